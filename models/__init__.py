@@ -1,0 +1,1 @@
+"""The numpy core: parameters, growth, wood and foliage. Nothing here imports Blender."""

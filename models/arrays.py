@@ -1,0 +1,105 @@
+"""Array helpers shared by the whole core. Vectors are rows: shape (n, 3)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+UP = np.array([0.0, 0.0, 1.0])
+
+
+@dataclass
+class Table:
+    """A struct of arrays: every field has one row per item."""
+
+    def __len__(self) -> int:
+        return len(getattr(self, fields(self)[0].name))
+
+    def columns(self) -> dict[str, Array]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def take(self, rows: Array) -> Self:
+        """A copy of the rows that a mask or an index array names."""
+        if rows.dtype == bool:
+            rows = np.flatnonzero(rows)
+        return type(self)(**{name: pick(values, rows) for name, values in self.columns().items()})
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        filled = [part for part in parts if len(part)] or parts[:1]
+        if len(filled) == 1:
+            return filled[0]
+        names = filled[0].columns()
+        return cls(**{name: np.concatenate([getattr(part, name) for part in filled]) for name in names})
+
+
+def pick(values: Array, rows: Array) -> Array:
+    """`values[rows]`, several times faster for vectors."""
+    return values.take(rows, axis=0)
+
+
+def expand(counts: Array) -> tuple[Array, Array]:
+    """For `counts[i]` items per owner i: each item's owner, and its number within the owner."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def dot(a: Array, b: Array) -> Array:
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
+
+
+def cross(a: Array, b: Array) -> Array:
+    result = np.empty(np.broadcast_shapes(a.shape, b.shape), np.result_type(a, b))
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        result[..., i] = a[..., j] * b[..., k] - a[..., k] * b[..., j]
+    return result
+
+
+def norm(vectors: Array) -> Array:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: Array) -> Array:
+    """Unit vectors; one of no length becomes +Z."""
+    length = norm(vectors)
+    result = vectors / np.maximum(length, 1e-15)[:, None]
+    result[length < 1e-15] = UP
+    return result
+
+
+def perpendicular(directions: Array) -> Array:
+    """Some unit vector at right angles to each unit direction (Duff et al. 2017)."""
+    x, y, z = directions.T
+    sign = np.copysign(np.ones_like(z), z)
+    scale = -1 / (sign + z)
+    return np.stack([1 + sign * x * x * scale, sign * x * y * scale, -sign * x], axis=1)
+
+
+def square_to(vectors: Array, directions: Array) -> Array:
+    """The unit vectors nearest to `vectors` at right angles to the unit `directions`."""
+    result = vectors - directions * dot(vectors, directions)[:, None]
+    length = norm(result)
+    result /= np.maximum(length, 1e-5)[:, None]
+    parallel = np.flatnonzero(length < 1e-5)
+    if len(parallel):
+        result[parallel] = perpendicular(directions[parallel])
+    return result
+
+
+def turn(first: Array, second: Array, angle: Array) -> Array:
+    """`first` turned by `angle` (radians, shape (n,)) toward `second`, which is square to it."""
+    return first * np.cos(angle)[:, None] + second * np.sin(angle)[:, None]
+
+
+def inclination(directions: Array) -> Array:
+    """Radians from the vertical of unit directions."""
+    return np.arccos(np.clip(directions[:, 2], -1, 1))
+
+
+def smoothstep(low: float | Array, high: float | Array, values: Array) -> Array:
+    share = np.clip((values - low) / (high - low), 0, 1)
+    return share * share * (3 - 2 * share)

@@ -1,0 +1,49 @@
+"""Randomness keyed by lineage, so a shoot's luck depends on no other shoot and on no final age."""
+
+import zlib
+
+import numpy as np
+
+from .arrays import Array
+
+_GOLDEN = 0x9E3779B97F4A7C15
+
+
+def _mix(keys: Array) -> Array:
+    """The SplitMix64 finaliser."""
+    keys = (keys ^ (keys >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    keys = (keys ^ (keys >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return keys ^ (keys >> np.uint64(31))
+
+
+def _bits(lineage: Array, purpose: str, year: int) -> Array:
+    salt = (zlib.crc32(purpose.encode()) + (year << 32)) * _GOLDEN % 2**64
+    return _mix(lineage + np.uint64(salt))
+
+
+def founder(seed: int) -> Array:
+    """The lineage of a tree's first shoot, shape (1,)."""
+    return _bits(np.array([seed], np.uint64), "founder", 0)
+
+
+def descend(lineage: Array, slot: Array) -> Array:
+    """The lineage of each mother's daughter number `slot`."""
+    return _mix(lineage + (slot.astype(np.uint64) + np.uint64(1)) * np.uint64(_GOLDEN))
+
+
+def uniform(lineage: Array, purpose: str, year: int = 0) -> Array:
+    """One draw from [0, 1) per lineage; other purposes and years draw independently."""
+    return (_bits(lineage, purpose, year) >> np.uint64(11)).view(np.int64) * 2.0**-53
+
+
+def normal(lineage: Array, purpose: str, year: int = 0) -> Array:
+    """Bell-shaped draws of mean 0 and deviation 1. As a sum of four, they stay within 3.5."""
+    parts = _bits(lineage, purpose, year).view(np.uint16).reshape(-1, 4)
+    total = parts[:, 0].astype(np.int32) + parts[:, 1] + parts[:, 2] + parts[:, 3]
+    return (total - 2 * 65535) * (3**0.5 / 65536)
+
+
+def scatter(lineage: Array, purpose: str) -> Array:
+    """Vectors whose components are uniform with mean 0 and deviation 1, shape (n, 3)."""
+    parts = _bits(lineage, purpose, 0).view(np.int16).reshape(-1, 4)
+    return parts[:, :3] * np.float32(3**0.5 / 32768)

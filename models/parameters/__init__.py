@@ -1,0 +1,121 @@
+"""`Species`: every setting of a tree, and access to the settings by key."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import reduce
+from typing import Any
+
+from ..errors import unknown
+from .bark import Bark
+from .body import Bloom, Calendar, Leaves, Wood
+from .branching import Cluster, FiveFork, Fork, Stem, Tier, Variation
+from .declare import Parameter, Stage, declare, section
+from .organs import Blade, Flower, Fruit
+from .regulation import Crown, Flow, Gravity, Interference, Light, Phase, Shedding
+
+FORMAT_VERSION = 1
+
+SEASONS = {"spring": 0.3, "summer": 0.5, "autumn": 0.8, "winter": 0.0}
+_SEASON = Parameter("summer", "Season", "A named time of year", choices=dict.fromkeys(SEASONS, ""))
+
+
+@dataclass(frozen=True)
+class Species:
+    """A tree's settings. Change them with `updated`, which checks each value."""
+
+    name: str = "Tree"
+    common_name: str = ""
+    # Pairs of key and source. A value that is not listed is chosen.
+    published: tuple[tuple[str, str], ...] = ()
+
+    age: int = declare(5, "Age", "Years of growth; for a textbook preset, branching steps", 0, 1000)
+    seed: int = declare(1, "Seed", "Which individual of the species this is", 0, 2**31 - 1)
+    time_of_year: float = declare(
+        0.5, "Time of Year", "From midwinter (0) through midsummer (0.5) to midwinter (1)", stage=Stage.SEASON
+    )
+
+    stem: Stem = section(Stem, "Stem", "Branching")
+    fork: Fork = section(Fork, "Fork", "Branching", when="stem.rule=fork")
+    five_fork: FiveFork = section(FiveFork, "Five-Fork", "Branching", when="stem.rule=five-fork")
+    cluster: Cluster = section(Cluster, "Foliage Cluster", "Branching", when="stem.rule=cluster")
+    tier: Tier = section(Tier, "Tiers", "Branching")
+    variation: Variation = section(Variation, "Variation", "Branching")
+    gravity: Gravity = section(Gravity, "Gravity", "Gravity")
+    phase: Phase = section(Phase, "Phase", "Phase")
+    flow: Flow = section(Flow, "Flow", "Vigor")
+    interference: Interference = section(Interference, "Interference", "Vigor")
+    crown: Crown = section(Crown, "Crown", "Vigor")
+    light: Light = section(Light, "Light", "Vigor")
+    shedding: Shedding = section(Shedding, "Shedding", "Vigor")
+    wood: Wood = section(Wood, "Wood", "Wood", Stage.SHAPE)
+    bark: Bark = section(Bark, "Bark", "Wood", Stage.SHAPE)
+    leaves: Leaves = section(Leaves, "Arrangement", "Leaves", Stage.SHAPE)
+    blade: Blade = section(Blade, "Blade", "Leaves", Stage.SHAPE, when="leaves.enabled")
+    bloom: Bloom = section(Bloom, "Bloom", "Flowers and Fruit", Stage.SHAPE)
+    flower: Flower = section(Flower, "Flower", "Flowers and Fruit", Stage.SHAPE, when="bloom.flowers")
+    fruit: Fruit = section(Fruit, "Fruit", "Flowers and Fruit", Stage.SHAPE, when="bloom.fruit")
+    calendar: Calendar = section(Calendar, "Calendar", "Calendar", Stage.SHAPE)
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in PARAMETERS:
+            raise unknown("key", key, PARAMETERS)
+        return lookup(self, key)
+
+    def updated(self, changes: Mapping[str, object]) -> "Species":
+        """A copy with new values for keys such as `age` and `fork.main_angle`.
+
+        `season` sets `time_of_year` by name. A changed value no longer counts as published.
+        """
+        grouped: dict[str, dict[str, Any]] = {"": {}}
+        sources = dict(self.published)
+        for key, given in changes.items():
+            if key == "season":
+                key, given = "time_of_year", SEASONS[_SEASON.parse(key, given)]
+            if key not in PARAMETERS:
+                raise unknown("key", key, [*PARAMETERS, "season"])
+            value = PARAMETERS[key].parse(key, given)
+            group, _, name = key.rpartition(".")
+            grouped.setdefault(group, {})[name] = value
+            if value != self[key]:
+                sources.pop(key, None)
+        own = grouped.pop("")
+        sections = {group: replace(getattr(self, group), **values) for group, values in grouped.items()}
+        return replace(self, published=tuple(sources.items()), **own, **sections)
+
+    def values(self, stage: Stage | None = None) -> dict[str, Any]:
+        """Every setting by key, or only those of one stage."""
+        return {key: lookup(self, key) for key, declared in PARAMETERS.items() if stage in (None, declared.stage)}
+
+
+def lookup(settings: object, key: str) -> Any:
+    """The value at a dotted key, in a `Species` or in anything laid out like one."""
+    return reduce(getattr, key.split("."), settings)
+
+
+def applies(key: str, value_of: Callable[[str], Any]) -> bool:
+    """Whether the parameter has any effect, given the other values."""
+    for condition in PARAMETERS[key].when.split():
+        other, _, allowed = condition.removeprefix("!").partition("=")
+        holds = value_of(other) in allowed.split("|") if allowed else bool(value_of(other))
+        if holds == condition.startswith("!"):
+            return False
+    return True
+
+
+SECTIONS = {field.name: field.metadata for field in fields(Species) if "panel" in field.metadata}
+
+
+def _declared() -> dict[str, Parameter]:
+    found = {}
+    for field in fields(Species):
+        if own := field.metadata.get("parameter"):
+            found[field.name] = replace(own, stage=own.stage or Stage.GROWTH)
+    for name, group in SECTIONS.items():
+        for field in fields(getattr(Species, name)):
+            own = field.metadata["parameter"]
+            when = f"{group['when']} {own.when}".strip()
+            found[f"{name}.{field.name}"] = replace(own, stage=own.stage or group["stage"], when=when)
+    return found
+
+
+PARAMETERS = _declared()

@@ -1,0 +1,146 @@
+"""Parameters of the branching rules."""
+
+from dataclasses import dataclass
+
+from .declare import Stage, declare
+
+
+@dataclass(frozen=True)
+class Stem:
+    rule: str = declare(
+        "fork", "Rule", "How a shoot makes its daughters",
+        choices={
+            "fork": "Two daughters at the tip (Honda's H, P and I models)",
+            "five-fork": "Five daughters at the tip, shaped by gravity (Cornus kousa)",
+            "cluster": "Daughters along the shoot, by its length (Sumida and Umeki)",
+        },
+    )
+    length: float = declare(1.0, "First Shoot", "Length of the shoot that the tree starts from", 0.005, 20, "m")
+    inclination: float = declare(0.0, "Inclination", "Angle of the first shoot from the vertical", 0, 180, "°")
+    bare_years: int = declare(0, "Unbranched Years", "Years that the stem extends before it branches", 0, 50)
+
+
+@dataclass(frozen=True)
+class Fork:
+    model: str = declare(
+        "H", "Model", "How the plane of each fork is chosen",
+        choices={
+            "H": "Horizontal plane: as level as the mother allows",
+            "P": "Perpendicular plane: turned against the fork before",
+            "I": "Inclined plane: each daughter at its own angle to the vertical plane",
+        },
+    )
+    main_angle: float = declare(29.0, "Main Angle", "Turn of the stronger daughter from her mother", 0, 180, "°")
+    side_angle: float = declare(54.0, "Side Angle", "Turn of the weaker daughter, to the other side", 0, 180, "°")
+    main_ratio: float = declare(0.99, "Main Ratio", "Length of the stronger daughter over her mother's", 0.01, 2)
+    side_ratio: float = declare(0.85, "Side Ratio", "Length of the weaker daughter over her mother's", 0.01, 2)
+    divergence: float = declare(
+        90.0, "Divergence", "Angle between the planes of successive forks", 0, 360, "°", when="fork.model=P"
+    )
+    main_divergence: float = declare(
+        120.0, "Main Divergence", "Angle of the stronger daughter around her mother; 0 turns upward",
+        -180, 180, "°", when="fork.model=I",
+    )
+    side_divergence: float = declare(
+        -60.0, "Side Divergence", "Angle of the weaker daughter around her mother; 0 turns upward",
+        -180, 180, "°", when="fork.model=I",
+    )
+    twist: float = declare(
+        0.0, "Twist", "Added to both divergences at every second fork", -180, 180, "°", when="fork.model=I"
+    )
+    third_shoot: float = declare(
+        0.0, "Third Shoot", "Length of a flowering or aborted shoot in each fork, over the mother's"
+    )
+    short_nodes: int = declare(0, "Short-Shoot Nodes", "Nodes between forks with a pair of leafy short shoots", 0, 6)
+    short_ratio: float = declare(
+        0.25, "Short-Shoot Ratio", "Length of a short shoot over its mother's", 0.01, 1, when="fork.short_nodes"
+    )
+
+
+@dataclass(frozen=True)
+class FiveFork:
+    first_type: str = declare(
+        "A", "First Type", "Branching type of the first shoot",
+        choices={
+            "A": "An erect stem",
+            "BC1": "The main axis of a lateral branch",
+            "BC": "A side axis of a lateral branch",
+            "DC": "A weak axis without side shoots",
+            "R": "A reproductive shoot",
+        },
+    )
+    critical_inclination: float = declare(
+        21.0, "Upright Below", "A mother nearer the vertical than this forks as an upright one", 0, 90, "°"
+    )
+    upright_angle: float = declare(42.8, "Upright Angle", "Turn of shoots 1 to 4 from an upright mother", 0, 180, "°")
+    upright_ratio: float = declare(0.608, "Upright Ratio", "Length of shoots 1 to 4 over an upright mother's", 0.01, 2)
+    divergence: float = declare(
+        79.1, "Divergence", "Angle of shoots 1 and 2 from the vertical plane; 90 lays them flat", 0, 180, "°"
+    )
+    angle_1: float = declare(42.8, "Shoot 1 Angle", "Turn of shoot 1 from an inclined mother", 0, 180, "°")
+    angle_2: float = declare(41.6, "Shoot 2 Angle", "Turn of shoot 2 from an inclined mother", 0, 180, "°")
+    ratio_1: float = declare(0.481, "Shoot 1 Ratio", "Length of shoot 1 over shoot 4's", 0.01, 2)
+    ratio_2: float = declare(0.493, "Shoot 2 Ratio", "Length of shoot 2 over shoot 4's", 0.01, 2)
+    inclination_0: float = declare(20.7, "Shoot 0 Stands At", "Angle of shoot 0 from the vertical", 0, 180, "°")
+    inclination_3: float = declare(22.3, "Shoot 3 Stands At", "Angle of shoot 3 past the vertical", 0, 180, "°")
+    inclination_4: float = declare(64.3, "Shoot 4 Stands At", "Angle of shoot 4 from the vertical", 0, 180, "°")
+
+
+@dataclass(frozen=True)
+class Cluster:
+    recurrent_length: float = declare(
+        20.0, "Recurrent Length", "A shoot this long makes a top daughter as long as itself (eq. 1)", 1, 300, "cm"
+    )
+    a1: float = declare(0.02, "Decline a1", "How fast shorter shoots dwindle from year to year (eq. 1)", 0, 1)
+    a2: float = declare(0.2, "Daughters a2", "Daughters of a shoot of no length (eq. 4)", -20, 20)
+    b2: float = declare(0.25, "Daughters b2", "Further daughters per centimeter of the mother (eq. 4)", 0, 5)
+    b3: float = declare(0.5, "Spacing b3", "Below 1, daughters crowd toward the mother's tip (eq. 10)", 0.01, 10)
+    b4: float = declare(0.3, "Shortening b4", "How much shorter each daughter is than the one above (eq. 13)", 0, 5)
+    measured_area: bool = declare(
+        True, "Leaf Area by Length", "Give each shoot the leaf area of eq. 15, instead of a leaf at each node",
+        stage=Stage.SHAPE,
+    )
+    a5: float = declare(
+        45.0, "Leaf Area a5", "Leaf area per natural logarithm of the shoot's length (eq. 15)", 0, 2000, "cm²",
+        when="cluster.measured_area", stage=Stage.SHAPE,
+    )
+    b5: float = declare(
+        40.0, "Leaf Area b5", "Leaf area of a shoot 1 cm long (eq. 15)", -2000, 2000, "cm²",
+        when="cluster.measured_area", stage=Stage.SHAPE,
+    )
+    angle: float = declare(45.0, "Side Angle", "Turn of a side daughter from her mother", 0, 180, "°")
+    top_angle: float = declare(0.0, "Top Angle", "Turn of the top daughter, away from the next one down", 0, 90, "°")
+    divergence: float = declare(144.0, "Divergence", "Angle around the mother from node to node", 0, 360, "°")
+    whorl: int = declare(1, "Per Node", "Side daughters at one node: 2 for opposite buds", 1, 8)
+    spur_years: int = declare(0, "Spur Years", "Years that a shoot too short for daughters stays in leaf", 0, 30)
+
+
+@dataclass(frozen=True)
+class Tier:
+    count: int = declare(0, "Branches", "Branches in each year's tier on the leader; 0 for no tiers", 0, 16)
+    angle: float = declare(90.0, "Angle", "Angle of a tier's branches to the leader", 0, 180, "°", when="tier.count")
+    ratio: float = declare(
+        0.4, "Ratio", "Length of a branch's first shoot over the leader's", 0.01, 2, when="tier.count"
+    )
+    divergence: float = declare(
+        138.5, "Divergence", "Angle around the leader from branch to branch", 0, 360, "°", when="tier.count"
+    )
+    spread: float = declare(
+        0.0, "Spread", "Share of the leader's length that a tier is spread over", when="tier.count"
+    )
+
+
+@dataclass(frozen=True)
+class Variation:
+    amount: float = declare(
+        0.0, "Amount", "Scales all natural variation; 1 gives the five-fork its published deviations", 0, 3
+    )
+    angle: float = declare(
+        8.0, "Angle", "Standard deviation of branching angles", 0, 45, "°",
+        when="variation.amount stem.rule=fork|cluster",
+    )
+    length: float = declare(0.15, "Length", "Standard deviation of lengths, as a share", when="variation.amount")
+    wander: float = declare(
+        0.0, "Wander", "Standard deviation of each shoot's own change of direction", 0, 45, "°",
+        when="variation.amount",
+    )

@@ -1,0 +1,90 @@
+"""How a parameter is declared. Presets, `--set`, panels and the reference all derive from this."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any
+
+import numpy as np
+
+from ..errors import BudwoodError, unknown
+
+Color = tuple[float, float, float]
+
+
+class Stage(Enum):
+    """The earliest work that a change of the parameter makes necessary."""
+
+    GROWTH = "growth"
+    SHAPE = "shape"
+    SEASON = "season"
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One setting. Its type is that of its default: bool, int, float, choice or linear RGB color.
+
+    `when` lists the conditions under which it has an effect, separated by spaces: `key` (on, or
+    above zero), `!key`, or `key=one|other`.
+    """
+
+    default: Any
+    label: str
+    tooltip: str
+    low: float = 0.0
+    high: float = 1.0
+    unit: str = ""
+    choices: Mapping[str, str] | None = None
+    when: str = ""
+    stage: Stage | None = None
+
+    def parse(self, key: str, value: object) -> Any:
+        """`value`, from TOML or as typed, in this parameter's type and checked against its limits."""
+        if self.choices:
+            names = {name.lower(): name for name in self.choices}
+            if str(value).strip().lower() not in names:
+                raise unknown(key, str(value), self.choices)
+            return names[str(value).strip().lower()]
+        if isinstance(self.default, bool):
+            word = str(value).strip().lower()
+            if word not in _SWITCH:
+                raise BudwoodError(f"{key} must be true or false, not {value!r}")
+            return _SWITCH[word]
+        if isinstance(self.default, tuple):
+            parts = value.strip("[]() ").split(",") if isinstance(value, str) else value
+            if not isinstance(parts, list | tuple) or len(parts) != 3:
+                raise BudwoodError(f"{key} must be three numbers (red, green, blue), not {value!r}")
+            return tuple(self._number(key, part) for part in parts)
+        return self._number(key, value)
+
+    def _number(self, key: str, value: object) -> float:
+        try:
+            numerator, slash, denominator = str(value).partition("/")
+            number = float(numerator) / (float(denominator) if slash else 1)
+        except (ValueError, ZeroDivisionError):
+            raise BudwoodError(f"{key} must be a number, not {value!r}") from None
+        whole = isinstance(self.default, int)
+        if not whole and abs(number) < 1e30:
+            # Blender stores single precision, and growth is chaotic: rounding here gives the
+            # same tree from a preset and from the panel.
+            number = float(str(np.float32(number)))
+        if not (math.isfinite(number) and self.low <= number <= self.high):
+            limits = f"{self.low:.10g} to {self.high:.10g} {self.unit}".rstrip()
+            raise BudwoodError(f"{key} must be from {limits}, not {value!r}")
+        if whole and not number.is_integer():
+            raise BudwoodError(f"{key} must be a whole number, not {value!r}")
+        return int(number) if whole else number
+
+
+_SWITCH = dict.fromkeys(("true", "on", "yes", "1"), True) | dict.fromkeys(("false", "off", "no", "0"), False)
+
+
+def declare(default: Any, label: str, tooltip: str, *limits: Any, **options: Any) -> Any:
+    """A dataclass field that carries its `Parameter`; `limits` are low, high and unit."""
+    return field(default=default, metadata={"parameter": Parameter(default, label, tooltip, *limits, **options)})
+
+
+def section(kind: type, label: str, panel: str, stage: Stage = Stage.GROWTH, when: str = "") -> Any:
+    """A field of `Species` that holds a group of parameters, shown in the subpanel `panel`."""
+    return field(default=kind(), metadata={"label": label, "panel": panel, "stage": stage, "when": when})

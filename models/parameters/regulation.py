@@ -1,0 +1,154 @@
+"""Parameters of what acts on any rule: gravity, phases, vigor and light. All are off by default."""
+
+from dataclasses import dataclass
+
+from .declare import declare
+
+_TWO_PHASES = "stem.rule=fork phase.switch=inclination|age|chance|gradual"
+_REPRODUCTIVE = "stem.rule=five-fork phase.reproductive"
+
+
+@dataclass(frozen=True)
+class Gravity:
+    geotropic: bool = declare(False, "Geotropic", "Turn main shoots that would point down up to the horizontal")
+    leader_pull: float = declare(0.0, "Leader Pull", "Share of its lean that the leader corrects each year")
+    limb_pull: float = declare(0.0, "Limb Pull", "Share of the way to its set angle that a limb turns each year")
+    limb_angle: float = declare(
+        55.0, "Limb Angle", "Angle from the vertical that limbs seek", 0, 180, "°", when="gravity.limb_pull"
+    )
+    twig_pull: float = declare(0.0, "Twig Pull", "Share of the way to its set angle that a twig turns each year")
+    twig_angle: float = declare(
+        50.0, "Twig Angle", "Angle from the vertical that twigs seek", 0, 180, "°", when="gravity.twig_pull"
+    )
+    flatten: float = declare(0.0, "Flatten", "How far side shoots of a branch are laid into a level spray")
+    sag: bool = declare(False, "Sag", "Bend the wood under each year's added weight")
+    stiffness: float = declare(
+        3.0, "Stiffness", "Young's modulus of the living wood", 0.01, 50, "GPa", when="gravity.sag"
+    )
+    ground: bool = declare(False, "Ground", "Shed whatever would reach below the tree's base")
+    clearance: float = declare(
+        0.3, "Clearance", "Height below which a grown tree keeps no tips", 0, 20, "m", when="gravity.ground"
+    )
+
+
+@dataclass(frozen=True)
+class Phase:
+    switch: str = declare(
+        "none", "Switch", "What ends the first phase of upright, equal forks", when="stem.rule=fork",
+        choices={
+            "none": "No first phase: every fork has the values under Branching",
+            "inclination": "A shoot leaning past the critical inclination",
+            "age": "The tree's age",
+            "chance": "Chance, at each fork",
+            "gradual": "Nothing abrupt: the phases blend as a shoot nears the horizontal",
+        },
+    )
+    angle: float = declare(35.0, "First Angle", "Turn of both daughters in the first phase", 0, 180, "°", when=_TWO_PHASES)
+    ratio: float = declare(1.0, "First Ratio", "Length ratio of both daughters in the first phase", 0.01, 2, when=_TWO_PHASES)
+    critical_inclination: float = declare(
+        50.0, "Critical Inclination", "Angle from the vertical at which the second phase starts", 0, 180, "°",
+        when="stem.rule=fork phase.switch=inclination",
+    )
+    age: int = declare(
+        3, "First Phase Years", "Years that the first phase lasts", 0, 1000, when="stem.rule=fork phase.switch=age"
+    )
+    chance: float = declare(
+        0.3, "Chance", "Chance that a fork starts the second phase", when="stem.rule=fork phase.switch=chance"
+    )
+    reiteration: float = declare(0.0, "Reiteration", "Chance that a side shoot starts over, upright, as the seedling did")
+    reproductive: bool = declare(
+        False, "Reproductive Forks", "Let reproductive shoots flower and fork in two", when="stem.rule=five-fork"
+    )
+    raising: bool = declare(
+        True, "Raising-Up", "Raise each vertical reproductive fork toward the upright", when=_REPRODUCTIVE
+    )
+    reproductive_angle: float = declare(
+        24.1, "Fork Angle", "Turn of each daughter of a reproductive fork", 0, 90, "°", when=_REPRODUCTIVE
+    )
+    reproductive_length: float = declare(
+        0.02, "Shoot Length", "Length between reproductive forks", 0.001, 2, "m", when=_REPRODUCTIVE
+    )
+    reproductive_interval: float = declare(
+        2.08, "Interval", "Mean time between reproductive forks", 1, 20, "years", when=_REPRODUCTIVE
+    )
+
+
+@dataclass(frozen=True)
+class Flow:
+    ratio: float = declare(1.0, "Flow Ratio", "A side shoot's flow over the main one's; a tip forks when it has stored 1")
+    decline_years: float = declare(
+        0.0, "Decline Years", "Years in which the ratio goes 63% of the way to its final value; 0 keeps it", 0, 200
+    )
+    final_ratio: float = declare(0.667, "Final Ratio", "The ratio that an old tree nears", when="flow.decline_years")
+    separate_axis: bool = declare(False, "Separate Main Axis", "Use another ratio at the forks of the main axis")
+    axis_ratio: float = declare(1.0, "Main Axis Ratio", "The flow ratio on the main axis", when="flow.separate_axis")
+
+
+@dataclass(frozen=True)
+class Interference:
+    radius: float = declare(
+        0.0, "Radius",
+        "A tip rests while an equal or stronger end point lies within this many of its own lengths; 0 for never",
+        0, 5,
+    )
+
+
+@dataclass(frozen=True)
+class Crown:
+    enabled: bool = declare(False, "Limbs and Aging", "Let side shoots become limbs, and growth slow with size")
+    height: float = declare(20.0, "Height", "The height that the tree nears in old age", 0.5, 150, "m", when="crown.enabled")
+    spread: float = declare(10.0, "Spread", "The reach that a level limb nears in old age", 0.2, 100, "m", when="crown.enabled")
+    pace: float = declare(1.0, "Pace", "Scales the yearly growth of the leader and limbs", 0.05, 10, when="crown.enabled")
+    twig_pace: float = declare(1.0, "Twig Pace", "Scales the yearly growth of twigs", 0.05, 10, when="crown.enabled")
+    youth: float = declare(3.0, "Seedling Years", "Years until growth reaches its full pace", 1, 50, when="crown.enabled")
+    limb_pace: float = declare(
+        0.7, "Limb Pace", "Growth of limbs beside the leader's, under full apical control", 0.05, 2,
+        when="crown.enabled",
+    )
+    leader_years: int = declare(
+        20, "Leader Years", "Years over which apical control fades, until the leader is one limb among many",
+        0, 1000, when="crown.enabled",
+    )
+    trunk_limbs: float = declare(
+        2.0, "Limbs on Leader", "Side shoots that become limbs, per meter of leader", 0, 30, when="crown.enabled"
+    )
+    limb_forks: float = declare(
+        1.0, "Limbs on Limbs", "Side shoots that become limbs, per meter of well-lit limb", 0, 30, when="crown.enabled"
+    )
+    recovery: float = declare(
+        0.5, "Recovery", "Share of its lost vigor that a well-lit limb regains each year", when="crown.enabled"
+    )
+    unevenness: float = declare(0.15, "Unevenness", "How much limbs differ in reach and angle", 0, 0.6, when="crown.enabled")
+    sprouting: float = declare(
+        0.0, "Sprouting", "Share of shoots with a resting bud that wakes years later if it is lit", when="crown.enabled"
+    )
+
+
+@dataclass(frozen=True)
+class Light:
+    enabled: bool = declare(False, "Competition for Light", "Let leaves shade each other, and shed what earns too little")
+    setting: float = declare(0.0, "Setting", "From open-grown (0) to forest-grown (1)", when="light.enabled")
+    cell: float = declare(0.3, "Cell Size", "Size of the cells in which shade is reckoned", 0.05, 3, "m", when="light.enabled")
+    shoot_area: float = declare(
+        150.0, "Shade per Shoot", "Leaf area with which a leafy shoot of 10 cm casts shade", 1, 10000, "cm²",
+        when="light.enabled",
+    )
+    saturation: float = declare(
+        0.5, "Saturation", "Share of full daylight below which shoots are fewer and shorter", 0.01, 1,
+        when="light.enabled",
+    )
+    phototropism: float = declare(0.2, "Phototropism", "How strongly shoots turn toward the light", 0, 2, when="light.enabled")
+
+
+@dataclass(frozen=True)
+class Shedding:
+    threshold: float = declare(
+        0.1, "Shade Limit", "Share of full daylight below which a branch is shed", 0, 0.9, when="light.enabled"
+    )
+    upkeep: float = declare(
+        0.1, "Upkeep", "Cost of a meter of wood, in leafy shoots; high values shed long, sparse branches", 0, 20,
+        when="light.enabled",
+    )
+    bole: float = declare(0.0, "Clear Bole", "Height up to which a grown tree has lost its limbs", 0, 60, "m")
+    breakage: float = declare(0.0, "Breakage", "Yearly chance that a limb is lost to wind or rot", 0, 0.2)
+    stub_years: int = declare(0, "Stub Years", "Years that the stub of a shed limb remains", 0, 200)
