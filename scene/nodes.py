@@ -1,0 +1,105 @@
+"""Building shader and geometry node trees in code, the same way in every Blender version and language."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import bpy
+from bpy.types import Node, NodeSocket, NodeTree
+
+COLUMN_WIDTH = 300
+ROW_HEIGHT = 24
+
+
+class Graph:
+    """Adds and wires nodes. Wherever a value is accepted, so is a socket or a node (its first output)."""
+
+    def __init__(self, tree: NodeTree) -> None:
+        self.tree = tree
+
+    def add(self, idname: str, inputs: Mapping[Any, Any] | None = None, **properties: Any) -> Node:
+        """A new node. `inputs` are keyed by name or index among the sockets that `properties` leave enabled."""
+        node = self.tree.nodes.new(idname)
+        for name, value in properties.items():
+            setattr(node, name, value)
+        for key, value in (inputs or {}).items():
+            self.connect(node, key, value)
+        return node
+
+    def connect(self, node: Node, key: str | int, value: Any) -> None:
+        """Link or set one enabled input. A color may be given without alpha."""
+        socket = _enabled(node, node.inputs, key)
+        if isinstance(value, Node):
+            value = self.output(value)
+        if isinstance(value, NodeSocket):
+            self.tree.links.new(value, socket)
+        elif socket.type == "RGBA" and len(value) == 3:
+            socket.default_value = (*value, 1.0)
+        else:
+            socket.default_value = value
+
+    def output(self, node: Node, name: str | int | None = None) -> NodeSocket:
+        """An enabled output by name or index; the first one by default."""
+        return _enabled(node, node.outputs, name or 0)
+
+    def math(self, operation: str, *operands: Any, clamp: bool = False) -> NodeSocket:
+        return self.output(self.add("ShaderNodeMath", dict(enumerate(operands)), operation=operation, use_clamp=clamp))
+
+    def mix_color(self, factor: Any, a: Any, b: Any, blend: str = "MIX") -> NodeSocket:
+        return self.output(self.add("ShaderNodeMix", {0: factor, 1: a, 2: b}, data_type="RGBA", blend_type=blend))
+
+    def map_range(
+        self, value: Any, from_low: Any, from_high: Any, to_low: Any = 0, to_high: Any = 1, smooth: bool = False
+    ) -> NodeSocket:
+        """`value` carried from one range to another, and clamped to it."""
+        inputs = dict(enumerate((value, from_low, from_high, to_low, to_high)))
+        interpolation = "SMOOTHSTEP" if smooth else "LINEAR"
+        return self.output(self.add("ShaderNodeMapRange", inputs, interpolation_type=interpolation))
+
+    def arrange(self) -> None:
+        """Lay the nodes out in columns, each node to the left of all that it feeds."""
+        links = [(link.from_node, link.to_node) for link in self.tree.links]
+        depth = dict.fromkeys(self.tree.nodes, 0)
+        # Nodes are mostly added after their sources, so going backward settles in a pass or two.
+        for _ in depth:
+            settled = True
+            for source, target in reversed(links):
+                if depth[source] <= depth[target]:
+                    depth[source], settled = depth[target] + 1, False
+            if settled:
+                break
+        columns = defaultdict(list)
+        for node, column in depth.items():
+            columns[column].append(node)
+        for column, nodes in columns.items():
+            heights = [_height(node) for node in nodes]
+            top = sum(heights) / 2
+            for node, height in zip(nodes, heights, strict=True):
+                node.location = (-column * COLUMN_WIDTH, top)
+                top -= height
+
+
+def fresh_graph(owner: bpy.types.Material | bpy.types.World) -> Graph:
+    """The owner's node tree, emptied."""
+    if owner.node_tree is None:
+        owner.use_nodes = True
+    owner.node_tree.nodes.clear()
+    return Graph(owner.node_tree)
+
+
+def _enabled(node: Node, sockets: Any, key: str | int) -> NodeSocket:
+    enabled = [socket for socket in sockets if socket.enabled]
+    if isinstance(key, int):
+        return enabled[key]
+    # Some sockets were renamed between versions but kept their identifier ("Fac" became "Factor").
+    for attribute in ("name", "identifier"):
+        for socket in enabled:
+            if getattr(socket, attribute) == key:
+                return socket
+    raise KeyError(f"{node.bl_idname} has no socket {key!r}, only {[socket.name for socket in enabled]}")
+
+
+def _height(node: Node) -> float:
+    """An estimate: `Node.dimensions` is zero until an editor has drawn the node."""
+    rows = sum(socket.enabled for socket in (*node.inputs, *node.outputs))
+    return ROW_HEIGHT * (min(rows, 14) + (10 if node.type == "TEX_IMAGE" else 5))
