@@ -1,0 +1,82 @@
+"""The bark pattern: one tiling image without colors, which a material or an exporter then paints."""
+
+from dataclasses import astuple, dataclass, fields
+
+import numpy as np
+
+from ..arrays import Array
+from ..parameters.bark import Bark
+from .furrows import furrows
+from .noise import SIZE, noise
+from .patches import flakes, lenticels, scars
+
+# Raise this when the same parameters give other pixels, or saved files keep their old image.
+VERSION = 1
+
+RELIEF, TONE, FLAKE, MARK = range(4)
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The parameters of `Bark` that the pixels depend on."""
+
+    tile: float
+    furrow_width: float
+    ridge_width: float
+    interlace: float
+    cross_cracks: float
+    plate_length: float
+    flakes: float
+    flake_size: float
+    lenticels: float
+    lenticel_length: float
+    scars: float
+    furrowed: bool
+
+    @classmethod
+    def of(cls, bark: Bark) -> "Pattern":
+        shared = {field.name: getattr(bark, field.name) for field in fields(cls) if hasattr(bark, field.name)}
+        return cls(**shared, furrowed=bark.furrow_depth > 0)
+
+    @property
+    def key(self) -> str:
+        return f"bark {VERSION} {astuple(self)}"
+
+    def pixels(self) -> Array:
+        """Values from 0 to 1, shape (SIZE, SIZE, 4). Rows run around the limb, bottom row first.
+
+        RELIEF  height of old bark, from furrow floor (0) to crest (1)
+        TONE    brightness, to be doubled and multiplied with any color
+        FLAKE   from the inner color (0) through no change (0.5) to the flake color (1)
+        MARK    from the heart of a scar (0) through plain young bark (0.5) to a lenticel (1)
+        """
+        image = np.full((SIZE, SIZE, 4), 0.5, np.float32)
+        streaks = noise(6, 0.95, stretch=5)
+        # Bark with many lenticels is stretched around the limb and shows bands instead of streaks.
+        grain = streaks + self.lenticels * (noise(5, 0.9, stretch=7).T - streaks)
+        tone = 1 + 0.1 * grain + 0.09 * noise(40, 0.7) + 0.05 * noise(5, 1.2).T
+
+        image[..., RELIEF] = 0.8
+        if self.furrowed:
+            image[..., RELIEF] = furrows(
+                self._count(self.ridge_width, 64),
+                self._count(self.plate_length, 48),
+                self.furrow_width,
+                self.interlace,
+                self.cross_cracks,
+            )
+        if self.flakes:
+            freshness, shade = flakes(self._count(self.flake_size, 64))
+            image[..., FLAKE] += self.flakes * (freshness - 0.5)
+            tone *= 1 + self.flakes * (shade - 1)
+        if self.lenticels:
+            image[..., MARK] += 0.5 * lenticels(self.lenticels, min(self.lenticel_length / self.tile, 0.3))
+        if self.scars:
+            scar = scars(self.scars)
+            image[..., MARK] = np.where(scar > 0, 0.5 - 0.5 * scar, image[..., MARK])
+        image[..., TONE] = tone / 2
+        return np.clip(image, 0, 1, out=image)
+
+    def _count(self, length: float, most: int) -> int:
+        """How often a length in metres fits into the tile, up to the `most` that the pixels can show."""
+        return min(max(round(self.tile / length), 2), most)
