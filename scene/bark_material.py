@@ -10,8 +10,11 @@ from ..models.parameters.bark import Bark
 from .images import packed_image
 from .nodes import Graph, fresh_graph
 
-ALGAE_TINT = (0.62, 0.85, 0.4)
-LICHEN_COLOR = (0.3, 0.33, 0.27)
+# Not "radius": in Blender 5.2, Cycles reads a mesh attribute of that name as zero.
+RADIUS_ATTRIBUTE = "wood_radius"
+
+ALGAE_TINT = (0.72, 0.88, 0.48)
+LICHEN_COLOR = (0.31, 0.325, 0.26)
 # Metres of relief per unit of the pattern's TONE and FLAKE.
 GRAIN_DEPTH = 0.003
 FLAKE_DEPTH = 0.003
@@ -37,8 +40,8 @@ class _Surface:
 def bark_material(material: bpy.types.Material, bark: Bark) -> None:
     """Rebuild `material` as this bark.
 
-    The mesh needs a UV map with u around the limb and one unit per tile, a float attribute `radius`
-    in metres, and its origin at the base of the trunk.
+    The mesh needs a UV map with u around the limb and one unit per tile, the float attribute
+    `RADIUS_ATTRIBUTE` in metres, and its origin at the base of the trunk.
     """
     graph = fresh_graph(material)
     surface = _surface(graph, bark)
@@ -65,7 +68,7 @@ def _surface(graph: Graph, bark: Bark) -> _Surface:
 
     # A slow drift keeps the repeats of the tile from lining up.
     drift = graph.add("ShaderNodeTexNoise", {"Vector": place, "Scale": 0.8 / bark.tile, "Detail": 0})
-    shift = {0: graph.output(drift, "Color"), 1: (0.2, 0.6, 0), 2: graph.output(coordinates, "UV")}
+    shift = {0: graph.output(drift, "Color"), 1: (0.16, 0.18, 0), 2: graph.output(coordinates, "UV")}
     uv = graph.add("ShaderNodeVectorMath", shift, operation="MULTIPLY_ADD")
     pattern = Pattern.of(bark)
     image = packed_image("Budwood Bark", pattern.key, pattern.pixels)
@@ -81,7 +84,7 @@ def _surface(graph: Graph, bark: Bark) -> _Surface:
         tone=graph.output(channels, TONE),
         flake=graph.output(channels, FLAKE),
         mark=graph.output(texture, "Alpha"),
-        radius=graph.output(graph.add("ShaderNodeAttribute", attribute_name="radius"), "Fac"),
+        radius=graph.output(graph.add("ShaderNodeAttribute", attribute_name=RADIUS_ATTRIBUTE), "Fac"),
         height=graph.output(graph.add("ShaderNodeSeparateXYZ", {0: place}), "Z"),
         stain=graph.output(noises, 0),
         damp=graph.output(noises, 1),
@@ -93,30 +96,34 @@ def _maturity(graph: Graph, bark: Bark, surface: _Surface) -> NodeSocket:
     """From young (0) to old (1)."""
     maturity = graph.map_range(surface.radius, 0.2 * bark.old_radius, bark.old_radius)
     if bark.old_height:
-        low = graph.map_range(surface.height, 0.15 * bark.old_height, bark.old_height, 1, 0)
+        low = graph.map_range(surface.height, 0, bark.old_height, 1, 0)
         maturity = graph.math("MULTIPLY", maturity, low)
     return graph.math("MULTIPLY", maturity, graph.map_range(surface.crust, 0.3, 0.7, 0.75, 1.5))
 
 
 def _old_share(graph: Graph, bark: Bark, surface: _Surface, maturity: NodeSocket) -> NodeSocket:
     """How much of the old bark shows. Furrows split open first; young bark lasts longest on the ridges."""
-    opened = graph.math("MULTIPLY_ADD", maturity, 1.3, graph.math("MULTIPLY", surface.relief, -0.9))
-    old = graph.map_range(opened, 0, 0.3)
+    # Bark that scars tears open instead of fading, and keeps islands of its skin even at the base.
+    opened = graph.math(
+        "MULTIPLY_ADD", maturity, 0.95 if bark.scars else 1.3, graph.math("MULTIPLY", surface.relief, -0.9)
+    )
     if not bark.scars:
-        return old
+        return graph.map_range(opened, -0.15, 0.45)
+    old = graph.map_range(opened, -0.02, 0.16)
     # The edge of a scar moves with the noise, so that no two repeats are alike.
-    edge = graph.map_range(surface.stain, 0.35, 0.62, 0.5, 0.2)
+    edge = graph.map_range(surface.stain, 0.4, 0.62, 0.5, 0.2)
     scar = graph.map_range(graph.math("SUBTRACT", edge, surface.mark), 0.005, 0.06)
     return graph.math("MAXIMUM", old, scar)
 
 
 def _color(graph: Graph, bark: Bark, surface: _Surface, old: NodeSocket, past_twig: NodeSocket) -> NodeSocket:
-    young = bark.young_color
+    color = graph.mix_color(old, bark.young_color, bark.color)
     if bark.lenticels:
-        young = graph.mix_color(graph.map_range(surface.mark, 0.5, 1), young, bark.lenticel_color)
-    color = graph.mix_color(old, young, bark.color)
+        # Lenticels last until the skin that bears them cracks.
+        strength = graph.map_range(old, 0, 1, 1, 0) if bark.furrow_depth else 1
+        color = graph.mix_color(graph.map_range(surface.mark, 0.5, 1, 0, strength), color, bark.lenticel_color)
     if bark.flakes:
-        # Flakes come with age, and weather to grey on thick ridges.
+        # Flakes come with age, and weather to gray on thick ridges.
         strength = graph.map_range(surface.radius, 0.15 * bark.old_radius, 0.5 * bark.old_radius)
         if bark.furrow_depth:
             strength = graph.math("MULTIPLY", strength, graph.map_range(old, 0, 1, 1, 0.35))
@@ -124,7 +131,7 @@ def _color(graph: Graph, bark: Bark, surface: _Surface, old: NodeSocket, past_tw
         color = graph.mix_color(graph.map_range(flake, 0.55, 0.95), color, bark.flake_color)
         color = graph.mix_color(graph.map_range(flake, 0.4, 0), color, bark.inner_color)
     if bark.furrow_depth:
-        furrow = graph.math("MULTIPLY", graph.map_range(surface.relief, 0.95, 0.15), old)
+        furrow = graph.math("MULTIPLY", graph.map_range(surface.relief, 0.95, 0.05), old)
         color = graph.mix_color(furrow, color, bark.inner_color)
     return graph.mix_color(past_twig, bark.twig_color, color)
 
@@ -136,13 +143,13 @@ def _weathered(graph: Graph, bark: Bark, surface: _Surface, color: NodeSocket) -
         foothold = graph.math("MULTIPLY_ADD", surface.tone, 0.45, surface.crust)
         foothold = graph.math("MULTIPLY_ADD", surface.relief, 0.2, foothold)
         start = 1.03 - 0.17 * bark.lichen
-        crust = graph.map_range(foothold, start, start + 0.05, 0, min(0.6, 2 * bark.lichen))
+        crust = graph.map_range(foothold, start, start + 0.025, 0, min(0.6, 2 * bark.lichen))
         color = graph.mix_color(graph.math("MULTIPLY", crust, thick), color, LICHEN_COLOR)
     if bark.algae:
         damp = graph.math("ADD", surface.damp, graph.map_range(surface.height, 0, 1.5, 0.12, 0))
         film = graph.math("MULTIPLY", graph.map_range(damp, 0.42, 0.68, 0, bark.algae), thick)
         color = graph.mix_color(film, color, ALGAE_TINT, "MULTIPLY")
-    brightness = graph.math("MULTIPLY", surface.tone, graph.map_range(surface.stain, 0.25, 0.75, 1.4, 2.6))
+    brightness = graph.math("MULTIPLY", surface.tone, graph.map_range(surface.stain, 0.3, 0.7, 1.4, 2.6))
     return graph.output(graph.add("ShaderNodeVectorMath", {0: color, "Scale": brightness}, operation="SCALE"))
 
 

@@ -11,7 +11,7 @@ from .noise import SIZE, noise
 from .patches import flakes, lenticels, scars
 
 # Raise this when the same parameters give other pixels, or saved files keep their old image.
-VERSION = 1
+VERSION = 2
 
 RELIEF, TONE, FLAKE, MARK = range(4)
 
@@ -51,11 +51,7 @@ class Pattern:
         MARK    from the heart of a scar (0) through plain young bark (0.5) to a lenticel (1)
         """
         image = np.full((SIZE, SIZE, 4), 0.5, np.float32)
-        streaks = noise(6, 0.95, stretch=5)
-        # Bark with many lenticels is stretched around the limb and shows bands instead of streaks.
-        grain = streaks + self.lenticels * (noise(5, 0.9, stretch=7).T - streaks)
-        tone = 1 + 0.1 * grain + 0.09 * noise(40, 0.7) + 0.05 * noise(5, 1.2).T
-
+        tone = self._grain()
         image[..., RELIEF] = 0.8
         if self.furrowed:
             image[..., RELIEF] = furrows(
@@ -76,6 +72,16 @@ class Pattern:
             image[..., MARK] = np.where(scar > 0, 0.5 - 0.5 * scar, image[..., MARK])
         image[..., TONE] = tone / 2
         return np.clip(image, 0, 1, out=image)
+
+    def _grain(self) -> Array:
+        """Brightness around 1: streaks, bands, mottling and grit."""
+        streaks = 0.07 * noise(6, 0.95, stretch=5) + 0.06 * noise(24, 1.3, stretch=3)
+        # Bark with many lenticels is stretched around the limb and shows bands instead of streaks.
+        bands = 0.19 * noise(4, 1.25, stretch=7).T
+        # Thin films of algae and lichen end in sharp outlines, which plain noise lacks.
+        films = np.clip(5 * noise(5, 1.2) - 3, 0, 1) - np.clip(3 * noise(5, 1.2).T - 2, 0, 1)
+        mottle = 0.17 * films + 0.05 * noise(14, 1.35, stretch=2)
+        return 1 + self.lenticels * bands + (1 - 0.7 * self.lenticels) * (streaks + mottle) + 0.05 * noise(40, 0.7)
 
     def _count(self, length: float, most: int) -> int:
         """How often a length in metres fits into the tile, up to the `most` that the pixels can show."""

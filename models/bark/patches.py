@@ -49,17 +49,17 @@ def lenticels(amount: float, length: float) -> Array:
 def scars(amount: float) -> Array:
     """Ragged diamonds and crosswise gashes, rising from 0 at the edge to 1 at the heart, shape (SIZE, SIZE)."""
     rng = np.random.default_rng(4)
-    count = int(amount * 44) + 1
+    count = int(amount * 110) + 1
     # The largest come last, and so lie on top.
-    size = np.sort(rng.random(count)) ** 2
-    width = SIZE * (0.04 + 0.08 * size)
-    height = width * (0.2 + size * rng.uniform(0.4, 1.6, count))
+    size = np.sort(rng.random(count)) ** 5
+    width = SIZE * (rng.uniform(0.03, 0.13, count) * (1 - size) + 0.095 * size)
+    height = SIZE * (0.009 + size * rng.uniform(0.04, 0.19, count))
     pixel, scar, around, up = _ellipses(rng, width, height)
-    depth = (1 - np.abs(around) ** 0.85 - np.abs(up) ** 0.85) * (0.7 + 0.5 * size[scar])
+    depth = (1 - np.abs(around) ** 0.85 - np.abs(up) ** 0.85) * (1.2 - 0.3 * size[scar])
     inside = depth > 0
     field = np.zeros(SIZE * SIZE, np.float32)
     field[pixel[inside]] = depth[inside]
-    field = field.take(displaced(5 * noise(5, 0.9, stretch=7).T, 2.5 * noise(6, 0.95, stretch=5)))
+    field = field.take(displaced(4 * noise(4, 1.25, stretch=7).T, 1.5 * noise(24, 1.3, stretch=3)))
     return np.minimum(field, 1)
 
 
