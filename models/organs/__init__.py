@@ -4,7 +4,7 @@ from .flowers import flower_organ
 from .fruit import fruit_organ
 from .leaves import leaf_organ
 from .organ import Organ
-from .patterns import flower_pattern, fruit_pattern, leaf_pattern, vein_color
+from .patterns import flower_pattern, fruit_pattern, leaf_pattern, leaf_pattern_key, vein_color
 
 __all__ = [
     "Organ",
@@ -14,5 +14,6 @@ __all__ = [
     "fruit_pattern",
     "leaf_organ",
     "leaf_pattern",
+    "leaf_pattern_key",
     "vein_color",
 ]

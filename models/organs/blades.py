@@ -8,8 +8,13 @@ from .outline import blade_half_width, lobe_count, lobe_phase, stations, sweep
 from .patches import BODY_BAND, Patch, band_uv, jitter, join, sheet, stack
 
 # Rows within one lobe, and how far each is cut toward the midrib.
-_LOBE_ROWS = np.array([0.0, 0.13, 0.36, 0.64, 0.87])
-_LOBE_CUT = np.array([1.0, 0.45, 0.04, 0.0, 0.35])
+_LOBE_ROWS = np.array([0.0, 0.09, 0.27, 0.54, 0.79, 0.92])
+_LOBE_CUT = np.array([1.0, 0.55, 0.14, 0.0, 0.2, 0.7])
+
+
+def petiole_radius(blade: Blade) -> float:
+    """Meters."""
+    return 0.0002 + 0.011 * (blade.length * blade.width) ** 0.5
 
 
 def blade_patch(blade: Blade, intervals: int, sector: float = 0, variant: int = 0) -> Patch:
@@ -26,6 +31,8 @@ def blade_patch(blade: Blade, intervals: int, sector: float = 0, variant: int = 
 def _half(blade: Blade, intervals: int, sector: float, side: int, variant: int) -> Patch:
     lobed = lobe_count(blade) > 0
     along, out = _lobed_margin(blade, side) if lobed else _plain_margin(blade, intervals, sector, side)
+    if not sector:
+        out[0] = min(1.5 * petiole_radius(blade) / blade.width, out[1])
     ahead = along + lobed * sweep(blade) * out * (1 - along)
     flat = sheet(stack(out[:, None] * [0, 1], np.column_stack([along, ahead]), 0), np.zeros(2))
     if blade.teeth:
@@ -61,13 +68,16 @@ def _plain_margin(blade: Blade, intervals: int, sector: float, side: int) -> tup
 
 def _lobed_margin(blade: Blade, side: int) -> tuple[Array, Array]:
     lobes = blade.lobes
-    phase = np.append((np.arange(lobes)[:, None] + _LOBE_ROWS).ravel(), lobes + np.array([0, 0.2, 0.45, 0.66, 0.75]))
-    cut = np.append(np.tile(_LOBE_CUT, lobes), [1, 0.55, 0.35, 0.3, 0])
+    phase = np.append((np.arange(lobes)[:, None] + _LOBE_ROWS).ravel(), lobes + np.array([0, 0.15, 0.4, 0.63, 0.75]))
+    cut = np.append(np.tile(_LOBE_CUT, lobes), [1.1, 0.8, 0.6, 0.5, 0])
     uneven = 1 - 0.09 * (1 + jitter(lobes + 1, 7 + side))[phase.astype(int)]
     fine = np.linspace(0, 1, 64)
     along = np.interp(phase, lobe_phase(lobes, side, fine), fine)
     along[-1] = 1
-    return along, blade_half_width(blade, along) * (1 - blade.lobe_depth * cut) * uneven
+    # A side lobe takes most of its width from its middle; following the outline would sharpen it.
+    middle = np.interp(np.floor(phase) + 0.5, phase, along)
+    width = blade_half_width(blade, np.where(phase < lobes, 0.4 * along + 0.6 * middle, along))
+    return along, width * (1 - blade.lobe_depth * cut) * uneven
 
 
 def _toothed(half: Patch, blade: Blade, side: int) -> Patch:
@@ -80,6 +90,7 @@ def _toothed(half: Patch, blade: Blade, side: int) -> Patch:
     span = np.hypot(edge[:, 0], edge[:, 1])
     height = np.minimum(blade.tooth_depth * size[0], 0.6 * span) * (1 + 0.3 * jitter(len(start), 10 + side))
     outward = stack(edge[:, 1], -edge[:, 0], 0) / span[:, None]
+    height *= np.minimum(0.3 + 2 * half.vertices[end, 0], 1)
     tips = half.vertices[start] + (0.9 * edge + outward * height[:, None]) / size
     teeth = np.column_stack([start, len(half.vertices) + np.arange(len(start)), end])
     vertices = np.concatenate([half.vertices, tips])

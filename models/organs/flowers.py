@@ -9,7 +9,7 @@ from .outline import half_width, stations
 from .patches import BODY_BAND, CENTER_BAND, Patch, arched, band_uv, jitter, join, lathe, sheet, stack, umbel
 from .scales import scaly_spindle
 
-TRIANGLES = 390
+TRIANGLES = 384
 
 
 def flower_organ(flower: Flower) -> Organ:
@@ -19,14 +19,14 @@ def flower_organ(flower: Flower) -> Organ:
         catkin = scaly_spindle(flower.size, flower.size * flower.breadth, 0.3, min(budget, 190), shaggy=True)
         head, radius = arched(catkin, flower.size, 22), 0.0005
     else:
-        head, radius = _corolla(flower, budget), 0.0003 + 0.012 * flower.size
+        head, radius = _corolla(flower, budget), 0.0003 + 0.009 * flower.size
     return assemble(*umbel(head, flower.count, flower.stalk, flower.spread, radius))
 
 
 def _corolla(flower: Flower, budget: int) -> Patch:
     parts = []
     if flower.tube:
-        parts.append(_tube(flower, budget > 60))
+        parts.append(_tube(flower, budget > 80))
     elif flower.center and budget > 30:
         parts.append(_center(flower, budget > 120))
     share = (budget - sum(np.count_nonzero(part.areas()) for part in parts)) // flower.petals
@@ -42,7 +42,7 @@ def _tube(flower: Flower, fine: bool) -> Patch:
     along = np.array([0, 0.45, 1] if fine else [0, 1.0])
     radii = _mouth(flower) * np.array([0.4, 0.6, 1] if fine else [0, 1.0])
     # The foot takes the petals' color; the throat, which is seen from the front, their base color.
-    return lathe(along * flower.tube * flower.size, radii, flower.petals, BODY_BAND, 0.3 * (1 - along) + 0.05)
+    return lathe(along * flower.tube * flower.size, radii, flower.petals, BODY_BAND, 0.55 - 0.4 * along)
 
 
 def _center(flower: Flower, fine: bool) -> Patch:
@@ -55,7 +55,8 @@ def _center(flower: Flower, fine: bool) -> Patch:
 def _petal(flower: Flower, number: int, budget: int) -> Patch:
     """Petal `number` in its place around +Y, with its front face toward the flower's inside."""
     across = np.array([-1.0, 0, 1] if budget >= 12 else [-1.0, 1])
-    intervals = int(np.clip(budget // (2 * len(across) - 2) + 1, 2, 9))
+    # A row that comes to a point needs half the triangles, and a tube's petals start broad.
+    intervals = int(np.clip(budget / (2 * len(across) - 2) + (0.5 if flower.tube else 1), 2, 9))
     widest = 0.62 - 0.22 * flower.point
     along = stations(intervals, 0, flower.point) if intervals > 4 else _few_rows(intervals, widest)
     out = half_width(along, widest, 0.35, flower.point)
@@ -85,6 +86,8 @@ def _petal(flower: Flower, number: int, budget: int) -> Patch:
     azimuth = 2 * np.pi * (number + 0.5 + (0 if flower.tube else 0.08 * luck[2])) / flower.petals
     sine, cosine = np.sin(azimuth), np.cos(azimuth)
     points = stack(outward * sine - sideways * cosine, upward, outward * cosine + sideways * sine)
+    # On a tube, most of the base color is already spent in the throat.
+    along = 0.25 + 0.75 * along if flower.tube else along
     return sheet(points, band_uv(BODY_BAND, 0.5 + out[:, None] * across / 2, along[:, None]))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..parameters.organs import Blade
-from .blades import blade_patch
+from .blades import blade_patch, petiole_radius
 from .needles import spray_organ
 from .organ import Organ, assemble
 from .patches import FORWARD, Patch, arched, copies, jitter, join, stack, stalks
@@ -15,7 +15,7 @@ def leaf_organ(blade: Blade) -> Organ:
     if blade.form == "needles":
         return spray_organ(blade)
     joint = FORWARD * blade.petiole
-    radius = 0.0003 + 0.01 * np.sqrt(blade.length * blade.width)
+    radius = petiole_radius(blade)
     rods = [stalks(np.zeros((1, 3)), joint[None], radius)]
     if blade.form == "compound":
         body, bases = _compound(blade)
@@ -57,7 +57,7 @@ def _palmate(blade: Blade) -> Patch:
 def _compound(blade: Blade) -> tuple[Patch, Array]:
     """The leaflets, and the base of each (n, 3)."""
     directions, sizes = _fan(blade, 0.58)
-    bases = directions * 0.18 * blade.length * sizes[:, None] ** 2
+    bases = directions * 0.14 * blade.length * sizes[:, None] ** 2
     leaflets = []
     for finger, bend in enumerate(1 + 0.4 * jitter(blade.fingers, 3)):
         leaflet = arched(blade_patch(blade, _intervals(blade, 11), variant=finger), blade.length, blade.arch * bend)

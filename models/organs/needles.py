@@ -30,9 +30,9 @@ def _twigs(blade: Blade) -> tuple[Array, Array, Array]:
     number = np.arange(count)
     place = 0.08 + 0.66 * (number + 0.3 * jitter(count, 1)) / max(count - 1, 1)
     place = np.clip(place, 0.03, 0.8)
-    angle = (-1.0) ** number * np.radians(46 + 8 * jitter(count, 2))
+    angle = (-1.0) ** number * np.radians(42 + 8 * jitter(count, 2))
     directions = unit(stack(np.sin(angle), np.cos(angle), -0.15 + 0.22 * jitter(count, 3)))
-    lengths = (0.52 - 0.42 * place) * (1 + 0.2 * jitter(count, 4))
+    lengths = (0.46 - 0.36 * place) * (1 + 0.2 * jitter(count, 4))
     starts = np.append(0, place)[:, None] * FORWARD * blade.spray_length
     return starts, np.vstack([FORWARD, directions]), np.append(1, lengths) * blade.spray_length
 
@@ -48,14 +48,18 @@ def _needles(blade: Blade, starts: Array, directions: Array, lengths: Array) -> 
     feet = starts[twig] + axis * (along * lengths[twig])[:, None]
 
     upper = square_to(np.broadcast_to(UP, axis.shape), axis)
-    outward = turn(upper, cross(axis, upper), number * GOLDEN_ANGLE + 0.5 * jitter(count, 5))
+    azimuth = number * GOLDEN_ANGLE + 0.5 * jitter(count, 5)
+    if blade.side_twigs:
+        # On a flat spray the needles part toward the two sides.
+        azimuth += 0.33 * np.sin(2 * azimuth)
+    outward = turn(upper, cross(axis, upper), azimuth)
     # Needles close over the bud at a twig's end.
     closing = np.clip((1 - along) * lengths[twig] / (0.5 * blade.length), 0, 1)
-    angle = np.radians(blade.needle_angle) * (0.3 + 0.7 * closing) * (1 + 0.22 * jitter(count, 6))
+    angle = np.radians(blade.needle_angle) * (0.3 + 0.7 * closing) * (1 + 0.16 * jitter(count, 6))
     heading = turn(axis, outward, angle)
     # Rolled at random, so that from no direction are they all seen edge on.
     tangent = cross(axis, outward)
-    sideways = turn(tangent, cross(heading, tangent), 1.3 * jitter(count, 7))
+    sideways = turn(tangent, cross(heading, tangent), 1.5 * jitter(count, 7))
     sideways *= np.copysign(WIDENING * blade.width / 2, cross(sideways, heading)[:, 2])[:, None]
     tips = feet + heading * (blade.length * (1 + 0.15 * jitter(count, 8)))[:, None]
     corners = np.stack([feet - sideways, feet + sideways, tips], axis=1)

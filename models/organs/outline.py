@@ -13,7 +13,7 @@ def half_width(along: Array, widest: float, base: float, point: float) -> Array:
     # An exponent of 1/2 gives an ellipse, 1 a parabola that ends in an angle, and more a drawn-out tip.
     lower = (1 - below ** (1.5 + 0.7 * base)) ** (1.25 - 0.8 * base)
     upper = (1 - above ** (2.2 - 0.6 * point)) ** (0.5 + 0.6 * point)
-    drawn_out = max(point - 0.5, 0) * 0.9 * smoothstep(0.45, 1, above)
+    drawn_out = max(point - 0.5, 0) * 1.25 * smoothstep(0.3, 1, above)
     return np.where(along < widest, lower, upper * (1 - drawn_out))
 
 
@@ -35,9 +35,10 @@ def lobe_count(blade: Blade) -> int:
 
 def sweep(blade: Blade) -> float:
     """Share of the remaining length that a vein or lobe advances on its way out to the full half-width."""
-    return min(0.8 * blade.width / blade.length, 0.45)
+    return min(0.7 * blade.width / blade.length, 0.3 if lobe_count(blade) else 0.4)
 
 
 def lobe_phase(lobes: int, side: Array | float, along: Array) -> Array:
     """Whole numbers at the sinuses, which alternate between the sides (-1 and 1); the end lobe starts at `lobes`."""
-    return along * (lobes + 0.75) + 0.16 * side * np.sin(np.pi * along)
+    # Lobes are smallest at the base.
+    return along * (1.2 - 0.2 * along) * (lobes + 0.75) + 0.16 * side * np.sin(np.pi * along)

@@ -93,7 +93,8 @@ def stalks(starts: Array, ends: Array, radius: float, end_radius: float = 0.75, 
     """Three-sided rods between points (n, 3). `end_radius` is a share of `radius`; 0 halves the triangles."""
     along = np.linspace(0, 1, segments + 1)
     rod = lathe(along, radius * (1 + (end_radius - 1) * along), 3, STALK_BAND, along)
-    return copies(rod, starts, unit(ends - starts), stack(1, norm(ends - starts), 1))
+    lengths = norm(ends - starts)
+    return copies(rod, starts, unit(ends - starts), stack(lengths > 0, lengths, lengths > 0))
 
 
 def arched(patch: Patch, length: float, degrees: float) -> Patch:
@@ -115,19 +116,22 @@ def jitter(count: int, stream: int) -> Array:
     return np.random.RandomState(stream).uniform(-1, 1, count)
 
 
-def umbel(patch: Patch, count: int, stalk: float, spread: float, radius: float) -> tuple[Patch, Patch]:
-    """Copies of a patch on stalks that fan out evenly to `spread` degrees from +Y, and those stalks."""
+def umbel(patch: Patch, count: int, stalk: float, spread: float, radius: float) -> tuple[Patch, ...]:
+    """Copies of a patch on rays that fan out from a shared stalk to `spread` degrees from +Y; then the stalks."""
+    origin = np.zeros((1, 3))
+    if count == 1:
+        return patch.at(patch.vertices + FORWARD * stalk), stalks(origin, origin + FORWARD * stalk, radius)
     number = np.arange(count)
-    several = count > 1
-    # Equal areas of a spherical cap. A few stalks all stand near its rim, or they would collide.
-    share = (number + 0.5) / count if count > 5 else (1 - 0.5 * number / count) * several
-    rays = around_axis(np.arccos(1 - share * (1 - np.cos(np.radians(spread)))), number * _step(count))
-    # Outer stalks of a narrow cluster are longer, which levels its top.
-    lengths = stalk * (1 + several * (0.35 if count <= 5 else 0.1) * jitter(count, 1)) / np.maximum(rays[:, 1], 0.8)
-    ends = rays * lengths[:, None]
-    heads = copies(patch, ends, rays, 1 + 0.1 * several * jitter(count, 2), around_axis(np.pi / 2, number * 1.0 + 1.57))
-    return heads, stalks(np.zeros_like(ends), ends, radius, 0.75 if count <= 5 else 0)
-
-
-def _step(count: int) -> float:
-    return float(GOLDEN_ANGLE if count > 5 else 2 * np.pi / count)
+    few = count <= 5
+    # Equal areas of a spherical cap. A few rays all stand near its rim, or they would collide.
+    share = 1 - 0.6 * number / count if few else (number + 0.5) / count
+    azimuth = number * (2 * np.pi / count if few else GOLDEN_ANGLE)
+    rays = around_axis(np.arccos(1 - share * (1 - np.cos(np.radians(spread)))), azimuth)
+    # Outer rays are longer, which levels the top of a narrow cluster.
+    lengths = 0.6 * stalk * (1 + (0.35 if few else 0.15) * jitter(count, 1)) / np.maximum(rays[:, 1], 0.8)
+    hub = origin + FORWARD * 0.4 * stalk
+    ends = hub + rays * lengths[:, None]
+    heads = copies(patch, ends, rays, 1 + 0.1 * jitter(count, 2), around_axis(np.pi / 2, number + np.pi / 2))
+    # Many rays come to a point where they crowd together, which halves their triangles.
+    rods = stalks(ends, np.broadcast_to(hub, ends.shape), 0.7 * radius, 1 if few else 0)
+    return heads, stalks(origin, hub, radius), rods

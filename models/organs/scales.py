@@ -14,23 +14,24 @@ def _girth(along: Array, point: float) -> Array:
 
 def scaly_spindle(length: float, width: float, point: float, triangles: int, shaggy: bool = False) -> Patch:
     """About that many triangles along +Y. Scales lie close; `shaggy` ones stand out from a thin core."""
-    rows, sides = (5, 6) if triangles > 200 else (3, 3)
-    along = stations(rows, 1, 0)
-    core_share = 0.4 if shaggy else 0.78
+    rows, sides = (6, 5) if triangles > 200 else (3, 3)
+    along = stations(rows, 0.6, 0.6)
+    core_share = 0.5 if shaggy else 0.72
     core = lathe(along * length, _girth(along, point) * core_share * width / 2, sides, BODY_BAND, 0.25 + 0 * along)
 
     count = max((triangles - 2 * sides * (rows - 1)) // 2, 4)
-    place = (np.arange(count) + 0.5) / count * 0.94
+    place = (np.arange(count) + 0.5) / count
     azimuth = np.arange(count) * GOLDEN_ANGLE + shaggy * 0.6 * jitter(count, 1)
     outward = stack(np.cos(azimuth), 0, np.sin(azimuth))
-    radius = _girth(place, point) * width / 2
     # Each scale is as large as its share of the surface, and then overlaps its neighbors.
     pitch = np.sqrt(np.pi * width * length / count)
-    scale_length = min(pitch * (1.2 if shaggy else 2), 0.4 * length)
-    scale_width = min(pitch * (0.8 if shaggy else 1.35), 0.7 * width)
-    feet = outward * (radius * core_share * 0.8)[:, None] + stack(0, place * (length - 0.7 * scale_length), 0)
+    scale_length = min(pitch * (0.7 if shaggy else 2), 0.4 * length)
+    scale_width = min(pitch * (0.9 if shaggy else 1.35), 0.7 * width)
+    place *= 1 - 0.6 * scale_length / length
+    radius = _girth(place, point) * core_share * 0.8 * width / 2
+    feet = outward * radius[:, None] + stack(0, place * length, 0)
     ahead = _girth(np.minimum(place + scale_length / length, 0.98), point) * width / 2
-    rise = ahead * (1 + shaggy * 0.35 * jitter(count, 2)) - radius * core_share * 0.8
+    rise: Array = ahead * (1 + (0.5 if shaggy else 0.06) * jitter(count, 2)) - radius
     tilt = np.arctan2(rise, scale_length)
     heading = outward * np.sin(tilt)[:, None] + stack(0, np.cos(tilt), 0)
 

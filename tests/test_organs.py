@@ -1,0 +1,232 @@
+"""Leaves, flowers and fruit: their meshes, patterns and materials."""
+
+from dataclasses import fields, replace
+
+import bpy
+import numpy as np
+import pytest
+
+from budwood.models import organs
+from budwood.models.organs.patches import BODY_BAND
+from budwood.models.parameters.organs import Blade, Flower, Fruit
+from budwood.scene.organ_materials import flower_material, fruit_material, leaf_material
+
+FLAT = Blade(fold=0, arch=0, waviness=0)
+KINDS = [
+    (Blade, organs.leaf_organ, organs.leaf_pattern),
+    (Flower, organs.flower_organ, organs.flower_pattern),
+    (Fruit, organs.fruit_organ, organs.fruit_pattern),
+]
+
+
+def face_vectors(organ):
+    """Each triangle's normal times its area."""
+    a, b, c = organ.vertices[organ.triangles.T].astype(float)
+    return np.cross(b - a, c - a) / 2
+
+
+def body_faces(organ):
+    return (organ.uv[organ.triangles, 0] <= BODY_BAND[1] + 1e-6).all(axis=1)
+
+
+def body_points(organ):
+    return organ.vertices[np.unique(organ.triangles[body_faces(organ)])]
+
+
+def crossings(organ, points):
+    """How many separate stretches of the body lie on a path of points, seen from above."""
+    corners = organ.vertices[organ.triangles[body_faces(organ)], :2].astype(float)
+    edges, offsets = np.roll(corners, -1, axis=1) - corners, points[:, None, None] - corners
+    inside = (edges[..., 0] * offsets[..., 1] >= edges[..., 1] * offsets[..., 0]).all(axis=2).any(axis=1)
+    return np.count_nonzero(np.diff(inside.astype(int), prepend=0) == 1)
+
+
+def extreme(kind, random):
+    """Settings with each value at a limit, at its default or anywhere between."""
+    values = {}
+    for field in fields(kind):
+        declared = field.metadata["parameter"]
+        if declared.choices:
+            values[field.name] = str(random.choice(list(declared.choices)))
+        elif not isinstance(declared.default, tuple):
+            options = declared.low, declared.high, declared.default, random.uniform(declared.low, declared.high)
+            values[field.name] = type(declared.default)(random.choice(options))
+    return kind(**values)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("kind", "make_organ", "make_pattern"), KINDS)
+def test_any_settings_give_valid_geometry_and_patterns(kind, make_organ, make_pattern):
+    random = np.random.default_rng(1)
+    for _ in range(250):
+        settings = extreme(kind, random)
+        organ = make_organ(settings)
+        assert (organ.vertices.dtype, organ.uv.dtype, organ.triangles.dtype) == (np.float32, np.float32, np.int32)
+        assert np.isfinite(organ.vertices).all(), settings
+        assert np.array_equal(np.unique(organ.triangles), np.arange(len(organ.vertices))), settings
+        assert np.linalg.norm(face_vectors(organ), axis=1).min() > 0, settings
+        assert organ.uv.shape == (len(organ.vertices), 2)
+        assert ((organ.uv >= 0) & (organ.uv <= 1)).all(), settings
+        assert organ.area > 0, settings
+        assert organ.reach > 0, settings
+        pattern = make_pattern(settings)
+        assert ((pattern >= 0) & (pattern <= 1)).all(), settings
+
+
+def test_a_leaf_has_its_true_size():
+    organ = organs.leaf_organ(replace(FLAT, length=0.2, width=0.08, petiole=0.05, widest=0.3))
+    points = body_points(organ)
+    assert organ.reach == pytest.approx(0.25)
+    assert points[:, 1].min() == pytest.approx(0.05)
+    assert np.ptp(points[:, 0]) == pytest.approx(0.08, rel=0.03)
+    assert points[points[:, 0].argmin(), 1] == pytest.approx(0.05 + 0.3 * 0.2, abs=0.015)
+
+
+def test_a_round_ended_leaf_has_the_area_of_an_ellipse():
+    organ = organs.leaf_organ(replace(FLAT, widest=0.5, base=1, point=0))
+    assert organ.area == pytest.approx(np.pi / 4 * FLAT.length * FLAT.width, rel=0.04)
+
+
+def test_arching_bends_the_midrib_along_a_circle():
+    organ = organs.leaf_organ(replace(FLAT, arch=90, petiole=0))
+    radius = FLAT.length / (np.pi / 2)
+    assert organ.vertices[organ.uv[:, 1].argmax(), 1:] == pytest.approx([radius, -radius], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"teeth": 12}, {"lobes": 5, "lobe_depth": 0.9}, {"form": "palmate"}, {"form": "compound"}]
+)
+def test_every_blade_triangle_faces_up_and_counts_toward_the_area(changes):
+    organ = organs.leaf_organ(Blade(**changes))
+    faces = face_vectors(organ)[body_faces(organ)]
+    assert (faces[:, 2] > 0).all()
+    assert organ.area == pytest.approx(np.linalg.norm(faces, axis=1).sum(), rel=1e-4)
+
+
+@pytest.mark.parametrize("lobes", [3, 5])
+def test_lobes_are_cut_into_the_outline(lobes):
+    organ = organs.leaf_organ(replace(FLAT, lobes=lobes, lobe_depth=0.9, base=1, point=0, widest=0.5))
+    assert crossings(organ, np.linspace([0.011, 0], [0.011, organ.reach], 600)) == lobes
+
+
+@pytest.mark.parametrize(("form", "near_the_petiole"), [("palmate", 1), ("compound", 7)])
+def test_fingers_are_joined_only_in_a_palmate_leaf(form, near_the_petiole):
+    organ = organs.leaf_organ(replace(FLAT, form=form, fingers=7, width=0.025, base=0.2, spread=240, petiole=0))
+    angle = np.linspace(-np.pi, np.pi, 900)
+    circle = np.column_stack([np.sin(angle), np.cos(angle)])
+    assert crossings(organ, 0.042 * circle) == 7
+    assert crossings(organ, (0.008 if form == "palmate" else 0.02) * circle) == near_the_petiole
+
+
+def test_a_spray_has_its_needles_at_their_length():
+    organ = organs.leaf_organ(Blade(form="needles", length=0.04, width=0.001, needles=300, side_twigs=4, arch=0))
+    left, right, tips = organ.vertices[organ.triangles[body_faces(organ)].T]
+    assert len(tips) == 300
+    assert np.linalg.norm(tips - (left + right) / 2, axis=1).mean() == pytest.approx(0.04, rel=0.03)
+    assert 0.18 < organ.reach < 0.18 + 0.05
+
+
+def test_the_pattern_has_as_many_side_veins_as_asked():
+    for veins in (5, 9):
+        accent = organs.leaf_pattern(Blade(veins=veins, vein_curve=0, base=1, point=0))[..., 0]
+        beside_midrib = accent[:, int(0.56 * BODY_BAND[1] * accent.shape[1])] > 0.2
+        assert abs(np.count_nonzero(np.diff(beside_midrib.astype(int)) == 1) - veins) <= 1
+
+
+def test_blades_with_the_same_key_have_the_same_pattern():
+    random = np.random.default_rng(2)
+    for field in fields(Blade):
+        for _ in range(3):
+            other = replace(Blade(), **{field.name: getattr(extreme(Blade, random), field.name)})
+            if organs.leaf_pattern_key(other) == organs.leaf_pattern_key(Blade()):
+                assert np.array_equal(organs.leaf_pattern(other), organs.leaf_pattern(Blade())), field.name
+
+
+def test_a_flat_flower_faces_forward_and_a_cup_is_narrower():
+    flat, cup = (organs.flower_organ(Flower(size=0.1, cup=cup)) for cup in (0, 0.8))
+    assert (face_vectors(flat)[body_faces(flat), 1] > 0).all()
+    assert np.hypot(*flat.vertices[:, ::2].T).max() == pytest.approx(0.05, rel=0.08)
+    assert np.hypot(*cup.vertices[:, ::2].T).max() < 0.035
+    assert cup.reach > flat.reach + 0.02
+
+
+def test_a_berry_is_a_closed_ball_that_faces_outward():
+    organ = organs.fruit_organ(Fruit(length=0.02, width=0.02, stalk=0))
+    faces = face_vectors(organ)
+    volume = (faces * organ.vertices[organ.triangles[:, 0]]).sum() / 3
+    assert faces.sum(axis=0) == pytest.approx(0, abs=1e-9)
+    assert volume == pytest.approx(4 / 3 * np.pi * 0.01**3, rel=0.1)
+
+
+def test_clusters_keep_to_the_triangle_budget():
+    for count in range(1, 13):
+        for flower in (Flower(count=count), Flower(count=count, tube=1), Flower(count=count, form="catkin")):
+            assert len(organs.flower_organ(flower).triangles) <= 400, flower
+        assert len(organs.fruit_organ(Fruit(count=count)).triangles) <= 400
+
+
+@pytest.fixture
+def material():
+    bpy.ops.wm.read_homefile(use_empty=True)
+    return bpy.data.materials.new("Organ")
+
+
+@pytest.mark.parametrize(
+    ("build", "settings"), [(leaf_material, Blade()), (flower_material, Flower()), (fruit_material, Fruit())]
+)
+def test_recoloring_rebuilds_in_place_and_reuses_the_image(material, build, settings):
+    build(material, settings)
+    nodes, images = len(material.node_tree.nodes), len(bpy.data.images)
+    build(material, replace(settings, color=(0.1, 0.2, 0.3)))
+    assert (len(material.node_tree.nodes), len(bpy.data.images)) == (nodes, images)
+    assert material.diffuse_color[:3] == pytest.approx((0.1, 0.2, 0.3))
+    assert all(link.is_valid for link in material.node_tree.links)
+
+
+def rendered_color(material, folder, seen_from=1, lit_from=1, **attributes):
+    """Linear RGB of the middle of a level leaf under a sun that makes a matte surface show its albedo."""
+    scene = bpy.context.scene
+    for old in list(scene.objects):
+        bpy.data.objects.remove(old)
+    organ = organs.leaf_organ(FLAT)
+    mesh = bpy.data.meshes.new("Leaf")
+    mesh.from_pydata(organ.vertices.tolist(), [], organ.triangles.tolist())
+    mesh.uv_layers.new().data.foreach_set("uv", organ.uv[organ.triangles].ravel())
+    mesh.materials.append(material)
+    leaf = bpy.data.objects.new("Leaf", mesh)
+    # Without an instancer, Blender reads instancer attributes from the object itself.
+    for name, value in {"tint": 0.5, **attributes}.items():
+        leaf[name] = value
+    sun = bpy.data.objects.new("Sun", bpy.data.lights.new("Sun", "SUN"))
+    sun.data.energy, sun.rotation_euler.x = np.pi / np.cos(1), 1 + np.pi * (lit_from < 0)
+    scene.camera = camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    camera.data.type, camera.data.ortho_scale = "ORTHO", 0.025
+    camera.location, camera.rotation_euler.x = (0, 0.06, seen_from), np.pi * (seen_from < 0)
+    for each in (leaf, sun, camera):
+        scene.collection.objects.link(each)
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 8, False
+    scene.render.resolution_x = scene.render.resolution_y = 16
+    scene.render.image_settings.file_format, scene.render.filepath = "OPEN_EXR", str(folder / "leaf.exr")
+    bpy.ops.render.render(write_still=True)
+    return np.median(np.reshape(bpy.data.images.load(scene.render.filepath).pixels[:], (-1, 4))[:, :3], axis=0)
+
+
+def test_a_rendered_leaf_shows_the_color_of_its_side_and_season(material, tmp_path):
+    leaf_material(material, FLAT)
+    for view, expected in (
+        ({}, FLAT.color),
+        ({"seen_from": -1, "lit_from": -1}, FLAT.underside_color),
+        ({"youth": 1.0}, FLAT.spring_color),
+        ({"autumn": 1.0, "tint": 1.0}, FLAT.autumn_color),
+        ({"autumn": 1.0, "tint": 0.0}, FLAT.second_autumn_color),
+    ):
+        assert rendered_color(material, tmp_path, **view) == pytest.approx(expected, rel=0.15, abs=0.015), view
+
+
+def test_a_back_lit_leaf_glows_yellow_green_unless_it_is_opaque(material, tmp_path):
+    leaf_material(material, FLAT)
+    red, green, blue = rendered_color(material, tmp_path, seen_from=-1)
+    assert green > FLAT.color[1]
+    assert green > red > 5 * blue
+    leaf_material(material, replace(FLAT, translucency=0))
+    assert rendered_color(material, tmp_path, seen_from=-1).max() < 0.005
