@@ -1,0 +1,1 @@
+"""Readers and writers of presets and tables. Nothing here imports Blender."""

@@ -1,0 +1,63 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..models.errors import BudwoodError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, limit: int) -> str:
+    """A text file of at most `limit` bytes in UTF-8, UTF-16 or Windows-1252, with newlines as \\n."""
+    try:
+        with path.open("rb") as stream:
+            raw = stream.read(limit + 1)
+    except OSError as error:
+        raise BudwoodError(f"cannot read {path}: {error.strerror}") from None
+    if len(raw) > limit:
+        raise BudwoodError(f"{path} is larger than the limit of {limit:,} bytes")
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and 0 in raw[:2]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise BudwoodError(f"{path} is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path to write to, which takes the place of `path` only if the block succeeds.
+
+    Enter it before the work starts, so that an unwritable path is refused at once.
+    """
+    try:
+        target = Path(os.path.realpath(path))
+        if target.exists() and not target.is_file():
+            raise BudwoodError(f"cannot write {path}: it is {'a folder' if target.is_dir() else 'not a plain file'}")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise BudwoodError(f"cannot write {path}: it is read-only")
+        if not target.parent.exists():
+            target.parent.mkdir(parents=True)
+        with tempfile.TemporaryDirectory(prefix=".budwood-", dir=target.parent) as folder:
+            scratch = Path(folder, "part" + path.suffix.lower())
+            yield scratch
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+    except OSError as error:
+        raise BudwoodError(f"cannot write {path}: {error.strerror or error}") from None

@@ -1,0 +1,122 @@
+"""Presets: a `Species` as TOML."""
+
+import json
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..models.errors import BudwoodError, unknown
+from ..models.parameters import FORMAT_VERSION, PARAMETERS, SECTIONS, Species
+from .files import read_text
+
+_FOLDER = Path(__file__).parent.parent / "species"
+_LARGEST = 1_000_000  # bytes
+
+
+def preset_names() -> list[str]:
+    """The presets that come with Budwood: the species, then the textbook models."""
+    return list(_bundled())
+
+
+def is_textbook(name: str) -> bool:
+    return _bundled()[name].parent.name == "textbook"
+
+
+@cache
+def _bundled() -> dict[str, Path]:
+    return {path.stem: path for folder in (_FOLDER, _FOLDER / "textbook") for path in sorted(folder.glob("*.toml"))}
+
+
+@cache
+def _bundled_species(name: str) -> Species:
+    return read_preset(_bundled()[name])
+
+
+def load_species(tree: str | os.PathLike[str]) -> Species:
+    """The preset of this name, or the one in this TOML file."""
+    text = os.fspath(tree)
+    name = text.strip().lower().replace(" ", "-").replace("_", "-")
+    if name in _bundled():
+        return _bundled_species(name)
+    if os.path.isfile(text) or Path(text).suffix.lower() == ".toml" or os.sep in text:
+        return read_preset(Path(text))
+    raise unknown("species", text, _bundled())
+
+
+def read_preset(path: Path) -> Species:
+    text = read_text(path, _LARGEST)
+    try:
+        return parse_preset(text, path.stem)
+    except BudwoodError as error:
+        raise BudwoodError(f"{path}: {error}") from None
+
+
+def parse_preset(text: str, name: str = "Tree") -> Species:
+    """Keys that the text leaves out take the defaults, which switch every extra off."""
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise BudwoodError(f"not valid TOML: {error}") from None
+    if not table:
+        raise BudwoodError("the preset is empty")
+    check_format(table.pop("format", FORMAT_VERSION))
+    names = {"name": table.pop("name", name), "common_name": table.pop("common_name", "")}
+    published = table.pop("published", {})
+    if not isinstance(published, dict):
+        raise BudwoodError("published must be a table of keys and their sources")
+    sources = _flattened(published)
+    for key, value in (names | sources).items():
+        if key not in names and key not in PARAMETERS:
+            raise unknown("published key", key, PARAMETERS)
+        if not isinstance(value, str):
+            raise BudwoodError(f"{key if key in names else 'the source of ' + key} must be text, not {value!r}")
+    return replace(Species(**names).updated(_flattened(table)), published=tuple(sources.items()))
+
+
+def check_format(version: object) -> None:
+    if type(version) is not int or version < 1:
+        raise BudwoodError(f"format must be a whole number from 1, not {version!r}")
+    if version > FORMAT_VERSION:
+        raise BudwoodError(f"format {version} is newer than this Budwood reads ({FORMAT_VERSION}); update Budwood")
+
+
+def _flattened(table: Mapping[str, Any]) -> dict[str, Any]:
+    flat = {}
+    for name, entry in table.items():
+        if not isinstance(entry, dict):
+            flat[name] = entry
+        elif entry or name in SECTIONS:
+            flat |= {f"{name}.{key}": value for key, value in entry.items()}
+        else:
+            raise unknown("section", name, SECTIONS)
+    return flat
+
+
+def preset_text(species: Species) -> str:
+    """Complete TOML that `parse_preset` reads back to the same species."""
+    sources = dict(species.published)
+    lines = [
+        "# A Budwood preset. The sources of published values are at the end; all others are chosen.",
+        f"format = {FORMAT_VERSION}",
+        f"name = {_literal(species.name)}",
+        f"common_name = {_literal(species.common_name)}",
+    ]
+    current = ""
+    for key, value in species.values().items():
+        group, _, name = key.rpartition(".")
+        if group != current:
+            lines += ["", f"[{group}]"]
+            current = group
+        notes = [PARAMETERS[key].unit, "published" if key in sources else "chosen"] if group else []
+        lines.append(f"{name} = {_literal(value)}" + "  # " * bool(notes) + ", ".join(filter(None, notes)))
+    lines += ["", "[published]", *(f'"{key}" = {_literal(source)}' for key, source in sources.items())]
+    return "\n".join(lines) + "\n"
+
+
+def _literal(value: object) -> str:
+    """JSON's numbers, arrays and strings are TOML's too, except that TOML also escapes DEL."""
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,22 @@
+"""Growth, year by year: `Species` in, `Skeleton` out."""
+
+from collections.abc import Iterator
+
+from ..parameters import Species
+from ..skeleton import Skeleton
+from .plant import Plant
+
+
+def grow_years(species: Species) -> Iterator[Plant]:
+    """The same plant at each age from 0 to `species.age`. Stop early, or call `.skeleton()` at any."""
+    plant = Plant(species)
+    yield plant
+    while plant.year < species.age:
+        plant.advance()
+        yield plant
+
+
+def grow(species: Species) -> Skeleton:
+    """The tree at `species.age`."""
+    *_, plant = grow_years(species)
+    return plant.skeleton()

@@ -1,0 +1,53 @@
+"""Bending under weight. New wood sets each year's bend, so only added weight bends a limb further."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..parameters import Species
+from ..rules.buds import Buds
+from .light import shoot_area
+from .shoots import Shoots, radius
+
+_GRAVITY = 9.81  # m/s²
+_WOOD_DENSITY = 900.0  # kg/m³, living
+_LEAF_WEIGHT = 0.2  # kg/m², fresh
+_SHARPEST = 0.7  # radians that one shoot bends in one year
+
+
+def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
+    """Turn every shoot by the beam equation, curvature = moment / (E · I), and rejoin them."""
+    x, y, z = (shoots.tip - shoots.start).T
+    length = np.sqrt(x * x + y * y + z * z)
+    section = radius(shoots.pipes, species.wood) ** 2
+    mass = _WOOD_DENSITY * np.pi * section * length
+    mass[buds.row] += _LEAF_WEIGHT * shoot_area(buds.length, species.light)
+    load = shoots.carried(mass)
+    added = np.maximum(load - shoots.load, 0)
+    shoots.load = load.astype(np.float32)
+
+    levers = []
+    for start, run in ((shoots.start[:, 0], x), (shoots.start[:, 1], y)):
+        # Measured from a third of the way along, the mean moment of a shoot's own even weight is exact.
+        levers.append(shoots.carried(mass * (start + run / 2)) / np.maximum(load, 1e-12) - (start + run / 3))
+    give = _GRAVITY * added * length / (species.gravity.stiffness * 1e9 * np.pi / 4 * section**2)
+    # Reaction wood keeps the leader, and in part any upright limb, from bowing.
+    give *= ~shoots.leader * (1 - np.maximum(z / length, 0) ** 4)
+    give /= 1 + give * np.hypot(*levers) / _SHARPEST
+    tilt_x, tilt_y = (shoots.inherited(give * lever) for lever in levers)
+
+    # A hanging shoot nears the vertical and never swings past it.
+    inward = np.maximum(-z * (tilt_x * x + tilt_y * y), 0)
+    ease = 1 / (1 + inward / np.maximum(x * x + y * y, 1e-18))
+    tilt_x, tilt_y = tilt_x * ease, tilt_y * ease
+    turned = x + tilt_x * z, y + tilt_y * z, z - tilt_x * x - tilt_y * y
+    scale = length / np.sqrt(turned[0] ** 2 + turned[1] ** 2 + turned[2] ** 2)
+    for axis, component in enumerate(turned):
+        _rejoin(shoots, axis, component * scale)
+
+
+def _rejoin(shoots: Shoots, axis: int, run: Array) -> None:
+    step = shoots.place * run.take(shoots.parent)
+    step[0] = 0
+    start = shoots.inherited(step)
+    shoots.start[:, axis] = start
+    shoots.tip[:, axis] = start + run

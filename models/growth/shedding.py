@@ -1,0 +1,64 @@
+"""Which branches a tree drops: those that earn too little light, low limbs, and the unlucky."""
+
+import numpy as np
+
+from .. import chance
+from ..arrays import Array
+from ..parameters import Species
+from ..rules.buds import Buds, Rank
+from .light import shoot_area
+from .shoots import Shoots, radius
+
+_THINNEST_STUB = 0.008  # meters; thinner wood rots away at once
+_LIFT_CHANCE = 0.4  # per year, for a limb on the bole
+
+
+def surviving(shoots: Shoots, buds: Buds, species: Species, year: int) -> Array:
+    """A mask of the buds that are on no shed branch."""
+    shedding, light = species.shedding, species.light
+    height = float(shoots.tip[:, 2].max())
+    bole = max(min(shedding.bole, 0.3 * height), 0.5 * light.setting * light.enabled * height)
+    lost = np.zeros(len(shoots), bool)
+    if light.enabled:
+        profit = -shedding.threshold * shedding.upkeep * light.shoot_area * 1e-4 * shoots.length * shoots.alive
+        profit[buds.row] += shoot_area(buds.length, light) * (buds.light - shedding.threshold)
+        lost = shoots.carried(profit) < -1e-9
+    if not (lost.any() or bole > 0 or shedding.breakage or species.gravity.ground):
+        return np.ones(len(buds), bool)
+
+    # Leaders, the best-lit tip and whatever carries half the crown are safe, so no tree dies.
+    vital = buds.rank == Rank.LEADER
+    vital[np.argmax(buds.light)] |= not vital.any()
+    weight = np.zeros(len(shoots))
+    weight[buds.row] = 1 + vital * len(buds)
+    carried = shoots.carried(weight)
+    trunk = carried > len(buds) / 2
+    if bole > 0:
+        low = np.flatnonzero(trunk[shoots.parent] & (shoots.start[:, 2] < bole))
+        lost[low] |= chance.uniform(shoots.lineage[low], "lift", year) < _LIFT_CHANCE
+    if shedding.breakage:
+        limbs = np.flatnonzero(~shoots.follows & (carried > 20) & (carried < len(buds) / 8))
+        lost[limbs] |= chance.uniform(shoots.lineage[limbs], "break", year) < shedding.breakage
+    if species.gravity.ground:
+        lost[buds.row] |= shoots.tip[buds.row, 2] < min(species.gravity.clearance, 0.15 * height)
+    return ~shoots.beyond(np.flatnonzero(lost & ~trunk))[buds.row]
+
+
+def remaining(shoots: Shoots, bearing: Array, species: Species, year: int) -> Array:
+    """A mask of the shoots to keep, given the rows that bear a bud. New stubs are cut to length."""
+    marks = np.zeros(len(shoots), np.int64)
+    marks[bearing] = 1
+    keep = shoots.carried(marks) > 0
+    keep[0] = True
+    if species.shedding.stub_years:
+        wood = species.wood
+        thick = shoots.pipes > (_THINNEST_STUB / wood.twig_radius) ** wood.pipe_exponent
+        rows = np.flatnonzero(~keep & thick)
+        rows = rows[keep[shoots.parent[rows]]]
+        fresh = rows[shoots.alive[rows]]
+        jut = radius(shoots.pipes[fresh], wood) * (2 + 10 * chance.uniform(shoots.lineage[fresh], "stub") ** 2)
+        length = radius(shoots.pipes[shoots.parent[fresh]], wood) + jut
+        shoots.tip[fresh] = shoots.start[fresh] + shoots.directions(fresh) * length[:, None]
+        shoots.died[fresh] = year
+        keep[rows[year - shoots.died[rows] < species.shedding.stub_years]] = True
+    return keep

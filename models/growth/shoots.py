@@ -1,0 +1,92 @@
+"""The wood of a growing tree: adding and dropping shoots, and their girth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import chance, limits
+from ..arrays import Array, pick
+from ..parameters import Species
+from ..parameters.body import Wood
+from ..rules.buds import Buds, Rank
+from ..skeleton import ALIVE, Branchwork
+
+_NEVER = -1
+_MEAN_DORMANCY = 12  # years
+
+
+@dataclass
+class Shoots(Branchwork):
+    pipes: Array  # (n,) the most that the shoot has served, plus its old wood
+    load: Array  # (n,) kg that it has already bent under
+    leader: Array  # (n,) grown as the leader
+    wakes: Array  # (n,) the year in which its resting bud may sprout
+
+    @classmethod
+    def of(cls, born: Buds, start: Array, species: Species, year: int) -> "Shoots":
+        """The shoots of new daughters, not yet linked into a tree."""
+        count = len(born)
+        wakes = np.full(count, _NEVER, np.int16)
+        if species.crown.enabled and species.crown.sprouting:
+            draw = chance.uniform(born.lineage, "resting bud") / species.crown.sprouting
+            resting = draw < 1
+            wakes[resting] = year + 2 - _MEAN_DORMANCY * np.log1p(-draw[resting])
+        return cls(
+            parent=born.row,
+            end=np.ones(count, np.int64),
+            lineage=born.lineage,
+            born=np.full(count, year, np.int16),
+            died=np.full(count, ALIVE, np.int16),
+            kind=born.kind.copy(),
+            follows=born.follows,
+            place=born.place,
+            start=start,
+            tip=start + born.direction * born.length[:, None],
+            pipes=np.zeros(count),
+            load=np.zeros(count, np.float32),
+            leader=born.rank == Rank.LEADER,
+            wakes=wakes,
+        )
+
+    def spliced(self, keep: Array, new: "Shoots") -> tuple["Shoots", Array, Array]:
+        """The rows in the mask `keep`, with each of `new` straight after her mother.
+
+        `new` is ordered by mother. Also returns where each old row and each new one now is.
+        """
+        added = np.bincount(new.parent, minlength=len(self))
+        moved = np.zeros(len(self) + 1, np.int64)
+        np.cumsum(added + keep, out=moved[1:])
+        limits.check(moved[-1], limits.SHOOTS, "shoots")
+        rows = moved[new.parent] + 1 + np.arange(len(new)) - (np.cumsum(added) - added)[new.parent]
+        source = np.repeat(np.arange(len(self)), added + keep)
+        result = self.take(source)
+        for name, values in new.columns().items():
+            getattr(result, name)[rows] = values
+        result.parent = moved.take(result.parent)
+        result.parent[0] = -1
+        result.end = moved.take(result.end)
+        result.end[rows] = rows + 1
+        return result, moved, rows
+
+    def thicken(self, buds: Buds, wood: Wood) -> None:
+        """The pipe model with a memory: wood that served a shed limb stays."""
+        served = np.zeros(len(self))
+        served[buds.row] = 1 + wood.taper * buds.length
+        served = self.carried(served)
+        self.pipes = np.maximum(np.maximum(self.pipes + wood.thickening * served, served), 1)
+
+    def radii(self, wood: Wood) -> tuple[Array, Array]:
+        """Meters at each shoot's start and tip. No daughter is thicker than her mother's tip."""
+        alive, mother, pipes = self.alive[1:], self.parent[1:], self.pipes[1:]
+        at_tip = np.bincount(mother, pipes * (alive & (self.place[1:] == 1)), len(self))
+        np.maximum.at(at_tip, mother, pipes)
+        at_tip = np.where(self.alive, np.clip(at_tip, 1, self.pipes), self.pipes)
+        return radius(self.pipes, wood), radius(at_tip, wood)
+
+    def directions(self, rows: Array) -> Array:
+        offsets = pick(self.tip, rows) - pick(self.start, rows)
+        return offsets / np.sqrt(np.einsum("ij,ij->i", offsets, offsets))[:, None]
+
+
+def radius(pipes: Array, wood: Wood) -> Array:
+    return wood.twig_radius * pipes ** (1 / wood.pipe_exponent)

@@ -1,0 +1,52 @@
+"""A tree's dimensions."""
+
+import numpy as np
+
+from .foliage import Part, foliate
+from .organs import leaf_organ
+from .parameters import Species
+from .skeleton import Skeleton
+from .wood.axes import trace_axes
+
+BREAST_HEIGHT = 1.3  # meters
+
+UNITS = {
+    "height": "m",
+    "crown_width": "m",
+    "crown_base": "m",
+    "trunk_diameter": "m",
+    "wood_volume": "m³",
+    "leaf_area": "m²",
+}
+
+
+def measure(skeleton: Skeleton, species: Species) -> dict[str, float]:
+    """Dimensions of the living wood, and the leaves at the species' time of year; see `UNITS`."""
+    alive = skeleton.alive
+    points = np.vstack([skeleton.start[:1], skeleton.tip[alive]])
+    compass = np.linspace(0, np.pi, 8, endpoint=False)
+    low, high = skeleton.radius0[alive], skeleton.radius1[alive]
+    blade_area = leaf_organ(species.blade).area
+    foliage = foliate(skeleton, trace_axes(skeleton, species.wood), species, blade_area)
+    sizes = foliage.size_at(species.time_of_year)[foliage.part == Part.LEAF].astype(float)
+    return {
+        "height": float(points[:, 2].max()),
+        "crown_width": float(np.mean([np.ptp(points[:, :2] @ (np.cos(a), np.sin(a))) for a in compass])),
+        "crown_base": float(np.quantile(skeleton.tip[skeleton.terminal, 2], 0.01)),
+        "trunk_diameter": _trunk_diameter(skeleton),
+        "wood_volume": float(np.pi / 3 * skeleton.length[alive] @ (low**2 + low * high + high**2)),
+        "leaf_area": float(blade_area * sizes @ sizes),
+        "shoots": int(np.count_nonzero(alive)),
+        "branches": 1 + int(np.count_nonzero(alive & ~skeleton.follows)),
+        "leaves": int(np.count_nonzero(sizes)),
+    }
+
+
+def _trunk_diameter(skeleton: Skeleton) -> float:
+    """Of the thickest stem at breast height; at the base, on a tree under twice that height."""
+    bottom, top = skeleton.start[:, 2], skeleton.tip[:, 2]
+    if top.max() < 2 * BREAST_HEIGHT:
+        return float(2 * skeleton.radius0[0])
+    rows = np.flatnonzero((bottom < BREAST_HEIGHT) & (top >= BREAST_HEIGHT))
+    share = (BREAST_HEIGHT - bottom[rows]) / (top[rows] - bottom[rows])
+    return float(2 * np.max(skeleton.radius0[rows] * (1 - share) + skeleton.radius1[rows] * share))

@@ -1,0 +1,122 @@
+"""Buds: the state that living tips carry, and that rules pass from mothers to daughters."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from .. import chance, limits
+from ..arrays import Array, Table, cross, expand, square_to, turn
+
+# Shorter shoots are not made: their direction would be lost to rounding.
+SHORTEST = 1e-5
+
+
+class Rank(IntEnum):
+    """A shoot's role in the crown."""
+
+    LEADER = 0
+    LIMB = 1
+    TWIG = 2
+
+
+@dataclass
+class Buds(Table):
+    """One row per living tip. A rule returns daughters in the same form."""
+
+    row: Array  # the shoot that bears the bud; for a new daughter, her mother
+    lineage: Array
+    kind: Array
+    rank: Array
+    follows: Array  # continues the mother's axis
+    place: Array  # along the mother, 0 to 1
+    direction: Array  # (n, 3) unit
+    opening: Array  # (n, 3) unit, across the shoot: where its next fork opens or its first side bud sits
+    vigor: Array  # meters: the length that the rule reckons with, before age and shade shorten it
+    length: Array  # meters, as grown
+    hand: Array  # +1 or -1: the side to which the next main daughter turns
+    generation: Array  # forks since the first shoot
+    second_phase: Array
+    flow: Array  # stored per year
+    store: Array
+    barren_years: Array
+    aim: Array  # radians from the vertical that a limb seeks
+    luck: Array  # scales a limb's reach
+    spent: Array  # share of the species' reach that the path from the base has used
+    light: Array  # share of full daylight
+    toward_light: Array  # (n, 3)
+
+    @classmethod
+    def fresh(cls, row: Array, lineage: Array, direction: Array, opening: Array, vigor: float) -> "Buds":
+        """Buds with no history, as on a seedling."""
+        count = len(row)
+        return cls(
+            row=row,
+            lineage=lineage,
+            kind=np.zeros(count, np.int8),
+            rank=np.zeros(count, np.int8),
+            follows=np.ones(count, bool),
+            place=np.ones(count),
+            direction=direction,
+            opening=opening,
+            vigor=np.full(count, vigor),
+            length=np.full(count, vigor),
+            hand=np.ones(count, np.int8),
+            generation=np.zeros(count, np.int16),
+            second_phase=np.zeros(count, bool),
+            flow=np.ones(count),
+            store=np.zeros(count),
+            barren_years=np.zeros(count, np.int16),
+            aim=np.zeros(count, np.float32),
+            luck=np.ones(count, np.float32),
+            spent=np.zeros(count, np.float32),
+            light=np.ones(count, np.float32),
+            toward_light=np.zeros((count, 3), np.float32),
+        )
+
+    def brood(self, counts: Array) -> tuple["Buds", Array, Array]:
+        """`counts[i]` daughters of each bud, for a rule to shape; also each one's mother and slot."""
+        limits.check(counts.sum(), limits.SHOOTS, "shoots")
+        mother, slot = expand(counts)
+        return self.daughters(mother, slot), mother, slot
+
+    def daughters(self, mother: Array, slot: Array) -> "Buds":
+        """Copies of the buds `mother`, at the tip. Slot 0 continues the axis."""
+        born = self.take(mother)
+        born.lineage = chance.descend(born.lineage, slot)
+        born.follows = slot == 0
+        born.place[:] = 1
+        born.barren_years[:] = 0
+        born.generation += 1
+        return born
+
+    def level_side(self) -> Array:
+        """The horizontal unit vector to the left of each shoot; `opening` for a vertical one."""
+        x, y, _ = self.direction.T
+        reach = np.hypot(x, y)
+        side = np.stack([-y, x, np.zeros_like(x)], axis=1) / np.maximum(reach, 1e-9)[:, None]
+        vertical = reach < 1e-9
+        side[vertical] = self.opening[vertical]
+        return side
+
+    def incline(self, deflection: Array, divergence: Array) -> None:
+        """Turn each shoot as the I model does (Honda et al. 1997, eq. 1). Angles are in radians.
+
+        Divergence 0 turns upward in the vertical plane, and ±90° gives the H model.
+        """
+        side = self.level_side()
+        self.deflect(turn(cross(self.direction, side), side, divergence), deflection)
+        self.opening = square_to(side, self.direction)
+
+    def deflect(self, toward: Array, angle: Array) -> None:
+        self.direction = turn(self.direction, toward, angle)
+
+    def around(self, angle: Array) -> Array:
+        """Unit vectors across each shoot, `angle` radians around it from `opening`."""
+        return turn(self.opening, cross(self.direction, self.opening), angle)
+
+    def varied(self, mean: float | Array, deviation: float | Array, purpose: str) -> Array:
+        """One draw per bud around `mean`."""
+        if not np.any(deviation):
+            return mean + np.zeros(len(self))
+        return mean + deviation * chance.normal(self.lineage, purpose)

@@ -1,0 +1,86 @@
+"""Forks in two: the H, P and I models and the two phases of Honda, Tomlinson and Fisher (1982)."""
+
+import numpy as np
+
+from .. import chance
+from ..arrays import Array, cross, dot, inclination, turn
+from ..parameters import Species
+from ..skeleton import Kind
+from .buds import Buds
+
+_SHORT_SHOOT_ANGLE = np.radians(55)
+
+
+def branch(mothers: Buds, species: Species, year: int) -> Buds:
+    fork, phase = species.fork, species.phase
+    _switch_phase(mothers, species, year)
+    born, _, _ = mothers.brood(np.full(len(mothers), 2))
+    main = born.follows
+    second = second_phase_share(born, species)
+    angle = (1 - second) * phase.angle + second * np.where(main, fork.main_angle, fork.side_angle)
+    angle = np.radians(born.varied(angle, species.variation.amount * species.variation.angle, "angle"))
+    born.vigor *= (1 - second) * phase.ratio + second * np.where(main, fork.main_ratio, fork.side_ratio)
+    born.kind[:] = np.where(main, Kind.MAIN, Kind.SIDE)
+    sense = np.where(main, born.hand, -born.hand).astype(np.int8)
+    if fork.model == "H":
+        born.incline(angle, sense * (np.pi / 2))
+    elif fork.model == "I":
+        divergence = born.hand * np.where(main, fork.main_divergence, fork.side_divergence)
+        born.incline(angle, np.radians(divergence + fork.twist * (born.generation % 2 == 0)))
+    else:
+        _perpendicular(born, angle, fork.divergence)
+    # Each daughter's own main daughter turns back the other way, so that axes zigzag.
+    born.hand = -sense
+    if fork.third_shoot or fork.short_nodes:
+        return Buds.join([born, _short_shoots(mothers, species)])
+    return born
+
+
+def second_phase_share(buds: Buds, species: Species) -> Array:
+    """For each bud, from 0 in the upright, equal phase to 1 in the plagiotropic, unequal one."""
+    if species.stem.rule != "fork" or species.phase.switch == "none":
+        return np.ones(len(buds))
+    if species.phase.switch == "gradual":
+        return np.minimum(inclination(buds.direction) / (np.pi / 2), 1)
+    return buds.second_phase.astype(float)
+
+
+def _switch_phase(mothers: Buds, species: Species, year: int) -> None:
+    phase = species.phase
+    if phase.switch == "inclination":
+        mothers.second_phase |= inclination(mothers.direction) > np.radians(phase.critical_inclination) + 1e-9
+    elif phase.switch == "age":
+        # A reiterated shoot counts its own age, in forks.
+        mothers.second_phase |= mothers.generation >= phase.age
+    elif phase.switch == "chance":
+        mothers.second_phase |= chance.uniform(mothers.lineage, "phase", year) < phase.chance
+
+
+def _perpendicular(born: Buds, angle: Array, divergence: float) -> None:
+    """The P model. The plane travels with the shoot, as the printed cross product fails at angle 0."""
+    rise = born.opening[:, 2]
+    # The weaker daughter goes uppermost. In a level plane neither is, and sides alternate as in the H model.
+    leftward = np.where(dot(born.opening, born.level_side()) < 0, -1, 1)
+    side_sense = np.where(np.abs(rise) > 1e-9, np.sign(rise), -born.hand * leftward)
+    normal = cross(born.direction, born.opening)
+    born.deflect(born.opening, angle * np.where(born.follows, -side_sense, side_sense))
+    born.opening = turn(normal, cross(born.direction, normal), np.full(len(born), np.radians(divergence - 90)))
+
+
+def _short_shoots(mothers: Buds, species: Species) -> Buds:
+    """Cameraria's third shoot in the fork, and its decussate pairs of leafy short shoots below."""
+    fork = species.fork
+    has_third = int(fork.third_shoot > 0)
+    born, mother, slot = mothers.brood(np.full(len(mothers), has_third + 2 * fork.short_nodes))
+    born.lineage = chance.descend(mothers.lineage[mother], slot + 2)
+    third = slot < has_third
+    node, member = np.divmod(slot - has_third + 2, 2)  # node 1 is the first below the fork
+    outward = born.around(node * (np.pi / 2) + member * np.pi)
+    across = cross(born.direction, outward)
+    born.deflect(outward, np.where(third, 0, _SHORT_SHOOT_ANGLE))
+    born.opening = across
+    born.place = 1 - node / (fork.short_nodes + 1)
+    born.vigor *= np.where(third, fork.third_shoot, fork.short_ratio)
+    born.kind[:] = np.where(third, Kind.THIRD, Kind.SHORT)
+    born.follows[:] = False
+    return born
