@@ -1,0 +1,34 @@
+"""Registration with Blender."""
+
+import bpy
+
+from .operators import live, tree
+from .panels import menu, sidebar
+from .scene import settings
+
+_CLASSES = (*tree.CLASSES, menu.BUDWOOD_MT_add, *sidebar.CLASSES)
+_commands: list[object] = []
+
+
+def _command(arguments: list[str]) -> int:
+    from .cli import main
+
+    return main(arguments)
+
+
+def register() -> None:
+    settings.register(live.schedule)
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+    bpy.types.VIEW3D_MT_add.append(menu.draw_entry)
+    live.register()
+    _commands.append(bpy.utils.register_cli_command("budwood", _command))
+
+
+def unregister() -> None:
+    bpy.utils.unregister_cli_command(_commands.pop())
+    live.unregister()
+    bpy.types.VIEW3D_MT_add.remove(menu.draw_entry)
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)
+    settings.unregister()

@@ -1,0 +1,27 @@
+"""The `budwood` command. Exit status: 0 on success, 2 for bad input, 1 for other failures."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from ..models.errors import BudwoodError
+from .arguments import parse
+from .blender import BlenderMissingError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        options = parse(sys.argv[1:] if arguments is None else arguments)
+        options.run(options)
+        sys.stdout.flush()
+    except (BudwoodError, BlenderMissingError) as error:
+        print("budwood: error:", *str(error).splitlines(), file=sys.stderr)
+        return 2 if isinstance(error, BudwoodError) else 1
+    except SystemExit as stop:  # --help
+        return int(stop.code or 0)
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain again while closing.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0

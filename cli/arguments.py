@@ -1,0 +1,78 @@
+"""The command line's grammar."""
+
+import argparse
+import re
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from ..models.errors import BudwoodError, unknown
+from ..models.parameters import SEASONS
+from . import commands
+
+VIEWS = ("side", "top", "stereo", "trunk", "twig")
+_LARGEST_SIDE = 16_384  # pixels
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise BudwoodError(f"{message} (see '{self.prog} --help')")
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(prog="budwood", description="Grow trees from branching rules measured on real plants.", allow_abbrev=False)
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(run: Callable[[argparse.Namespace], None], *, tree: bool = False, output: str = "") -> argparse.ArgumentParser:
+        sub = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False)
+        sub.set_defaults(run=run)
+        if tree:
+            sub.add_argument("tree", metavar="TREE", help="a preset's name or a TOML file")
+            sub.add_argument("--age", metavar="N", help="years; for a textbook preset, branching steps")
+            sub.add_argument("--seed", metavar="N", help="which individual")
+            sub.add_argument("--season", metavar="|".join(SEASONS))
+            sub.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="such as fork.main_angle=30")
+        if output:
+            sub.add_argument("-o", "--output", required=True, type=_path, metavar=output)
+        return sub
+
+    command(commands.species).add_argument("name", nargs="?", metavar="NAME", help="a preset's name or a TOML file")
+    command(commands.grow, tree=True, output="FILE")
+    render = command(commands.render, tree=True, output="FILE.png")
+    render.add_argument("--view", type=_one_of("view", VIEWS), default="side", metavar="|".join(VIEWS))
+    render.add_argument("--size", type=_size, default=(960, 960), metavar="WxH", help="pixels (default 960x960)")
+    render.add_argument("--samples", type=_samples, default=24, metavar="N", help="per pixel (default 24)")
+    command(commands.measure, tree=True).add_argument("--json", action="store_true", help="print JSON, not a table")
+    command(commands.figures, output="DIR")
+
+    if arguments and not arguments[0].startswith("-") and arguments[0] not in subparsers.choices:
+        raise unknown("command", arguments[0], subparsers.choices)
+    return parser.parse_args(arguments)
+
+
+def _path(text: str) -> Path:
+    if not text:
+        raise argparse.ArgumentTypeError("the path is empty")
+    return Path(text).expanduser()
+
+
+def _one_of(what: str, choices: Iterable[str]) -> Callable[[str], str]:
+    def check(text: str) -> str:
+        if text.lower() not in choices:
+            raise argparse.ArgumentTypeError(str(unknown(what, text, choices)))
+        return text.lower()
+
+    return check
+
+
+def _size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d{1,9})[xX×](\d{1,9})", text.strip())
+    if not match or not all(8 <= int(side) <= _LARGEST_SIDE for side in match.groups()):
+        raise argparse.ArgumentTypeError(f"must be WIDTHxHEIGHT, each from 8 to {_LARGEST_SIDE}, not {text!r}")
+    return int(match[1]), int(match[2])
+
+
+def _samples(text: str) -> int:
+    if not (text.isdecimal() and len(text) < 9 and 1 <= int(text) <= 65_536):
+        raise argparse.ArgumentTypeError(f"must be a whole number from 1 to 65536, not {text!r}")
+    return int(text)

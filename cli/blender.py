@@ -1,0 +1,60 @@
+"""Blender for the commands that need it, whether as the `bpy` module or as the program around us."""
+
+import ctypes
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+_DEBIAN_LIBRARIES = "libgl1 libsm6 libxext6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libgomp1 libxxf86vm1"
+
+
+class BlenderMissingError(RuntimeError):
+    """Blender cannot be loaded here. The message says what to do."""
+
+
+def import_bpy() -> Any:
+    try:
+        import bpy
+    except ModuleNotFoundError:
+        raise BlenderMissingError("this command needs the bpy package, which exists for Python 3.11 and 3.13") from None
+    except ImportError as error:
+        remedy = f"on Debian or Ubuntu, run: sudo apt-get install {_DEBIAN_LIBRARIES}"
+        raise BlenderMissingError(f"Blender lacks a system library ({error}); {remedy}") from None
+    return bpy
+
+
+@contextmanager
+def empty_scene() -> Iterator[Any]:
+    """An empty scene with Budwood registered, and Blender's progress lines kept off standard output."""
+    bpy = import_bpy()
+    from .. import addon
+
+    with _quiet():
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        ours = not hasattr(bpy.types.Mesh, "budwood")
+        if ours:
+            addon.register()
+        try:
+            yield bpy.context.scene
+        finally:
+            # Blender 4 crashes at exit if classes are still registered.
+            if ours:
+                addon.unregister()
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    sys.stdout.flush()
+    kept = os.dup(1)
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        with suppress(OSError, TypeError):  # Windows has no unnamed C library
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)

@@ -1,0 +1,1 @@
+"""Operators: context in, one call down, a report out."""

@@ -1,0 +1,1 @@
+"""Arrays into Blender: objects, materials, node groups and the stage."""

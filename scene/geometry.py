@@ -1,0 +1,55 @@
+"""Writing arrays into a mesh or into curves, through attributes, which is by far the fastest way."""
+
+import bpy
+import numpy as np
+
+from ..models.arrays import Array
+from ..models.geometry import CurvesGeometry, MeshGeometry
+
+# By the array's kind and width: Blender's type, and the name of the value in each element.
+_TYPES = {
+    ("f", 1): ("FLOAT", "value"),
+    ("f", 2): ("FLOAT2", "vector"),
+    ("f", 3): ("FLOAT_VECTOR", "vector"),
+    ("i", 1): ("INT", "value"),
+    ("i", 2): ("INT32_2D", "value"),
+}
+_POLY = 1
+
+
+def write_attribute(data: bpy.types.ID, name: str, values: Array, domain: str = "POINT") -> None:
+    kind, field = _TYPES[values.dtype.kind, values.shape[1] if values.ndim > 1 else 1]
+    attribute = data.attributes.get(name) or data.attributes.new(name, kind, domain)
+    # Any other element type is converted value by value, ten times slower.
+    exact = np.ascontiguousarray(values, np.float32 if values.dtype.kind == "f" else np.int32)
+    attribute.data.foreach_set(field, exact.ravel())
+
+
+def write_mesh(mesh: bpy.types.Mesh, geometry: MeshGeometry) -> None:
+    surface = geometry.surface
+    mesh.clear_geometry()
+    mesh.vertices.add(len(surface.vertices))
+    mesh.edges.add(len(surface.edges))
+    mesh.loops.add(len(surface.corner_vertices))
+    mesh.polygons.add(len(surface.face_sizes))
+    mesh.polygons.foreach_set("loop_start", np.cumsum(surface.face_sizes, dtype=np.int32) - surface.face_sizes)
+    write_attribute(mesh, "position", surface.vertices)
+    write_attribute(mesh, ".edge_verts", surface.edges, "EDGE")
+    write_attribute(mesh, ".corner_vert", surface.corner_vertices, "CORNER")
+    write_attribute(mesh, ".corner_edge", surface.corner_edges, "CORNER")
+    write_attribute(mesh, "material_index", geometry.material, "FACE")
+    write_attribute(mesh, "UVMap", surface.uv, "CORNER")
+    mesh.uv_layers.active = mesh.uv_layers["UVMap"]
+    mesh.uv_layers["UVMap"].active_render = True
+    for name, values in geometry.attributes.items():
+        write_attribute(mesh, name, values)
+    mesh.update()
+
+
+def write_curves(curves: bpy.types.Curves, geometry: CurvesGeometry) -> None:
+    """Fill empty curves."""
+    curves.add_curves(geometry.sizes.tolist())
+    curves.attributes.new("curve_type", "INT8", "CURVE").data.foreach_set("value", np.full(len(geometry.sizes), _POLY, np.int8))
+    for name, values in geometry.attributes.items():
+        write_attribute(curves, name, values)
+    curves.update_tag()
