@@ -1,8 +1,39 @@
 """Budwood grows trees from branching rules measured on real plants.
 
-This folder is both the Blender extension and the `budwood` package. It imports nothing at the top,
+This folder is both the Blender extension and the `budwood` package. It imports its parts on first use,
 so that the core loads without Blender and the extension loads quickly.
 """
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .formats.presets import load_species
+    from .models.errors import BudwoodError
+    from .models.growth import grow
+    from .models.measure import measure
+    from .models.parameters import Species
+
+__version__ = "0.1.0"
+__all__ = ["BudwoodError", "Species", "grow", "load_species", "measure"]
+
+_HOMES = {
+    "BudwoodError": ".models.errors",
+    "Species": ".models.parameters",
+    "grow": ".models.growth",
+    "load_species": ".formats.presets",
+    "measure": ".models.measure",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *__all__]
 
 
 def register() -> None:

@@ -1,0 +1,20 @@
+"""Run by a real `blender` that has the extension installed: add a tree, then change it."""
+
+import bpy
+
+
+def leaves() -> int:
+    return sum(instance.is_instance for instance in bpy.context.evaluated_depsgraph_get().object_instances)
+
+
+assert "bl_ext.user_default.budwood" in bpy.context.preferences.addons
+assert bpy.ops.budwood.add_tree(species="cornus-kousa", age=5, seed=1) == {"FINISHED"}
+assert len(bpy.context.object.data.polygons) > 0
+young = leaves()
+
+bpy.context.object.data.budwood.age = 7
+bpy.context.object.data.budwood.wood.output = "curves"
+assert bpy.ops.budwood.regrow() == {"FINISHED"}
+assert bpy.context.object.type == "CURVES"
+assert 0 < young < leaves()
+print(f"Blender {bpy.app.version_string} grew a tree with {leaves()} leaves")

@@ -1,0 +1,31 @@
+"""Fixtures. Blender is imported only by the tests that ask for it."""
+
+import pytest
+
+import budwood
+from budwood.cli import main
+
+
+@pytest.fixture
+def addon():
+    """An empty file, with Budwood registered."""
+    import bpy
+
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    budwood.register()
+    yield
+    # Blender 4 crashes at exit if classes are still registered.
+    if hasattr(bpy.types.Mesh, "budwood"):
+        budwood.unregister()
+
+
+@pytest.fixture
+def cli(capfd):
+    """Runs a command in this process, and returns its exit status, standard output and standard error."""
+
+    def run(*arguments):
+        capfd.readouterr()
+        status = main([str(argument) for argument in arguments])
+        return status, *capfd.readouterr()
+
+    return run
