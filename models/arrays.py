@@ -48,6 +48,18 @@ def expand(counts: Array) -> tuple[Array, Array]:
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
+def cell_keys(points: Array, size: float, year: int) -> Array:
+    """One number per cubic cell of `size` meters. The grid shifts each year, so it leaves no mark."""
+    x, y, z = np.floor(points / size + year * np.array([0.8191725, 0.6710436, 0.5497005])).astype(np.int64).T
+    return (x << 32) + (y << 16) + z
+
+
+def sharing(keys: Array, weights: Array | None = None) -> Array:
+    """For each item, the count (or total weight) of the items with its key."""
+    _, group = np.unique(keys, return_inverse=True)
+    return np.bincount(group, weights)[group]
+
+
 def dot(a: Array, b: Array) -> Array:
     return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
 

@@ -144,7 +144,9 @@ def _bloom(skeleton: Skeleton, axes: Axes, rows: Array, part: Part, per_shoot: i
     lineage = chance.descend(skeleton.lineage[rows[on]] + np.uint64(part), number)
     position, tangent, _ = axes.at(rows[on], 1 - number / per_shoot)
     heading = unit(tangent + chance.scatter(lineage, "heading") * np.where(number, 1.0, 0.2)[:, None])
-    direction = unit(heading * (1.15 - abs(lift)) + lift * UP)
+    # What stands up leans out to the light as well.
+    goal = unit(pick(skeleton.toward_light, rows[on]) * (1.8, 1.8, 1)) if lift > 0 else UP
+    direction = unit(heading * (1.25 - abs(lift)) + lift * goal)
     return _organs(
         part,
         position,

@@ -1,4 +1,4 @@
-"""Which shoots become limbs, and how far each one grows as the tree ages.
+"""Which shoots become limbs.
 
 A rule alone makes twigs that dwindle or multiply without end. Here a few side shoots in good light
 are released to the vigor of a limb and found clusters of their own, which gives a crown its clumps.
@@ -7,16 +7,14 @@ are released to the vigor of a limb and found clusters of their own, which gives
 import numpy as np
 
 from .. import chance
-from ..arrays import Array, inclination
+from ..arrays import Array, cell_keys, inclination, pick, sharing
 from ..parameters import Species
 from ..rules import limb_vigor
-from ..rules.buds import SHORTEST, Buds, Rank
+from ..rules.buds import Buds, Rank
 from ..skeleton import Kind
+from . import reach
 from .light import response
 from .tropism import set_inclination
-
-# Even a limb at the end of its reach grows a little.
-_SLOWEST = 0.1
 
 
 def thin(born: Buds, species: Species) -> Array:
@@ -24,7 +22,14 @@ def thin(born: Buds, species: Species) -> Array:
     return born.follows | (chance.uniform(born.lineage, "opens") < response(born.light, species.light))
 
 
-def assign_ranks(born: Buds, mothers: Buds, mother: Array, species: Species, year: int) -> None:
+def dwindled(buds: Buds, species: Species) -> Array:
+    """A mask of the tips of forks too weak to fork again. A cluster's own equations see to that."""
+    limited = species.crown.enabled and species.stem.rule != "cluster"
+    return limited & (buds.kind != Kind.R) & (buds.vigor < 0.22 * limb_vigor(species))
+
+
+def assign_ranks(born: Buds, mothers: Buds, mother: Array, origin: Array, species: Species, year: int) -> None:
+    """`origin` (n, 3) is where each daughter's mother ends."""
     crown = species.crown
     side = ~born.follows
     from_leader = born.rank == Rank.LEADER
@@ -32,11 +37,21 @@ def assign_ranks(born: Buds, mothers: Buds, mother: Array, species: Species, yea
     born.rank[side] = Rank.TWIG
     if crown.enabled:
         lit = response(born.light, species.light)
+        # A strong twig that points up takes over where no limb is near.
+        upstart = born.follows & (born.rank == Rank.TWIG) & (born.kind < Kind.R) & (born.direction[:, 2] > 0.2)
+        upstart &= (born.vigor > 0.55 * limb_vigor(species)) & (lit > 0.9)
+        limbs = born.rank != Rank.TWIG
+        asked = np.flatnonzero(can_lead | upstart | limbs)
+        crowd = np.zeros(len(born))
+        crowd[asked] = sharing(cell_keys(pick(origin, asked), reach.spacing(species, year), year), limbs[asked])
         # The limbs that a mother founds are drawn mostly from her strongest daughters.
         weight = can_lead * born.vigor**2
         weight /= np.maximum(np.bincount(mother, weight)[mother], 1e-30)
-        rate = np.where(from_leader, crown.trunk_limbs, crown.limb_forks * lit**2)
-        released = np.flatnonzero(chance.uniform(born.lineage, "release") < rate * mothers.length[mother] * weight)
+        weight += 0.2 * upstart * (crowd == 0)
+        rate = np.where(from_leader, crown.trunk_limbs, crown.limb_forks * lit**2 / np.maximum(crowd, 1) ** 2)
+        draw = chance.uniform(born.lineage, "release")
+        released = np.flatnonzero(draw < rate * mothers.length[mother] * weight)
+        born.rank[(born.rank == Rank.LIMB) & (draw < 0.04 * (crowd - 3))] = Rank.TWIG
         _recover(born, species, lit)
         _release(born, released, from_leader[released], species)
         if year > crown.leader_years:
@@ -64,8 +79,9 @@ def _release(born: Buds, rows: Array, from_leader: Array, species: Species) -> N
     born.flow[rows] = 1
     if species.stem.rule == "five-fork":
         born.kind[rows] = Kind.BC1
-    step = unevenness * np.where(from_leader, 1, 0.6) * np.clip(chance.normal(lineage, "luck"), -2, 1.5)
-    born.luck[rows] = born.luck[rows] ** 0.8 * np.exp(step)
+    step = unevenness * np.where(from_leader, 0.7, 0.4) * np.clip(chance.normal(lineage, "luck"), -2, 1.5)
+    # The lucky shade out the rest, so without a ceiling the crown would creep ever wider.
+    born.luck[rows] = np.minimum(born.luck[rows] ** 0.8 * np.exp(step), 1 + 0.35 * unevenness)
     # A limb from a limb keeps some of the angle that it set out at, so limbs fan out and fill the crown.
     set_angle = np.radians(species.gravity.limb_angle)
     own = 0.4 * born.aim[rows] + 0.4 * inclination(born.direction[rows]) + 0.2 * set_angle
@@ -83,31 +99,3 @@ def _reiterate(born: Buds, rows: Array, species: Species) -> None:
     born.flow[rows] = 1
     if species.stem.rule == "five-fork":
         born.kind[rows] = Kind.A
-
-
-def reach_used(offsets: Array, species: Species) -> Array:
-    """The share of the species' reach that offsets (n, 3) in meters use up."""
-    setting = species.light.setting * species.light.enabled
-    height, spread = species.crown.height * (1 + 0.45 * setting), species.crown.spread * (1 - 0.45 * setting)
-    x, y, z = offsets.T
-    return np.sqrt((x * x + y * y) / spread**2 + (z / height) ** 2)
-
-
-def extend(born: Buds, species: Species, year: int) -> None:
-    """Set each daughter's length from her vigor."""
-    crown, variation = species.crown, species.variation
-    pace = np.exp(born.varied(0.0, variation.amount * variation.length, "length"))
-    if species.light.enabled:
-        pace *= np.where(born.rank == Rank.LEADER, 1, 0.4 + 0.6 * response(born.light, species.light))
-    if crown.enabled:
-        left = np.maximum(1 - born.spent / born.luck, _SLOWEST)
-        control = max(1 - year / (crown.leader_years + 1), 0) ** 0.5
-        # Without a leader, upright limbs still outgrow level ones.
-        upright = np.maximum(born.direction[:, 2], 0) ** 2 * (1 - control)
-        limb = crown.pace * left * born.luck * (crown.limb_pace + (1 - crown.limb_pace) * upright)
-        # Twigs slow less than limbs, so an old crown ends in bushy clumps and not in spikes.
-        pace *= np.choose(born.rank, [crown.pace * left, limb, crown.twig_pace * np.sqrt(left)])
-        pace *= min((year + 1) / crown.youth, 1)
-    born.length = np.maximum(born.vigor * pace, SHORTEST)
-    if crown.enabled:
-        born.spent += reach_used(born.direction, species) * born.length

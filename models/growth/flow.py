@@ -16,12 +16,15 @@ _TOLERANCE = 1e-6
 def fill(buds: Buds, species: Species) -> Array:
     """Add a year's flow to each bud's store; returns a mask of those that can fork."""
     rate = np.where(buds.kind >= Kind.SHORT, 0, buds.flow)
+    full = np.full(len(buds), 1 - _TOLERANCE)
     reproductive = buds.kind == Kind.R
     if reproductive.any():
         rate = np.where(reproductive, five_fork.reproductive_rate(buds, species), rate)
+        # These fork in the year nearest to when they are due, so 2.08 years are mostly 2.
+        full -= reproductive * rate / 2
     # A tip that something else holds back does not save up for several forks.
-    buds.store = np.where(buds.store >= 1 - _TOLERANCE, buds.store, buds.store + rate)
-    return (buds.store >= 1 - _TOLERANCE) & (rate > 0)
+    buds.store = np.where(buds.store >= full, buds.store, buds.store + rate)
+    return (buds.store >= full) & (rate > 0)
 
 
 def ratio(mothers: Buds, species: Species, year: int) -> Array:
@@ -45,4 +48,6 @@ def share(born: Buds, mother: Array, ratios: Array) -> None:
     weight = np.where(born.follows, 1, ratios[mother]) * (born.kind < Kind.SHORT)
     total = np.maximum(np.bincount(mother, weight), 1)[mother]
     born.flow = born.flow * weight
-    born.store = np.maximum(born.store - 1, 0) * weight / total
+    surplus = born.store - 1
+    # A reproductive shoot's store is a clock: shared out, it would lengthen the mean interval.
+    born.store = np.where(born.kind == Kind.R, surplus, np.maximum(surplus, 0) * weight / total)

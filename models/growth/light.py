@@ -52,7 +52,7 @@ class Shade:
         depth = self._depth
         index = self._index(self._cells(points))
         # A point sits somewhere inside its own cell, which holds its own leaves too.
-        own = 0.75 * depth.take(index)
+        own = 0.55 * depth.take(index)
         # Neighbors in a forest are as tall as the tree, and hide the low sky first.
         buried = (self._light.setting * np.clip(1.05 - points[:, 2] / self._top, 0, 1)).astype(np.float32)
         total = _ZENITH * np.exp(own - _swept(depth, 0, 0).take(index) - 0.5 * buried)

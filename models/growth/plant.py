@@ -9,9 +9,9 @@ from ..arrays import UP, Array, perpendicular, pick, square_to, turn
 from ..parameters import Species
 from ..rules.buds import Buds, Rank
 from ..skeleton import Branchwork, Kind, Skeleton
-from . import crown, flow, interference, sag, shedding, tropism
+from . import crown, flow, interference, reach, sag, shedding, tropism
 from .light import OPEN_SKY, Shade, shoot_area
-from .shoots import Shoots
+from .shoots import Shoots, radius
 
 
 class Plant:
@@ -43,7 +43,7 @@ class Plant:
                 sprouts = sprouts.take(sprouts.light > 1.5 * species.shedding.threshold)
         growing = flow.fill(self.buds, species)
         living = shedding.surviving(self.shoots, self.buds, species, year)
-        growing &= living
+        growing &= living & ~crown.dwindled(self.buds, species)
         if species.interference.radius:
             asked = self.buds.row[growing]
             growing[growing] = ~interference.crowded(self.shoots, self.buds.row, asked, species.interference.radius)
@@ -93,9 +93,10 @@ class Plant:
         index[mothers.row] = np.arange(len(mothers))
         mother = index[born.row]
         flow.share(born, mother, flow.ratio(mothers, species, year))
-        crown.assign_ranks(born, mothers, mother, species, year)
+        origin = pick(self.shoots.tip, born.row)
+        crown.assign_ranks(born, mothers, mother, origin, species, year)
         tropism.steer(born, mothers, mother, species)
-        crown.extend(born, species, year)
+        reach.extend(born, origin, species, year)
         return born, mother
 
     def _sprouts(self) -> Buds:
@@ -115,8 +116,9 @@ class Plant:
         sprouts.follows[:] = False
         sprouts.second_phase[:] = True
         sprouts.place[:] = 0.5
-        sprouts.spent[:] = crown.reach_used(pick(shoots.tip, rows), species)
-        crown.extend(sprouts, species, self.year)
+        reach.extend(sprouts, pick(shoots.tip, rows), species, self.year)
+        # Every shoot starts on its mother's center line, and this one has her wood to cross.
+        sprouts.length += radius(shoots.pipes[rows], species.wood)
         return sprouts
 
     def _rebuild(self, resting: Buds, born: Buds, sprouts: Buds) -> None:

@@ -15,7 +15,7 @@ _SHARPEST = 0.7  # radians that one shoot bends in one year
 
 
 def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
-    """Turn every shoot by the beam equation, curvature = moment / (E · I), and rejoin them."""
+    """Thicken overloaded wood, turn every shoot by the beam equation, curvature = moment / (E · I), and rejoin."""
     x, y, z = (shoots.tip - shoots.start).T
     length = np.sqrt(x * x + y * y + z * z)
     section = radius(shoots.pipes, species.wood) ** 2
@@ -23,15 +23,22 @@ def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
     mass[buds.row] += _LEAF_WEIGHT * shoot_area(buds.length, species.light)
     load = shoots.carried(mass)
     added = np.maximum(load - shoots.load, 0)
-    shoots.load = load.astype(np.float32)
+    shoots.load = np.maximum(shoots.load, load, dtype=np.float32)
+    # Wind loads even upright wood. Summed from the tips, this moment never grows toward them.
+    upright = (z / length) ** 2
+    moment = _GRAVITY * shoots.carried((load - mass / 2) * length * (1 - 0.6 * upright))
+    needed = np.cbrt(4 / np.pi * moment / (species.gravity.strength * 1e6))
+    weak = np.flatnonzero(needed**2 > section)
+    section[weak] = needed[weak] ** 2
+    shoots.pipes[weak] = (needed[weak] / species.wood.twig_radius) ** species.wood.pipe_exponent
 
     levers = []
     for start, run in ((shoots.start[:, 0], x), (shoots.start[:, 1], y)):
         # Measured from a third of the way along, the mean moment of a shoot's own even weight is exact.
         levers.append(shoots.carried(mass * (start + run / 2)) / np.maximum(load, 1e-12) - (start + run / 3))
     give = _GRAVITY * added * length / (species.gravity.stiffness * 1e9 * np.pi / 4 * section**2)
-    # Reaction wood keeps the leader, and in part any upright limb, from bowing.
-    give *= ~shoots.leader * (1 - np.maximum(z / length, 0) ** 4)
+    # Reaction wood keeps the leader, and in part any limb, from bowing.
+    give *= np.array([0, 1 - species.gravity.righting, 1]).take(shoots.rank) * (1 - (z > 0) * upright**2)
     give /= 1 + give * np.hypot(*levers) / _SHARPEST
     tilt_x, tilt_y = (shoots.inherited(give * lever) for lever in levers)
 

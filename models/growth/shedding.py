@@ -3,9 +3,10 @@
 import numpy as np
 
 from .. import chance
-from ..arrays import Array
+from ..arrays import Array, cell_keys, pick, sharing
 from ..parameters import Species
 from ..rules.buds import Buds, Rank
+from . import reach
 from .light import shoot_area
 from .shoots import Shoots, radius
 
@@ -23,25 +24,44 @@ def surviving(shoots: Shoots, buds: Buds, species: Species, year: int) -> Array:
         profit = -shedding.threshold * shedding.upkeep * light.shoot_area * 1e-4 * shoots.length * shoots.alive
         profit[buds.row] += shoot_area(buds.length, light) * (buds.light - shedding.threshold)
         lost = shoots.carried(profit) < -1e-9
-    if not (lost.any() or bole > 0 or shedding.breakage or species.gravity.ground):
+    shy = species.crown.enabled and shedding.shyness and len(buds) > 20 * shedding.boughs
+    if not (lost.any() or shy or bole > 0 or shedding.breakage or species.gravity.ground):
         return np.ones(len(buds), bool)
 
-    # Leaders, the best-lit tip and whatever carries half the crown are safe, so no tree dies.
+    # The bole, leaders, the best-lit tip and whatever carries half the crown are safe, so no tree dies.
     vital = buds.rank == Rank.LEADER
     vital[np.argmax(buds.light)] |= not vital.any()
     weight = np.zeros(len(shoots))
     weight[buds.row] = 1 + vital * len(buds)
     carried = shoots.carried(weight)
-    trunk = carried > len(buds) / 2
+    trunk = (carried > len(buds) / 2) | ((shoots.rank == Rank.LEADER) & (shoots.start[:, 2] < 2 * bole))
     if bole > 0:
-        low = np.flatnonzero(trunk[shoots.parent] & (shoots.start[:, 2] < bole))
+        low = np.flatnonzero(trunk[shoots.parent] & (shoots.start[:, 2] < bole) & (carried < len(buds) / 3))
         lost[low] |= chance.uniform(shoots.lineage[low], "lift", year) < _LIFT_CHANCE
     if shedding.breakage:
         limbs = np.flatnonzero(~shoots.follows & (carried > 20) & (carried < len(buds) / 8))
         lost[limbs] |= chance.uniform(shoots.lineage[limbs], "break", year) < shedding.breakage
+    if shy:
+        # In a sparse crown, where light gets in, boughs do not touch.
+        rubbing = shedding.shyness * _among_strangers(shoots, buds, species, year) * np.minimum(2.5 * (1 - buds.light), 1)
+        lost[buds.row] |= chance.uniform(buds.lineage, "rubbed", year) < rubbing
     if species.gravity.ground:
-        lost[buds.row] |= shoots.tip[buds.row, 2] < min(species.gravity.clearance, 0.15 * height)
+        # Not every tip is browsed to the same line, and a limb that sags far below it goes too.
+        line = min(species.gravity.clearance, 0.15 * height)
+        lost[buds.row] |= shoots.tip[buds.row, 2] < line * (0.6 + 0.8 * chance.uniform(buds.lineage, "browsed") ** 2)
+        lost |= shoots.tip[:, 2] < 0.6 * line
     return ~shoots.beyond(np.flatnonzero(lost & ~trunk))[buds.row]
+
+
+def _among_strangers(shoots: Shoots, buds: Buds, species: Species, year: int) -> Array:
+    """For each bud, the share of the buds around it that are on other boughs, past the first tenth."""
+    marks = np.zeros(len(shoots), np.int64)
+    marks[buds.row] = 1
+    small = shoots.carried(marks) <= len(buds) / species.shedding.boughs
+    # In depth-first order each bough is one run of rows.
+    bough = np.cumsum(small & ~small[shoots.parent])[buds.row]
+    cells = cell_keys(pick(shoots.tip, buds.row), species.shedding.sway * reach.top(species, year), year)
+    return 0.9 - sharing(cells * 1_000_003 + bough) / sharing(cells)
 
 
 def remaining(shoots: Shoots, bearing: Array, species: Species, year: int) -> Array:
@@ -57,7 +77,7 @@ def remaining(shoots: Shoots, bearing: Array, species: Species, year: int) -> Ar
         rows = rows[keep[shoots.parent[rows]]]
         fresh = rows[shoots.alive[rows]]
         jut = radius(shoots.pipes[fresh], wood) * (2 + 10 * chance.uniform(shoots.lineage[fresh], "stub") ** 2)
-        length = radius(shoots.pipes[shoots.parent[fresh]], wood) + jut
+        length = radius(shoots.pipes[shoots.parent[fresh]], wood) + np.minimum(jut, 0.3)
         shoots.tip[fresh] = shoots.start[fresh] + shoots.directions(fresh) * length[:, None]
         shoots.died[fresh] = year
         keep[rows[year - shoots.died[rows] < species.shedding.stub_years]] = True

@@ -8,7 +8,7 @@ from .. import chance, limits
 from ..arrays import Array, pick
 from ..parameters import Species
 from ..parameters.body import Wood
-from ..rules.buds import Buds, Rank
+from ..rules.buds import Buds
 from ..skeleton import ALIVE, Branchwork
 
 _NEVER = -1
@@ -19,7 +19,7 @@ _MEAN_DORMANCY = 12  # years
 class Shoots(Branchwork):
     pipes: Array  # (n,) the most that the shoot has served, plus its old wood
     load: Array  # (n,) kg that it has already bent under
-    leader: Array  # (n,) grown as the leader
+    rank: Array  # (n,) the Rank that it grew with
     wakes: Array  # (n,) the year in which its resting bud may sprout
 
     @classmethod
@@ -44,7 +44,7 @@ class Shoots(Branchwork):
             tip=start + born.direction * born.length[:, None],
             pipes=np.zeros(count),
             load=np.zeros(count, np.float32),
-            leader=born.rank == Rank.LEADER,
+            rank=born.rank.copy(),
             wakes=wakes,
         )
 

@@ -20,7 +20,8 @@ def steer(born: Buds, mothers: Buds, mother: Array, species: Species) -> None:
     if species.light.enabled and species.light.phototropism:
         # Only light that departs from an open sky turns a shoot; rising is gravity's business.
         pull = species.light.phototropism * np.where(leader, 0.25, 1)
-        born.direction = unit(born.direction + (born.toward_light - OPEN_SKY * UP) * pull[:, None])
+        lure = (born.toward_light - OPEN_SKY * UP) * (1, 1, 0.4)
+        born.direction = unit(born.direction + lure * pull[:, None])
     pull = np.array([gravity.leader_pull, gravity.limb_pull, gravity.twig_pull])[born.rank]
     if pull.any():
         aim = np.where(born.rank == Rank.TWIG, np.radians(gravity.twig_angle), born.aim)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from .declare import declare
 
 _TWO_PHASES = "stem.rule=fork phase.switch=inclination|age|chance|gradual"
+_CROWN = "crown.enabled"
 _REPRODUCTIVE = "stem.rule=five-fork phase.reproductive"
 
 
@@ -24,6 +25,13 @@ class Gravity:
     sag: bool = declare(False, "Sag", "Bend the wood under each year's added weight")
     stiffness: float = declare(
         3.0, "Stiffness", "Young's modulus of the living wood", 0.01, 50, "GPa", when="gravity.sag"
+    )
+    righting: float = declare(
+        0.6, "Righting", "Share of a limb's sag that reaction wood undoes; twigs have none", when="gravity.sag"
+    )
+    strength: float = declare(
+        6.0, "Working Stress", "Wood thickens until its load stresses it no more than this", 0.1, 100, "MPa",
+        when="gravity.sag",
     )
     ground: bool = declare(False, "Ground", "Shed whatever would reach below the tree's base")
     clearance: float = declare(
@@ -96,31 +104,34 @@ class Interference:
 @dataclass(frozen=True)
 class Crown:
     enabled: bool = declare(False, "Limbs and Aging", "Let side shoots become limbs, and growth slow with size")
-    height: float = declare(20.0, "Height", "The height that the tree nears in old age", 0.5, 150, "m", when="crown.enabled")
-    spread: float = declare(10.0, "Spread", "The reach that a level limb nears in old age", 0.2, 100, "m", when="crown.enabled")
-    pace: float = declare(1.0, "Pace", "Scales the yearly growth of the leader and limbs", 0.05, 10, when="crown.enabled")
-    twig_pace: float = declare(1.0, "Twig Pace", "Scales the yearly growth of twigs", 0.05, 10, when="crown.enabled")
-    youth: float = declare(3.0, "Seedling Years", "Years until growth reaches its full pace", 1, 50, when="crown.enabled")
-    limb_pace: float = declare(
-        0.7, "Limb Pace", "Growth of limbs beside the leader's, under full apical control", 0.05, 2,
-        when="crown.enabled",
-    )
+    height: float = declare(20.0, "Height", "The height that the tree nears in old age", 0.5, 150, "m", when=_CROWN)
+    spread: float = declare(10.0, "Spread", "The reach that its limbs near in old age", 0.2, 100, "m", when=_CROWN)
+    widest: float = declare(0.4, "Widest At", "Share of the height at which limbs reach furthest", 0.05, 0.95, when=_CROWN)
+    fullness: float = declare(2.0, "Fullness", "From a pointed top (1) through a dome (2) to a flat one", 0.8, 5, when=_CROWN)
+    pace: float = declare(1.0, "Pace", "Scales the yearly growth of the leader and limbs", 0.05, 10, when=_CROWN)
+    limb_pace: float = declare(1.0, "Limb Pace", "Growth of limbs that have room, beside the leader's", 0.05, 4, when=_CROWN)
+    twig_pace: float = declare(1.0, "Twig Pace", "Scales the yearly growth of twigs", 0.05, 10, when=_CROWN)
+    youth: float = declare(3.0, "Seedling Years", "Years until growth reaches its full pace", 1, 50, when=_CROWN)
     leader_years: int = declare(
         20, "Leader Years", "Years over which apical control fades, until the leader is one limb among many",
-        0, 1000, when="crown.enabled",
+        0, 1000, when=_CROWN,
     )
     trunk_limbs: float = declare(
-        2.0, "Limbs on Leader", "Side shoots that become limbs, per meter of leader", 0, 30, when="crown.enabled"
+        2.0, "Limbs on Leader", "Side shoots that become limbs, per meter of leader", 0, 30, when=_CROWN
     )
     limb_forks: float = declare(
-        1.0, "Limbs on Limbs", "Side shoots that become limbs, per meter of well-lit limb", 0, 30, when="crown.enabled"
+        2.0, "Limbs on Limbs", "Side shoots that become limbs, per meter of a limb with room and light", 0, 30, when=_CROWN
+    )
+    spacing: float = declare(
+        1.0, "Limb Spacing", "Distance within which limb tips crowd each other: the size of a clump", 0.1, 10, "m",
+        when=_CROWN,
     )
     recovery: float = declare(
-        0.5, "Recovery", "Share of its lost vigor that a well-lit limb regains each year", when="crown.enabled"
+        0.5, "Recovery", "Share of its lost vigor that a well-lit limb regains each year", when=_CROWN
     )
-    unevenness: float = declare(0.15, "Unevenness", "How much limbs differ in reach and angle", 0, 0.6, when="crown.enabled")
+    unevenness: float = declare(0.15, "Unevenness", "How much limbs differ in reach and angle", 0, 0.6, when=_CROWN)
     sprouting: float = declare(
-        0.0, "Sprouting", "Share of shoots with a resting bud that wakes years later if it is lit", when="crown.enabled"
+        0.0, "Sprouting", "Share of shoots with a resting bud that wakes years later if it is lit", when=_CROWN
     )
 
 
@@ -148,6 +159,18 @@ class Shedding:
     upkeep: float = declare(
         0.1, "Upkeep", "Cost of a meter of wood, in leafy shoots; high values shed long, sparse branches", 0, 20,
         when="light.enabled",
+    )
+    shyness: float = declare(
+        0.0, "Shyness", "How readily tips are rubbed off where two boughs meet, which parts the crown into masses", 0, 3,
+        when=_CROWN,
+    )
+    boughs: int = declare(
+        12, "Boughs", "Each bough that sways by itself carries at most one part in this many of the crown", 2, 200,
+        when="crown.enabled shedding.shyness",
+    )
+    sway: float = declare(
+        0.15, "Sway", "Distance over which boughs rub, as a share of the tree's height", 0.01, 0.5,
+        when="crown.enabled shedding.shyness",
     )
     bole: float = declare(0.0, "Clear Bole", "Height up to which a grown tree has lost its limbs", 0, 60, "m")
     breakage: float = declare(0.0, "Breakage", "Yearly chance that a limb is lost to wind or rot", 0, 0.2)

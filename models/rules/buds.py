@@ -42,7 +42,6 @@ class Buds(Table):
     barren_years: Array
     aim: Array  # radians from the vertical that a limb seeks
     luck: Array  # scales a limb's reach
-    spent: Array  # share of the species' reach that the path from the base has used
     light: Array  # share of full daylight
     toward_light: Array  # (n, 3)
 
@@ -69,7 +68,6 @@ class Buds(Table):
             barren_years=np.zeros(count, np.int16),
             aim=np.zeros(count, np.float32),
             luck=np.ones(count, np.float32),
-            spent=np.zeros(count, np.float32),
             light=np.ones(count, np.float32),
             toward_light=np.zeros((count, 3), np.float32),
         )
