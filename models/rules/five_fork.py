@@ -24,13 +24,16 @@ _RATIO_DEVIATION = np.array([[0.0612, 0.192, 0.180, 0.0689, 0], [0, 0.301, 0.301
 # A reproductive fork opens by 48.2 ± 8.33°, so each daughter turns by half of that.
 _REPRODUCTIVE_ANGLE_DEVIATION = 8.33 / 2
 _REPRODUCTIVE_RATIO_DEVIATION = 0.305
-_INTERVAL_DEVIATION = 0.83
+# The measured 0.83 is of whole years, and rounding both ends of an interval adds 1/6 to its variance.
+_INTERVAL_DEVIATION = (0.83**2 - 1 / 6) ** 0.5
 _LEAST_RATIO = 0.02
 
 
 def branch(mothers: Buds, species: Species, year: int) -> Buds:
     reproductive = mothers.kind == Kind.R
-    return Buds.join([_vegetative(mothers.take(~reproductive), species), _reproductive(mothers.take(reproductive), species)])
+    return Buds.join(
+        [_vegetative(mothers.take(~reproductive), species), _reproductive(mothers.take(reproductive), species)]
+    )
 
 
 def reproductive_rate(buds: Buds, species: Species) -> Array:
