@@ -19,7 +19,9 @@ def branch(mothers: Buds, species: Species, year: int) -> Buds:
     rule = RULES[species.stem.rule]
     straight = runs_straight(mothers, species, year)
     if straight.any():
-        born = Buds.join([leader.branch(mothers.take(straight), species, year), rule(mothers.take(~straight), species, year)])
+        born = Buds.join(
+            [leader.branch(mothers.take(straight), species, year), rule(mothers.take(~straight), species, year)]
+        )
     else:
         born = rule(mothers, species, year)
     return born if (born.vigor >= SHORTEST).all() else born.take(born.vigor >= SHORTEST)

@@ -22,15 +22,16 @@ def branch(mothers: Buds, species: Species, year: int) -> Buds:
     born.vigor *= (1 - second) * phase.ratio + second * np.where(main, fork.main_ratio, fork.side_ratio)
     born.kind[:] = np.where(main, Kind.MAIN, Kind.SIDE)
     sense = np.where(main, born.hand, -born.hand).astype(np.int8)
+    sideways = np.ones(len(born), bool)
     if fork.model == "H":
         born.incline(angle, sense * (np.pi / 2))
     elif fork.model == "I":
         divergence = born.hand * np.where(main, fork.main_divergence, fork.side_divergence)
         born.incline(angle, np.radians(divergence + fork.twist * (born.generation % 2 == 0)))
     else:
-        _perpendicular(born, angle, fork.divergence)
+        sideways = _perpendicular(born, angle, fork.divergence)
     # Each daughter's own main daughter turns back the other way, so that axes zigzag.
-    born.hand = -sense
+    born.hand = np.where(sideways, -sense, born.hand)
     if fork.third_shoot or fork.short_nodes:
         return Buds.join([born, _short_shoots(mothers, species)])
     return born
@@ -56,15 +57,20 @@ def _switch_phase(mothers: Buds, species: Species, year: int) -> None:
         mothers.second_phase |= chance.uniform(mothers.lineage, "phase", year) < phase.chance
 
 
-def _perpendicular(born: Buds, angle: Array, divergence: float) -> None:
-    """The P model. The plane travels with the shoot, as the printed cross product fails at angle 0."""
+def _perpendicular(born: Buds, angle: Array, divergence: float) -> Array:
+    """The P model; returns a mask of the daughters of level forks.
+
+    The plane travels with the shoot, as the printed cross product fails at angle 0.
+    """
     rise = born.opening[:, 2]
+    level = np.abs(rise) <= 1e-9
     # The weaker daughter goes uppermost. In a level plane neither is, and sides alternate as in the H model.
     leftward = np.where(dot(born.opening, born.level_side()) < 0, -1, 1)
-    side_sense = np.where(np.abs(rise) > 1e-9, np.sign(rise), -born.hand * leftward)
+    side_sense = np.where(level, -born.hand * leftward, np.sign(rise))
     normal = cross(born.direction, born.opening)
     born.deflect(born.opening, angle * np.where(born.follows, -side_sense, side_sense))
     born.opening = turn(normal, cross(born.direction, normal), np.full(len(born), np.radians(divergence - 90)))
+    return level
 
 
 def _short_shoots(mothers: Buds, species: Species) -> Buds:
