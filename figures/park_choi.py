@@ -1,0 +1,83 @@
+"""Unequal flow rates: table 1 and fig. 7 of Park and Choi (1983)."""
+
+import numpy as np
+
+from ..formats.presets import load_species
+from ..models.arrays import Array
+from ..models.growth import grow, grow_years
+from .sheet import BLUE, GRAY, INK, Figure, Panel, lines, text
+from .sketch import TOP, Sketch
+
+REFERENCE = "Park & Choi (1983). Computer simulation of branching pattern in Magnolia denudata Desr."
+
+_RATIOS = ("1", "0.998", "0.98", "0.9", "0.75", "0.667", "0.5", "0.4", "1/3", "0.25", "0")
+_STEPS = range(1, 13)
+_MAGNOLIA = "0.667"
+
+
+def figures() -> list[Figure]:
+    counts = {ratio: _tip_counts(ratio) for ratio in _RATIOS}
+    return [_table(counts), _chart(counts)]
+
+
+def _tip_counts(ratio: str) -> list[int]:
+    species = load_species("h-model").updated({"age": _STEPS[-1], "flow.ratio": ratio})
+    return [int(plant.skeleton().terminal.sum()) for plant in grow_years(species) if plant.year]
+
+
+def _table(counts: dict[str, list[int]]) -> Figure:
+    column, line = 58, 24
+    cells = [["f \\ N", *map(str, _STEPS)], *([ratio, *map(str, tips)] for ratio, tips in counts.items())]
+    width, height = column * len(cells[0]) + 8, line * len(cells)
+    parts = [
+        text(column * (j + 1), line * i + 17, cell, "end") for i, row in enumerate(cells) for j, cell in enumerate(row)
+    ]
+    parts.append(lines(np.array([[(0, y), (width, y)] for y in (0, line, height)])))
+    # A spreadsheet would read 1/3 as a date. These digits are enough for `flow.ratio`.
+    rows = [["f", *cells[0][1:]], *([row[0].replace("1/3", "0.3333333"), *row[1:]] for row in cells[1:])]
+    return Figure(
+        "park-choi-1983-table-1",
+        "Park & Choi 1983, table 1: tips after N steps",
+        "Tips counted on grown trees. A side daughter gets f times her mother's flow, and a tip forks when it has "
+        "stored 1. The row that the paper prints as .333 is 1/3: a literal 0.333 ends at 28. Below are four of the "
+        "trees at N = 6, laid flat, with the angles of Magnolia denudata (34° and 39°) and chosen length ratios.",
+        [[Panel("", width, height, "".join(parts))], [_flat_tree(ratio) for ratio in ("1", "0.667", "0.5", "1/3")]],
+        csv="".join(",".join(row) + "\n" for row in rows),
+    )
+
+
+def _flat_tree(ratio: str) -> Panel:
+    fork = {"fork.main_angle": 34, "fork.side_angle": 39, "fork.main_ratio": 0.85, "fork.side_ratio": 0.65}
+    skeleton = grow(load_species("h-model").updated(fork | {"age": 6, "stem.inclination": 90, "flow.ratio": ratio}))
+    return Sketch.of(skeleton).panel(f"f = {ratio}: {skeleton.terminal.sum()} tips", 38, TOP)
+
+
+def _chart(counts: dict[str, list[int]]) -> Figure:
+    left, bottom, per_step, per_decade = 70, 580, 48, 150
+    right, top = left + per_step * _STEPS[-1], bottom - per_decade * np.log10(5000)
+
+    def points(steps: Array, tips: Array) -> Array:
+        return np.column_stack([left + per_step * steps, bottom - per_decade * np.log10(tips)])
+
+    parts = [text(left, top - 12, "Tips", "end"), text((left + right) / 2, bottom + 40, "Step N")]
+    for tick in np.outer((1, 10, 100, 1000), (1, 2, 5)).ravel():
+        rule = points(np.array([0, _STEPS[-1]]), np.array([tick, tick]))
+        parts += [lines(rule[None], GRAY, 0.4), text(left - 8, rule[0, 1] + 4, str(tick), "end")]
+    parts += [text(left + per_step * step, bottom + 20, str(step)) for step in _STEPS]
+    parts.append(lines(np.array([[(left, top), (left, bottom)], [(left, bottom), (right, bottom)]])))
+    label_y = -np.inf
+    for ratio, tips in counts.items():
+        curve = points(np.array(_STEPS), np.array(tips))
+        color = BLUE if ratio == _MAGNOLIA else INK
+        parts.append(lines(np.stack([curve[:-1], curve[1:]], axis=1), color, 2 if ratio == _MAGNOLIA else 1))
+        parts += [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2" fill="{color}"/>' for x, y in curve]
+        label_y = max(curve[-1, 1] + 4, label_y + 13)
+        parts.append(text(right + 8, label_y, f"f = {ratio}", "start", 12, color))
+    return Figure(
+        "park-choi-1983-fig-7",
+        "Park & Choi 1983, fig. 7: tips against time",
+        "The counts of table 1 on a logarithmic scale. Only f = 1 doubles them at each step. The paper also marks "
+        "counts from real trees of Magnolia denudata, which approach the curve for f = 0.667 (blue) with age. Those "
+        "observed points are not available and are not drawn.",
+        [[Panel("", right + 80, bottom + 44, "".join(parts))]],
+    )
