@@ -45,7 +45,7 @@ def _two_models() -> Figure:
         )
     for top, side, model, lean in (("c", "d", "H", 15), ("e", "f", "H", 75), ("g", "h", "P", 75)):
         tree = _sketch(f"{model}-model", {"age": 4, "stem.inclination": lean})
-        betas = np.degrees(inclination(unit(tree.ends[:, 1] - tree.ends[:, 0])))
+        betas = np.degrees(inclination(unit(tree.tip - tree.start)))
         numerals = [f"{beta:.0f}" for beta in betas] if top == "c" else []
         rows.append(
             [

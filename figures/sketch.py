@@ -42,7 +42,8 @@ TOP = View(elevation=90)
 class Sketch(Table):
     """One row per line."""
 
-    ends: Array  # (n, 2, 3) meters: start and tip
+    start: Array  # (n, 3) meters
+    tip: Array  # (n, 3)
     color: Array  # (n,) as SVG writes it
     width: Array  # (n,) pixels
 
@@ -50,11 +51,12 @@ class Sketch(Table):
     def of(cls, skeleton: Skeleton) -> "Sketch":
         """Every shoot in ink, heavier the more tips it carries."""
         width = np.round(0.8 * skeleton.carried(skeleton.terminal) ** 0.2, 1)
-        return cls(np.stack([skeleton.start, skeleton.tip], axis=1), np.full(len(skeleton), INK), width)
+        return cls(skeleton.start, skeleton.tip, np.full(len(skeleton), INK), width)
 
     def panel(self, label: str, scale: float, *views: View, numerals: Sequence[str] = ()) -> Panel:
         """The views side by side at `scale` pixels per meter; `numerals` has a word or "" for each line."""
-        images = np.stack([view.project(self.ends) * scale for view in views])
+        ends = np.stack([self.start, self.tip], axis=1)
+        images = np.stack([view.project(ends) * scale for view in views])
         # All views share one frame, or a stereo pair would not fuse.
         images += _PADDING - images.min(axis=(0, 1, 2))
         width, height = images.max(axis=(0, 1, 2)) + _PADDING
