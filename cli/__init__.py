@@ -1,5 +1,6 @@
 """The `budwood` command. Exit status: 0 on success, 2 for bad input, 1 for other failures."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -10,6 +11,9 @@ from .blender import BlenderMissingError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # TOML and JSON are UTF-8, whatever the system's code page.
+        sys.stdout.reconfigure(encoding="utf-8")
     try:
         options = parse(sys.argv[1:] if arguments is None else arguments)
         options.run(options)

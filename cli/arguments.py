@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from .. import __version__
 from ..models.errors import BudwoodError, unknown
 from ..models.parameters import SEASONS
 from . import commands
@@ -20,10 +21,15 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
-    parser = _Parser(prog="budwood", description="Grow trees from branching rules measured on real plants.", allow_abbrev=False)
+    parser = _Parser(
+        prog="budwood", description="Grow trees from branching rules measured on real plants.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"budwood {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(run: Callable[[argparse.Namespace], None], *, tree: bool = False, output: str = "") -> argparse.ArgumentParser:
+    def command(
+        run: Callable[[argparse.Namespace], None], *, tree: bool = False, output: str = ""
+    ) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False)
         sub.set_defaults(run=run)
         if tree:
@@ -31,7 +37,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             sub.add_argument("--age", metavar="N", help="years; for a textbook preset, branching steps")
             sub.add_argument("--seed", metavar="N", help="which individual")
             sub.add_argument("--season", metavar="|".join(SEASONS))
-            sub.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="such as fork.main_angle=30")
+            sub.add_argument(
+                "--set", action="append", default=[], metavar="KEY=VALUE", help="such as fork.main_angle=30"
+            )
         if output:
             sub.add_argument("-o", "--output", required=True, type=_path, metavar=output)
         return sub
@@ -47,13 +55,22 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
     if arguments and not arguments[0].startswith("-") and arguments[0] not in subparsers.choices:
         raise unknown("command", arguments[0], subparsers.choices)
-    return parser.parse_args(arguments)
+    options, extra = parser.parse_known_args(arguments)
+    if extra and extra[0].startswith("--"):
+        usage = subparsers.choices[options.run.__name__].format_help()
+        raise unknown("option", extra[0].partition("=")[0], dict.fromkeys(re.findall(r"--\w+", usage)))
+    if extra:
+        parser.error(f"unexpected argument {extra[0]!r}")
+    return options
 
 
 def _path(text: str) -> Path:
     if not text:
         raise argparse.ArgumentTypeError("the path is empty")
-    return Path(text).expanduser()
+    try:
+        return Path(text).expanduser()
+    except RuntimeError:
+        raise argparse.ArgumentTypeError(f"{text} names no user's home folder") from None
 
 
 def _one_of(what: str, choices: Iterable[str]) -> Callable[[str], str]:

@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ..formats.files import replacing
-from ..formats.presets import load_species, preset_names, preset_text
+from ..formats.presets import load_species, preset_name, preset_names, preset_text
 from ..formats.skeleton_table import write_skeleton
 from ..models import growth
 from ..models.errors import BudwoodError
@@ -36,7 +36,7 @@ def grow(options: Namespace) -> None:
             from ..scene.save import save_blend
             from ..scene.tree import add_tree
 
-            save_blend(add_tree(tree, scene.collection, options.tree), path)
+            save_blend(add_tree(tree, scene.collection, preset_name(options.tree)), path)
 
 
 def render(options: Namespace) -> None:
@@ -69,13 +69,16 @@ def figures(options: Namespace) -> None:
 
 
 def _tree(options: Namespace) -> Species:
-    changes = {key: value for key in ("age", "seed", "season") if (value := getattr(options, key)) is not None}
+    changes = [(key, value) for key in ("age", "seed", "season") if (value := getattr(options, key)) is not None]
     for assignment in options.set:
         key, equals, value = assignment.partition("=")
         if not equals:
             raise BudwoodError(f"--set takes KEY=VALUE, not {assignment!r}")
-        changes[key.strip()] = value.strip().strip("\"'")
-    return load_species(options.tree).updated(changes)
+        changes.append((key.strip(), value.strip().strip("\"'")))
+    tree = load_species(options.tree)
+    for key, value in changes:
+        tree = tree.updated({key: value})
+    return tree
 
 
 def _suffix(path: Path, *allowed: str) -> str:

@@ -51,13 +51,14 @@ def replacing(path: Path) -> Iterator[Path]:
             raise BudwoodError(f"cannot write {path}: it is {'a folder' if target.is_dir() else 'not a plain file'}")
         if target.exists() and not os.access(target, os.W_OK):
             raise BudwoodError(f"cannot write {path}: it is read-only")
-        if not target.parent.exists():
-            target.parent.mkdir(parents=True)
-        with tempfile.TemporaryDirectory(prefix=".budwood-", dir=target.parent) as folder:
+        # Missing folders are made last, so that a failure leaves none behind.
+        nearest = next(folder for folder in target.parents if folder.exists())
+        with tempfile.TemporaryDirectory(prefix=".budwood-", dir=nearest) as folder:
             scratch = Path(folder, "part" + path.suffix.lower())
             yield scratch
             if target.exists():
                 shutil.copymode(target, scratch)
+            target.parent.mkdir(parents=True, exist_ok=True)
             scratch.replace(target)
     except OSError as error:
         raise BudwoodError(f"cannot write {path}: {error.strerror or error}") from None

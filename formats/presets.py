@@ -36,11 +36,16 @@ def _bundled_species(name: str) -> Species:
     return read_preset(_bundled()[name])
 
 
+def preset_name(text: str) -> str:
+    """The bundled preset that `text` names, as in "Cornus kousa"; nothing if there is none."""
+    name = text.strip().lower().replace(" ", "-").replace("_", "-")
+    return name if name in _bundled() else ""
+
+
 def load_species(tree: str | os.PathLike[str]) -> Species:
     """The preset of this name, or the one in this TOML file."""
     text = os.fspath(tree)
-    name = text.strip().lower().replace(" ", "-").replace("_", "-")
-    if name in _bundled():
+    if name := preset_name(text):
         return _bundled_species(name)
     if os.path.isfile(text) or Path(text).suffix.lower() == ".toml" or os.sep in text:
         return read_preset(Path(text))
@@ -69,12 +74,28 @@ def parse_preset(text: str, name: str = "Tree") -> Species:
     if not isinstance(published, dict):
         raise BudwoodError("published must be a table of keys and their sources")
     sources = _flattened(published)
-    for key, value in (names | sources).items():
-        if key not in names and key not in PARAMETERS:
+    for key in sources:
+        if key not in PARAMETERS:
             raise unknown("published key", key, PARAMETERS)
-        if not isinstance(value, str):
-            raise BudwoodError(f"{key if key in names else 'the source of ' + key} must be text, not {value!r}")
-    return replace(Species(**names).updated(_flattened(table)), published=tuple(sources.items()))
+    for what, value in (names | {f"the source of {key}": source for key, source in sources.items()}).items():
+        if not isinstance(value, str) or "\0" in value:
+            raise BudwoodError(f"{what} must be text, not {value!r}")
+    values = _flattened(table)
+    for key in values:
+        _check_key(key)
+    return replace(Species(**names).updated(values), published=tuple(sources.items()))
+
+
+def _check_key(key: str) -> None:
+    known = [*PARAMETERS, "season", "format", "name", "common_name"]
+    if key in known:
+        return
+    if key in SECTIONS:
+        raise BudwoodError(f"{key} is a section; write [{key}] on a line above its keys")
+    section, _, name = key.partition(".")
+    if name in known:
+        raise BudwoodError(f"{name} is not a key of [{section}]; put it before the first section")
+    raise unknown("key", key, known)
 
 
 def check_format(version: object) -> None:
@@ -87,12 +108,13 @@ def check_format(version: object) -> None:
 def _flattened(table: Mapping[str, Any]) -> dict[str, Any]:
     flat = {}
     for name, entry in table.items():
-        if not isinstance(entry, dict):
-            flat[name] = entry
-        elif entry or name in SECTIONS:
-            flat |= {f"{name}.{key}": value for key, value in entry.items()}
-        else:
+        if entry == {} and name not in SECTIONS:
             raise unknown("section", name, SECTIONS)
+        members = {f"{name}.{key}": value for key, value in entry.items()} if isinstance(entry, dict) else {name: entry}
+        for key, value in members.items():
+            if key in flat:
+                raise BudwoodError(f"{key} is given twice")
+            flat[key] = value
     return flat
 
 

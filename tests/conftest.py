@@ -1,9 +1,25 @@
 """Fixtures. Blender is imported only by the tests that ask for it."""
 
+import atexit
+import os
+import sys
+
 import pytest
 
 import budwood
 from budwood.cli import main
+
+
+def pytest_sessionfinish(session):
+    """Leave before Blender 4 shuts down, which can hang once a test has failed."""
+
+    def leave():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(session.exitstatus)
+
+    if "bpy" in sys.modules:
+        atexit.register(leave)
 
 
 @pytest.fixture
