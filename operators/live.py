@@ -7,7 +7,7 @@ never Blender data, which undo may free.
 import bpy
 
 from ..models.errors import BudwoodError
-from ..scene.settings import TreeData, is_tree, read_species
+from ..scene.settings import TreeData, is_tree
 from .tree import why_locked
 
 _PAUSE = 0.2  # seconds
@@ -24,7 +24,6 @@ def schedule(data: TreeData) -> None:
 
 
 def apply_pending() -> float | None:
-    from ..scene.record import outdated
     from ..scene.tree import regrow
 
     if bpy.app.is_job_running("RENDER"):
@@ -34,12 +33,13 @@ def apply_pending() -> float | None:
         obj = next((obj for obj in bpy.data.objects if is_tree(obj) and obj.data.session_uid == wanted), None)
         if obj is None or why_locked(obj):
             continue
+        if obj.data.budwood.wood.output.upper() != obj.type:
+            # Undo crashes if an object is replaced outside an operator.
+            obj.data.budwood.error = "press Regrow to switch the output"
+            continue
         _edited.add(wanted)
         try:
-            if outdated(obj.data, read_species(obj.data)):
-                regrow(obj.data)
-            else:
-                obj.data.budwood.error = ""
+            regrow(obj.data)
         except BudwoodError as error:
             obj.data.budwood.error = str(error)
     for window in bpy.context.window_manager.windows:

@@ -3,10 +3,10 @@
 import bpy
 from bpy.props import EnumProperty, IntProperty
 
-from ..formats.presets import load_species
+from ..formats.presets import load_species, preset_names
 from ..models.errors import BudwoodError
 from ..models.parameters import FORMAT_VERSION, PARAMETERS
-from ..scene.settings import is_tree, season_items, species_items
+from ..scene.settings import choice_items, is_tree, season_items, species_items
 
 
 def why_locked(obj: bpy.types.Object | None) -> str:
@@ -17,14 +17,24 @@ def why_locked(obj: bpy.types.Object | None) -> str:
         return "This tree is linked from another file; make it local to edit it"
     if obj.data.budwood.format > FORMAT_VERSION:
         return "This tree was made by a newer Budwood; update the add-on to edit it"
-    return "" if obj.mode == "OBJECT" else "Switch to Object Mode to change the tree"
+    if obj.mode != "OBJECT" or getattr(obj.data, "is_editmode", False):
+        return "Switch to Object Mode to change the tree"
+    return ""
+
+
+def _species_items(_operator: object, _context: bpy.types.Context) -> list[tuple[str, str, str, int]]:
+    return species_items()
 
 
 def _whole_number(key: str) -> object:
     declared = PARAMETERS[key]
     return IntProperty(
-        name=declared.label, description=declared.tooltip, default=declared.default,
-        min=int(declared.low), max=int(declared.high), options={"SKIP_SAVE"},
+        name=declared.label,
+        description=declared.tooltip,
+        default=declared.default,
+        min=int(declared.low),
+        max=int(declared.high),
+        options={"SKIP_SAVE"},
     )
 
 
@@ -35,10 +45,12 @@ class BUDWOOD_OT_add_tree(bpy.types.Operator):
     bl_label = "Add Tree"
     bl_options = {"REGISTER", "UNDO"}
 
-    species: EnumProperty(name="Species", items=species_items(), default="cornus-kousa", options={"HIDDEN"})
+    species: EnumProperty(
+        name="Species", items=_species_items, default=preset_names().index("cornus-kousa"), options={"HIDDEN"}
+    )
     age: _whole_number("age")
     seed: _whole_number("seed")
-    season: EnumProperty(name="Season", items=season_items(), default="summer")
+    season: EnumProperty(name="Season", items=season_items(), default="summer", options={"SKIP_SAVE"})
 
     @classmethod
     def description(cls, _context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:
@@ -58,15 +70,19 @@ class BUDWOOD_OT_add_tree(bpy.types.Operator):
         from ..scene.tree import add_tree
 
         species = load_species(self.species)
-        if not self.properties.is_property_set("age"):
-            self.age = species.age
+        # What the caller leaves out comes from the preset, as on the command line.
+        given = {key: getattr(self, key) for key in ("age", "seed", "season") if self.properties.is_property_set(key)}
         try:
-            species = species.updated({"age": self.age, "seed": self.seed, "season": self.season})
+            species = species.updated(given)
             obj = add_tree(species, context.collection, self.species)
         except BudwoodError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
+        self.age, self.seed = species.age, species.seed  # for the Adjust Last Operation panel
         obj.location = context.scene.cursor.location
+        if getattr(context.space_data, "local_view", None):
+            context.view_layer.update()
+            obj.local_view_set(context.space_data, True)
         for other in context.selected_objects:
             other.select_set(False)
         obj.select_set(True)
@@ -74,11 +90,7 @@ class BUDWOOD_OT_add_tree(bpy.types.Operator):
         return {"FINISHED"}
 
 
-class BUDWOOD_OT_regrow(bpy.types.Operator):
-    """Rebuild the active tree from its settings now"""
-
-    bl_idname = "budwood.regrow"
-    bl_label = "Regrow"
+class _OnTree(bpy.types.Operator):
     bl_options = {"UNDO"}
 
     @classmethod
@@ -87,7 +99,7 @@ class BUDWOOD_OT_regrow(bpy.types.Operator):
             cls.poll_message_set(reason)
         return not reason
 
-    def execute(self, context: bpy.types.Context) -> set[str]:
+    def regrow(self, context: bpy.types.Context) -> set[str]:
         from ..scene.tree import regrow
 
         try:
@@ -99,4 +111,32 @@ class BUDWOOD_OT_regrow(bpy.types.Operator):
         return {"FINISHED"}
 
 
-CLASSES = (BUDWOOD_OT_add_tree, BUDWOOD_OT_regrow)
+class BUDWOOD_OT_regrow(_OnTree):
+    """Rebuild the active tree from its settings now"""
+
+    bl_idname = "budwood.regrow"
+    bl_label = "Regrow"
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        return self.regrow(context)
+
+
+class BUDWOOD_OT_set_output(_OnTree):
+    """Rebuild the active tree as this kind of object"""
+
+    bl_idname = "budwood.set_output"
+    bl_label = "Set Tree Output"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    output: EnumProperty(name="Output", items=choice_items(PARAMETERS["wood.output"]))
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        wood = context.object.data.budwood.wood
+        before, wood.output = wood.output, self.output
+        result = self.regrow(context)
+        if "CANCELLED" in result:
+            wood.output = before
+        return result
+
+
+CLASSES = (BUDWOOD_OT_add_tree, BUDWOOD_OT_regrow, BUDWOOD_OT_set_output)

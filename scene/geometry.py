@@ -47,9 +47,37 @@ def write_mesh(mesh: bpy.types.Mesh, geometry: MeshGeometry) -> None:
 
 
 def write_curves(curves: bpy.types.Curves, geometry: CurvesGeometry) -> None:
-    """Fill empty curves."""
+    if len(curves.curves):
+        _clear_curves(curves)
     curves.add_curves(geometry.sizes.tolist())
-    curves.attributes.new("curve_type", "INT8", "CURVE").data.foreach_set("value", np.full(len(geometry.sizes), _POLY, np.int8))
+    if hasattr(curves, "set_types"):
+        curves.set_types(type="POLY")
+    else:
+        types = curves.attributes.get("curve_type") or curves.attributes.new("curve_type", "INT8", "CURVE")
+        types.data.foreach_set("value", np.full(len(geometry.sizes), _POLY, np.int8))
+        # Blender counts the curves of each type, and crashes on a stale count. Adding none renews it.
+        curves.add_curves([])
     for name, values in geometry.attributes.items():
         write_attribute(curves, name, values)
     curves.update_tag()
+
+
+def _clear_curves(curves: bpy.types.Curves) -> None:
+    """Empty the data in place: a slider being dragged, or a script, still points into it."""
+    if hasattr(curves, "remove_curves"):
+        curves.remove_curves()
+        return
+    # Blender 4.2 deletes curves only in Edit Mode. A scene of its own keeps the user's selection out of it.
+    scene, obj = bpy.data.scenes.new("Budwood"), bpy.data.objects.new("Budwood", curves)
+    try:
+        scene.collection.objects.link(obj)
+        layer = scene.view_layers[0]
+        layer.update()
+        layer.objects.active = obj
+        with bpy.context.temp_override(scene=scene, view_layer=layer, object=obj, active_object=obj):
+            bpy.ops.object.mode_set(mode="EDIT")
+            bpy.ops.curves.select_all(action="SELECT")
+            bpy.ops.curves.delete()
+            bpy.ops.object.mode_set(mode="OBJECT")
+    finally:
+        bpy.data.batch_remove([obj, scene])

@@ -37,6 +37,12 @@ def ensure_modifier(obj: bpy.types.Object) -> bpy.types.NodesModifier:
     return modifier
 
 
+def remove_unused_groups() -> None:
+    for group in list(bpy.data.node_groups):
+        if group.library is None and _TAG in group and not group.users:
+            bpy.data.node_groups.remove(group)
+
+
 def input_property(modifier: bpy.types.NodesModifier, name: str) -> tuple[Any, str]:
     """The owner and path of a modifier input, as `layout.prop` and `keyframe_insert` take them."""
     items = modifier.node_group.interface.items_tree
@@ -67,7 +73,9 @@ def _build(object_type: str, key: str) -> bpy.types.GeometryNodeTree:
     interface = group.interface
     interface.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
     interface.new_socket("Geometry", socket_type="NodeSocketGeometry")
-    time = interface.new_socket(TIME_OF_YEAR, description="0 and 1 are midwinter; it wraps", socket_type="NodeSocketFloat")
+    time = interface.new_socket(
+        TIME_OF_YEAR, description="0 and 1 are midwinter; it wraps", socket_type="NodeSocketFloat"
+    )
     time.default_value = 0.5
     for name in OBJECT_INPUTS:
         interface.new_socket(name, description="Your own model, along +Y and facing +Z", socket_type="NodeSocketObject")
@@ -106,7 +114,9 @@ def _read(graph: Graph, name: str, data_type: str = "FLOAT") -> NodeSocket:
     return graph.output(graph.add("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=data_type))
 
 
-def _store(graph: Graph, geometry: Any, name: str, value: Any, data_type: str = "FLOAT", domain: str = "POINT") -> NodeSocket:
+def _store(
+    graph: Graph, geometry: Any, name: str, value: Any, data_type: str = "FLOAT", domain: str = "POINT"
+) -> NodeSocket:
     inputs = {"Geometry": geometry, "Name": name, "Value": value}
     return graph.output(graph.add("GeometryNodeStoreNamedAttribute", inputs, data_type=data_type, domain=domain))
 
@@ -153,7 +163,9 @@ def _tubes(graph: Graph, curves: NodeSocket) -> NodeSocket:
             graph.connect(tubes, "Scale", _read(graph, "radius"))
         graph.connect(join, 0, tubes)
     factors = graph.add("ShaderNodeCombineXYZ", {0: _read(graph, "around"), 1: 1.0})
-    uv = graph.add("ShaderNodeVectorMath", {0: _read(graph, "mapping", "FLOAT_VECTOR"), 1: factors}, operation="MULTIPLY")
+    uv = graph.add(
+        "ShaderNodeVectorMath", {0: _read(graph, "mapping", "FLOAT_VECTOR"), 1: factors}, operation="MULTIPLY"
+    )
     return _store(graph, join, "UVMap", uv, "FLOAT2", "CORNER")
 
 
@@ -162,10 +174,17 @@ def _triangles(graph: Graph, curves: NodeSocket) -> NodeSocket:
     size = graph.add("GeometryNodeAttributeDomainSize", {0: curves}, component="CURVE")
     points = graph.add("GeometryNodePoints", {"Count": graph.output(size, "Spline Count")})
     triangle = graph.add("GeometryNodeMeshCircle", {"Vertices": 3}, fill_type="NGON")
-    mesh = graph.add("GeometryNodeRealizeInstances", {0: graph.add("GeometryNodeInstanceOnPoints", {"Points": points, "Instance": triangle})})
+    mesh = graph.add(
+        "GeometryNodeRealizeInstances",
+        {0: graph.add("GeometryNodeInstanceOnPoints", {"Points": points, "Instance": triangle})},
+    )
 
     def sampled(name: str) -> bpy.types.Node:
-        inputs = {"Geometry": curves, "Value": _read(graph, name, "FLOAT_VECTOR"), "Index": graph.add("GeometryNodeInputIndex")}
+        inputs = {
+            "Geometry": curves,
+            "Value": _read(graph, name, "FLOAT_VECTOR"),
+            "Index": graph.add("GeometryNodeInputIndex"),
+        }
         return graph.add("GeometryNodeSampleIndex", inputs, data_type="FLOAT_VECTOR")
 
     placed = graph.add("GeometryNodeSetPosition", {"Geometry": mesh, "Position": sampled("position")})

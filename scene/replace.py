@@ -1,26 +1,24 @@
-"""Giving a tree new data. An object cannot change its type, so one of another type takes its place."""
+"""Switching between mesh and curves. An object cannot change its type, so a new one takes its place."""
 
 import bpy
 
 from .modifier import OBJECT_INPUTS, ensure_modifier, find_modifier, get_input, set_input
-from .settings import TreeData
+from .settings import TreeData, objects_of
 
 _KEPT = (
-    "parent", "parent_type", "parent_bone", "matrix_parent_inverse", "rotation_mode", "matrix_basis", "color",
-    "hide_viewport", "hide_render", "hide_select", "display_type", "pass_index",
-)
+    "parent", "parent_type", "parent_bone", "parent_vertices", "matrix_parent_inverse", "color", "pass_index",
+    "location", "rotation_mode", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale",
+)  # fmt: skip
+_KEPT_PREFIXES = ("delta_", "lock_", "hide_", "show_", "visible_", "display_", "is_holdout", "is_shadow_catcher")
 
 
-def replace_data(old: TreeData, new: TreeData) -> TreeData:
+def change_type(old: TreeData, new: TreeData) -> TreeData:
     """Put `new` wherever `old` is used, with its name, materials and custom properties."""
     for material in old.materials:
         new.materials.append(material)
     _copy_custom(old, new)
-    if type(old) is type(new):
-        old.user_remap(new)
-    else:
-        for obj in [obj for obj in bpy.data.objects if obj.data == old]:
-            _replace_object(obj, new)
+    for obj in objects_of(old):
+        _replace_object(obj, new)
     name = old.name
     bpy.data.batch_remove([old])
     new.name = name
@@ -29,42 +27,60 @@ def replace_data(old: TreeData, new: TreeData) -> TreeData:
 
 def _replace_object(old: bpy.types.Object, data: TreeData) -> None:
     new = bpy.data.objects.new(old.name, data)
-    for name in _KEPT:
+    writable = (setting.identifier for setting in old.bl_rna.properties if not setting.is_readonly)
+    for name in (*_KEPT, *(name for name in writable if name.startswith(_KEPT_PREFIXES))):
         setattr(new, name, getattr(old, name))
     _copy_custom(old, new)
-    own = find_modifier(old)
-    modifier = ensure_modifier(new)
-    for name in OBJECT_INPUTS * (own is not None):
-        if model := get_input(own, name):
-            set_input(modifier, name, model)
-    for other in old.modifiers:
-        # Curves take few kinds of modifier; `new` returns None for the others.
-        if other != own and (copy := new.modifiers.new(other.name, other.type)):
-            _copy_settings(other, copy)
+    for source, target in zip(old.material_slots, new.material_slots, strict=False):
+        if source.link == "OBJECT":
+            target.link, target.material = "OBJECT", source.material
+    _copy_modifiers(old, new)
     for constraint in old.constraints:
         new.constraints.copy(constraint)
-    if old.animation_data and old.animation_data.action:
-        animation = new.animation_data_create()
-        animation.action = old.animation_data.action
-        if hasattr(animation, "action_slot"):
-            animation.action_slot = old.animation_data.action_slot
+    if old.animation_data:
+        _copy_animation(old.animation_data, new.animation_data_create())
 
-    layers = [layer for scene in bpy.data.scenes for layer in scene.view_layers if old.name in layer.objects]
-    states = [(layer, old.select_get(view_layer=layer), layer.objects.active == old) for layer in layers]
+    layers = [layer for scene in bpy.data.scenes for layer in scene.view_layers if old in layer.objects.values()]
+    states = [
+        (layer, old.select_get(view_layer=layer), old.hide_get(view_layer=layer), layer.objects.active == old)
+        for layer in layers
+    ]
     name = old.name
     old.user_remap(new)
     bpy.data.objects.remove(old)
     new.name = name
-    for layer, selected, active in states:
+    for layer, selected, hidden, active in states:
         layer.update()
+        new.hide_set(hidden, view_layer=layer)
         new.select_set(selected, view_layer=layer)
         if active:
             layer.objects.active = new
 
 
+def _copy_modifiers(old: bpy.types.Object, new: bpy.types.Object) -> None:
+    own, modifier = find_modifier(old), ensure_modifier(new)
+    if own is not None:
+        modifier.name, modifier.show_viewport, modifier.show_render = own.name, own.show_viewport, own.show_render
+        for name in OBJECT_INPUTS:
+            if model := get_input(own, name):
+                set_input(modifier, name, model)
+    for other in old.modifiers:
+        # Curves take few kinds of modifier; `new` returns None for the others.
+        if other != own and (copy := new.modifiers.new(other.name, other.type)):
+            _copy_settings(other, copy)
+
+
+def _copy_animation(source: bpy.types.AnimData, target: bpy.types.AnimData) -> None:
+    target.action = source.action
+    if source.action and hasattr(target, "action_slot"):
+        target.action_slot = source.action_slot
+    for driver in source.drivers:
+        target.drivers.from_existing(src_driver=driver)
+
+
 def _copy_custom(source: bpy.types.ID, target: bpy.types.ID) -> None:
     for key, value in source.items():
-        if not key.startswith("budwood"):
+        if key != "budwood":
             target[key] = value
 
 

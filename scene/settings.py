@@ -1,26 +1,37 @@
 """A tree's settings as Blender properties on its data, derived from the declared parameters."""
 
 import json
+import re
+import zlib
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import cache
+from typing import Any, TypeAlias
 
 import bpy
 from bpy import props
 
-from ..formats.presets import check_format, load_species, preset_names
+from ..formats.presets import check_format, is_textbook, load_species, preset_names
 from ..models.parameters import FORMAT_VERSION, PARAMETERS, SEASONS, SECTIONS, Species, lookup
 from ..models.parameters.declare import Parameter
 
-TreeData = bpy.types.Mesh | bpy.types.Curves
+TreeData: TypeAlias = bpy.types.Mesh | bpy.types.Curves
 OnChange = Callable[[TreeData], None]
 
 _classes: list[type] = []
-_writing = False
 
 
 def is_tree(obj: bpy.types.Object | None) -> bool:
     return obj is not None and obj.type in {"MESH", "CURVES"} and obj.data.budwood.format > 0
+
+
+def objects_of(data: TreeData) -> list[bpy.types.Object]:
+    return [obj for obj in bpy.data.objects if obj.data == data and obj.library is None]
+
+
+def bears_name(block: bpy.types.ID, name: str) -> bool:
+    """Whether this is its name, apart from a number that Blender has added."""
+    return re.fullmatch(re.escape(name) + r"(\.\d{3,})?", block.name) is not None
 
 
 def read_species(data: TreeData) -> Species:
@@ -31,43 +42,59 @@ def read_species(data: TreeData) -> Species:
         value = lookup(settings, key)
         values[key] = tuple(value) if isinstance(declared.default, tuple) else value
     species = Species(settings.name, settings.common_name).updated(values)
-    stored = json.loads(settings.published or "{}")
-    return replace(species, published=tuple((key, source) for key, (value, source) in stored.items() if key in values and json.dumps(species[key]) == value))
+    # A value counts as published for as long as it is the one that the source gives.
+    stored, current = json.loads(settings.published or "{}"), species.values()
+    published = [(key, source) for key, (value, source) in stored.items() if json.dumps(current.get(key)) == value]
+    return replace(species, published=tuple(published))
 
 
 def write_species(data: TreeData, species: Species, preset: str = "") -> None:
     """Set every property, so that none falls back on a later release's default. Nothing regrows."""
-    global _writing
     settings = data.budwood
-    _writing = True
-    try:
-        for key, value in species.values().items():
-            group, _, name = key.rpartition(".")
-            setattr(getattr(settings, group) if group else settings, name, value)
-    finally:
-        _writing = False
+    settings.format = 0  # not a tree for now, so the changes go unreported
+    for key, value in species.values().items():
+        group, _, name = key.rpartition(".")
+        setattr(getattr(settings, group) if group else settings, name, value)
     settings.format, settings.preset = FORMAT_VERSION, preset
     settings.name, settings.common_name = species.name, species.common_name
     settings.published = json.dumps({key: (json.dumps(species[key]), source) for key, source in species.published})
 
 
+@cache  # Blender keeps no reference to the strings of computed items
 def species_items() -> list[tuple[str, str, str, int]]:
-    """Enum items for the presets. Their numbers are never stored."""
-    return [(name, name.replace("-", " ").capitalize(), "", number) for number, name in enumerate(preset_names())]
+    """Enum items for the presets, under two headings. Their numbers are never stored."""
+    groups = {False: [("", "Species", "", 0)], True: [("", "Textbook", "", 0)]}
+    for number, name in enumerate(preset_names()):
+        species = load_species(name)
+        groups[is_textbook(name)].append((name, species.name, species.common_name, number))
+    return groups[False] + groups[True]
 
 
 def season_items() -> list[tuple[str, str, str, int]]:
     return [(name, name.title(), f"Time of year {time}", number) for number, (name, time) in enumerate(SEASONS.items())]
 
 
+def choice_items(declared: Parameter) -> list[tuple[str, str, str, int]]:
+    """A file stores an item's number, so it comes from the name and does not shift when a choice is added."""
+    return [
+        (name, name.upper() if name[0].isupper() else name.title(), tip, zlib.crc32(name.encode()) & 0xFFFFF)
+        for name, tip in (declared.choices or {}).items()
+    ]
+
+
 def _property(declared: Parameter, update: Callable[..., None]) -> Any:
     # Lengths get Blender's own units. Angles stay in degrees, as in presets, so the label says so.
     label = f"{declared.label} ({declared.unit})" if declared.unit not in {"", "m"} else declared.label
     # Keyframes would not regrow the tree, so none are offered.
-    common = {"name": label, "description": declared.tooltip, "default": declared.default, "update": update, "options": set()}
+    common = {
+        "name": label,
+        "description": declared.tooltip,
+        "default": declared.default,
+        "update": update,
+        "options": set(),
+    }
     if declared.choices:
-        items = [(name, name[0].upper() + name[1:], tip) for name, tip in declared.choices.items()]
-        return props.EnumProperty(items=items, **common)
+        return props.EnumProperty(items=choice_items(declared), **common)
     if isinstance(declared.default, bool):
         return props.BoolProperty(**common)
     if isinstance(declared.default, int):
@@ -77,7 +104,19 @@ def _property(declared: Parameter, update: Callable[..., None]) -> Any:
         return props.FloatVectorProperty(subtype="COLOR", size=3, **common)
     subtype = "DISTANCE" if declared.unit == "m" else "FACTOR" if (declared.low, declared.high) == (0, 1) else "NONE"
     span = declared.high - declared.low
-    return props.FloatProperty(subtype=subtype, precision=1 if span > 40 else 3, step=min(max(span / 2, 0.01), 100), **common)
+    return props.FloatProperty(
+        subtype=subtype, precision=1 if span > 40 else 3, step=min(max(span / 2, 0.01), 100), **common
+    )
+
+
+def _apply_preset(data: TreeData, preset: str) -> None:
+    settings, species = data.budwood, load_species(preset)
+    for block in (data, *objects_of(data)):
+        if bears_name(block, settings.name):
+            block.name = species.name
+    kept = {key: lookup(settings, key) for key in ("seed", "time_of_year", "wood.output")}
+    # NaN is the one bad value that gets past a property's limits.
+    write_species(data, species.updated({key: value for key, value in kept.items() if value == value}), preset)
 
 
 def _views(on_change: OnChange) -> dict[str, Any]:
@@ -90,9 +129,11 @@ def _views(on_change: OnChange) -> dict[str, Any]:
 
     def set_species(settings: Any, number: int) -> None:
         if number < len(names) and settings.format <= FORMAT_VERSION:
-            kept = {key: lookup(settings, key) for key in ("seed", "time_of_year", "wood.output")}
-            write_species(settings.id_data, load_species(names[number]).updated(kept), names[number])
+            _apply_preset(settings.id_data, names[number])
             on_change(settings.id_data)
+
+    def list_species(settings: Any, _context: bpy.types.Context) -> list[tuple[str, str, str, int]]:
+        return species_items() if settings.preset in names else [*species_items(), custom]
 
     def get_season(settings: Any) -> int:
         return min(range(len(times)), key=lambda number: abs((settings.time_of_year - times[number] + 0.5) % 1 - 0.5))
@@ -103,12 +144,20 @@ def _views(on_change: OnChange) -> dict[str, Any]:
     custom = ("custom", "Custom", "Settings that came from a file", len(names))
     return {
         "species": props.EnumProperty(
-            name="Species", description="Replace the settings by a preset's, keeping seed, season and output",
-            items=[*species_items(), custom], get=get_species, set=set_species, options=set(),
+            name="Species",
+            description="Replace the settings by a preset's, keeping seed, season and output",
+            items=list_species,
+            get=get_species,
+            set=set_species,
+            options=set(),
         ),
         "season": props.EnumProperty(
-            name="Season", description="Set the time of year by name",
-            items=season_items(), get=get_season, set=set_season, options=set(),
+            name="Season",
+            description="Set the time of year by name",
+            items=season_items(),
+            get=get_season,
+            set=set_season,
+            options=set(),
         ),
     }
 
@@ -124,7 +173,7 @@ def register(on_change: OnChange) -> None:
     """`on_change` is told of each tree whose settings the user or a script edits."""
 
     def update(settings: Any, _context: bpy.types.Context) -> None:
-        if not _writing:
+        if settings.id_data.budwood.format:
             on_change(settings.id_data)
 
     grouped: dict[str, dict[str, Any]] = {name: {} for name in ("", *SECTIONS)}

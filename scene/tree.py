@@ -9,10 +9,10 @@ from ..models.parameters.declare import Stage
 from ..models.skeleton import Skeleton
 from . import record
 from .geometry import write_curves, write_mesh
-from .materials import assign_materials, remove_unused_materials
-from .modifier import MATERIAL_INPUTS, TIME_OF_YEAR, ensure_modifier, set_input
-from .replace import replace_data
-from .settings import TreeData, read_species, write_species
+from .materials import adopt_materials, assign_materials, remove_unused_materials
+from .modifier import TIME_OF_YEAR, ensure_modifier, remove_unused_groups, set_input
+from .replace import change_type
+from .settings import TreeData, objects_of, read_species, write_species
 
 
 def add_tree(species: Species, collection: bpy.types.Collection, preset: str = "") -> bpy.types.Object:
@@ -20,7 +20,7 @@ def add_tree(species: Species, collection: bpy.types.Collection, preset: str = "
     skeleton = grow(species)
     geometry = build_geometry(skeleton, species)
     data = _new_data(geometry, species, preset)
-    _fill(data, geometry, skeleton, species)
+    _fill(data, geometry, skeleton)
     obj = bpy.data.objects.new(species.name, data)
     collection.objects.link(obj)
     _finish(data, species)
@@ -30,20 +30,21 @@ def add_tree(species: Species, collection: bpy.types.Collection, preset: str = "
 def regrow(data: TreeData, *, force: bool = False) -> None:
     """Bring a tree in line with its settings, doing only the stages that they outdate.
 
-    All arrays are made before any data is touched, so an error leaves the old tree. `force`
-    rebuilds the geometry in any case, which undoes edits by hand.
+    All arrays are made before any data is touched, so an error leaves the old tree. With `force`, a
+    tree whose settings have not changed gets its geometry again, which undoes edits by hand.
     """
     species = read_species(data)
+    adopt_materials(data)
     stages = record.outdated(data, species)
     if stages - {Stage.SEASON} or (force and not stages):
         stored = None if Stage.GROWTH in stages else record.stored_skeleton(data)
         skeleton = grow(species) if stored is None else stored
         geometry = build_geometry(skeleton, species)
-        # Curves cannot be emptied in Blender 4.2, so they always get new data.
-        if isinstance(geometry, CurvesGeometry) or isinstance(data, bpy.types.Curves):
-            data = replace_data(data, _new_data(geometry, species, data.budwood.preset))
-        _fill(data, geometry, skeleton, species)
+        if isinstance(geometry, CurvesGeometry) != isinstance(data, bpy.types.Curves):
+            data = change_type(data, _new_data(geometry, species, data.budwood.preset))
+        _fill(data, geometry, skeleton)
     _finish(data, species)
+    remove_unused_groups()
     remove_unused_materials()
 
 
@@ -53,22 +54,17 @@ def _new_data(geometry: MeshGeometry | CurvesGeometry, species: Species, preset:
     return data
 
 
-def _fill(data: TreeData, geometry: MeshGeometry | CurvesGeometry, skeleton: Skeleton, species: Species) -> None:
+def _fill(data: TreeData, geometry: MeshGeometry | CurvesGeometry, skeleton: Skeleton) -> None:
     if isinstance(geometry, MeshGeometry):
         write_mesh(data, geometry)
     else:
         write_curves(data, geometry)
     record.store_skeleton(data, skeleton)
-    assign_materials(data, species)
 
 
 def _finish(data: TreeData, species: Species) -> None:
     record.store_settings(data, species)
     data.budwood.error = ""
-    for obj in bpy.data.objects:
-        if obj.data == data and obj.library is None:
-            modifier = ensure_modifier(obj)
-            set_input(modifier, TIME_OF_YEAR, species.time_of_year)
-            if obj.type == "CURVES":
-                for name, material in zip(MATERIAL_INPUTS, data.materials, strict=False):
-                    set_input(modifier, name, material)
+    for obj in objects_of(data):
+        set_input(ensure_modifier(obj), TIME_OF_YEAR, species.time_of_year)
+    assign_materials(data, species)

@@ -1,0 +1,77 @@
+"""What Blender really shows of a tree, for the tests to look at."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import bpy
+import numpy as np
+
+import budwood
+from budwood.operators import live
+from budwood.scene.settings import read_species
+
+
+@dataclass
+class Shown:
+    vertices: np.ndarray = field(default_factory=lambda: np.zeros((0, 3)))  # of the wood
+    uv: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
+    bark: set = field(default_factory=set)  # names of the wood's materials
+    organs: Counter = field(default_factory=Counter)  # instances, by the name of their material
+    organ_vertices: dict = field(default_factory=dict)  # of one instance, by the same name
+
+    def count(self, kind="Leaf"):
+        return sum(number for name, number in self.organs.items() if kind in name)
+
+
+def array(items, name, width, dtype=np.float32):
+    values = np.empty(len(items) * width, dtype)
+    items.foreach_get(name, values)
+    return values.reshape(-1, width)
+
+
+def shown(obj):
+    result = Shown()
+    for instance in bpy.context.evaluated_depsgraph_get().object_instances:
+        owner = instance.parent if instance.is_instance else instance.object
+        mesh = instance.object.data
+        if owner.original != obj or not isinstance(mesh, bpy.types.Mesh) or not len(mesh.polygons):
+            continue
+        if "wood_radius" in mesh.attributes and array(mesh.attributes["wood_radius"].data, "value", 1).any():
+            result.vertices = array(mesh.vertices, "co", 3)
+            result.uv = array(mesh.attributes["UVMap"].data, "vector", 2)
+            slots = np.unique(array(mesh.polygons, "material_index", 1, np.int32))
+            result.bark = {_material_name(mesh, slot) for slot in slots}
+        else:
+            name = _material_name(mesh, mesh.polygons[0].material_index)
+            result.organs[name] += 1
+            result.organ_vertices[name] = len(mesh.vertices)
+    return result
+
+
+def leaves_measured(obj, **changes):
+    """The leaves that the core gives for the tree's settings, or for these changes to them."""
+    species = read_species(obj.data).updated(changes)
+    return budwood.measure(budwood.grow(species), species)["leaves"]
+
+
+def add(species="h-model", age=3, **options):
+    assert bpy.ops.budwood.add_tree(species=species, age=age, **options) == {"FINISHED"}
+    return bpy.context.object
+
+
+def change(obj, **values):
+    """Edit as the panel does, with `wood__output` for `wood.output`, and let the timer run."""
+    name = obj.name
+    for key, value in values.items():
+        section, _, leaf = key.rpartition("__")
+        setattr(getattr(obj.data.budwood, section) if section else obj.data.budwood, leaf, value)
+    if "wood__output" in values:
+        with bpy.context.temp_override(object=obj):
+            bpy.ops.budwood.set_output(output=values["wood__output"])
+    live.apply_pending()
+    return bpy.data.objects[name]
+
+
+def _material_name(mesh, slot):
+    material = mesh.materials[slot] if slot < len(mesh.materials) else None
+    return material.name if material else ""
