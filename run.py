@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
 """Run Budwood from this folder, in an environment that is made on first use.
 
-    python3 run.py COMMAND ...   any budwood command, such as: render cornus-kousa -o kousa.png
-    python3 run.py test ...      the tests; further arguments go to pytest
-    python3 run.py zip           the Blender extension, as dist/budwood-VERSION.zip
-    python3 run.py python ...    the environment's Python, in which budwood and bpy can be imported
+python3 run.py COMMAND ...   any budwood command, such as: render cornus-kousa -o kousa.png
+python3 run.py test ...      the tests; further arguments go to pytest
+python3 run.py zip           the Blender extension, as dist/budwood-VERSION.zip
+python3 run.py python ...    the environment's Python, in which budwood and bpy can be imported
 """
 
 # This file keeps to syntax that Python 2.7 reads, so that any Python can say which one is needed.
@@ -18,7 +18,7 @@ ROOT = os.path.dirname(os.path.realpath(__file__))
 PYTHONS = ("3.11", "3.13")
 VERSION = "%d.%d" % sys.version_info[:2]
 ENVIRONMENT = os.path.join(ROOT, ".venv-" + VERSION)
-PYTHON = os.path.join(ENVIRONMENT, *(("Scripts", "python.exe") if os.name == "nt" else ("bin", "python")))
+PYTHON = os.path.join(ENVIRONMENT, "Scripts\\python.exe" if os.name == "nt" else "bin/python")
 STAMP = os.path.join(ENVIRONMENT, "installed")
 
 CHECK_BLENDER = """
