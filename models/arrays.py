@@ -1,7 +1,11 @@
-"""Array helpers shared by the whole core. Vectors are rows: shape (n, 3)."""
+"""Array helpers shared by the whole core.
+
+Vectors are rows, shape (n, 3), but are stored column by column: numpy then loops over n and not
+over 3, which is several times faster. Any layout gives the same results.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -17,10 +21,10 @@ class Table:
     """A struct of arrays: every field has one row per item."""
 
     def __len__(self) -> int:
-        return len(getattr(self, fields(self)[0].name))
+        return len(next(iter(vars(self).values())))
 
     def columns(self) -> dict[str, Array]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return dict(vars(self))
 
     def take(self, rows: Array) -> Self:
         """A copy of the rows that a mask or an index array names."""
@@ -34,12 +38,22 @@ class Table:
         if len(filled) == 1:
             return filled[0]
         names = filled[0].columns()
-        return cls(**{name: np.concatenate([getattr(part, name) for part in filled]) for name in names})
+        return cls(**{name: np.concatenate([getattr(part, name).T for part in filled], axis=-1).T for name in names})
 
 
 def pick(values: Array, rows: Array) -> Array:
     """`values[rows]`, several times faster for vectors."""
-    return values.take(rows, axis=0)
+    return values.take(rows) if values.ndim == 1 else values.T.take(rows, axis=1).T
+
+
+def vectors(*components: Array) -> Array:
+    """Components of shape (n,) side by side."""
+    return np.array(components).T
+
+
+def hypot(x: Array, y: Array) -> Array:
+    """Far faster than numpy's own, which guards against an overflow that lengths never near."""
+    return np.sqrt(x * x + y * y)
 
 
 def expand(counts: Array) -> tuple[Array, Array]:
@@ -65,21 +79,21 @@ def dot(a: Array, b: Array) -> Array:
 
 
 def cross(a: Array, b: Array) -> Array:
-    result = np.empty(np.broadcast_shapes(a.shape, b.shape), np.result_type(a, b))
+    result = np.empty(np.broadcast_shapes(a.shape, b.shape), np.result_type(a, b), order="F")
     for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
         result[..., i] = a[..., j] * b[..., k] - a[..., k] * b[..., j]
     return result
 
 
-def norm(vectors: Array) -> Array:
-    return np.sqrt(dot(vectors, vectors))
+def norm(offsets: Array) -> Array:
+    return np.sqrt(dot(offsets, offsets))
 
 
-def unit(vectors: Array) -> Array:
+def unit(offsets: Array) -> Array:
     """Unit vectors; one of no length becomes +Z."""
-    length = norm(vectors)
-    result = vectors / np.maximum(length, 1e-15)[:, None]
-    result[length < 1e-15] = UP
+    length = norm(offsets)
+    result = offsets / np.maximum(length, 1e-15)[:, None]
+    result[np.flatnonzero(length < 1e-15)] = UP
     return result
 
 
@@ -88,12 +102,12 @@ def perpendicular(directions: Array) -> Array:
     x, y, z = directions.T
     sign = np.copysign(np.ones_like(z), z)
     scale = -1 / (sign + z)
-    return np.stack([1 + sign * x * x * scale, sign * x * y * scale, -sign * x], axis=1)
+    return vectors(1 + sign * x * x * scale, sign * x * y * scale, -sign * x)
 
 
-def square_to(vectors: Array, directions: Array) -> Array:
-    """The unit vectors nearest to `vectors` at right angles to the unit `directions`."""
-    result = vectors - directions * dot(vectors, directions)[:, None]
+def square_to(wanted: Array, directions: Array) -> Array:
+    """The unit vectors nearest to `wanted` at right angles to the unit `directions`."""
+    result = wanted - directions * dot(wanted, directions)[:, None]
     length = norm(result)
     result /= np.maximum(length, 1e-5)[:, None]
     parallel = np.flatnonzero(length < 1e-5)

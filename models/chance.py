@@ -46,4 +46,4 @@ def normal(lineage: Array, purpose: str, year: int = 0) -> Array:
 def scatter(lineage: Array, purpose: str) -> Array:
     """Vectors whose components are uniform with mean 0 and deviation 1, shape (n, 3)."""
     parts = _bits(lineage, purpose, 0).view(np.int16).reshape(-1, 4)
-    return parts[:, :3] * np.float32(3**0.5 / 32768)
+    return parts[:, :3].astype(np.float32, order="F") * np.float32(3**0.5 / 32768)

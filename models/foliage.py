@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from . import chance, limits
-from .arrays import UP, Array, Table, cross, dot, expand, perpendicular, pick, smoothstep, square_to, turn, unit
+from .arrays import UP, Array, Table, cross, dot, expand, perpendicular, pick, smoothstep, square_to, turn, unit, vectors
 from .parameters import Species
 from .rules.cluster import leaf_area
 from .skeleton import Kind, Skeleton
@@ -21,6 +21,8 @@ TURNING = 0.05
 ALL_YEAR = 2.0
 
 _UP = UP.astype(np.float32)
+# Leaves on a crown's flank tilt further out than the mean of its light, which is mostly from above.
+_OUTWARD = np.array([1.7, 1.7, 1], np.float32)
 
 
 class Part(IntEnum):
@@ -101,7 +103,7 @@ def _leaves(skeleton: Skeleton, axes: Axes, species: Species, terminal: Array, b
     # The youngest leaves stand nearest the shoot's own line, and hide its tip.
     angle = (np.radians(leaves.angle) * (0.8 + 0.45 * from_tip)).astype(np.float32)
     direction, upper = turn(tangent, outward, angle), turn(tangent, -outward, np.float32(np.pi / 2) - angle)
-    light = unit(pick(skeleton.toward_light, shoot) + 0.25 * _UP + chance.scatter(lineage, "face") * (0.7 * leaves.scatter))
+    light = unit(pick(skeleton.toward_light, shoot) * _OUTWARD + chance.scatter(lineage, "face") * leaves.scatter)
     direction += chance.scatter(lineage, "heading") * (0.6 * leaves.scatter)
     direction -= light * (leaves.facing * dot(direction, light))[:, None]
     direction = unit(unit(direction) - leaves.droop * _UP)
@@ -145,7 +147,7 @@ def _bloom(skeleton: Skeleton, axes: Axes, rows: Array, part: Part, per_shoot: i
     position, tangent, _ = axes.at(rows[on], 1 - number / per_shoot)
     heading = unit(tangent + chance.scatter(lineage, "heading") * np.where(number, 1.0, 0.2)[:, None])
     # What stands up leans out to the light as well.
-    goal = unit(pick(skeleton.toward_light, rows[on]) * (1.8, 1.8, 1)) if lift > 0 else UP
+    goal = unit(pick(skeleton.toward_light, rows[on]) * _OUTWARD) if lift > 0 else UP
     direction = unit(heading * (1.25 - abs(lift)) + lift * goal)
     return _organs(
         part,
@@ -166,6 +168,6 @@ def _organs(part: Part, position: Array, direction: Array, upper: Array, **value
     return Foliage(
         part=np.full(len(position), part, np.int8),
         position=position.astype(np.float32),
-        rotation=np.stack(angles, axis=1).astype(np.float32),
+        rotation=vectors(*angles).astype(np.float32),
         **{name: column.astype(np.float32) for name, column in values.items()},
     )

@@ -9,7 +9,7 @@ from mathutils import Matrix, Vector
 from ..models.arrays import Array
 from ..models.skeleton import Skeleton
 
-_MARGIN = 1.1
+_MARGIN = 1.06
 _SENSOR = 36.0  # millimeters across the picture's height
 
 
@@ -54,21 +54,22 @@ def frame_top(camera: bpy.types.Object, points: Array, padding: float, aspect: f
 def frame_trunk(camera: bpy.types.Object, skeleton: Skeleton, aspect: float) -> None:
     """The trunk from the ground to its first limbs."""
     radius = float(skeleton.radius0[0])
-    height = min(max(14 * radius, 0.5), float(np.ptp(skeleton.tip[:, 2])) + float(skeleton.length[0]))
-    target = Vector((0, 0, 0.44 * height))
+    height = min(max(17 * radius, 0.5), float(np.ptp(skeleton.tip[:, 2])) + float(skeleton.length[0]))
+    target = Vector((0, 0, 0.4 * height))
     _look(camera, target, Vector((-0.25, -1, -0.06)), height / min(aspect * 1.5, 1), 1.15)
 
 
-def frame_twig(camera: bpy.types.Object, skeleton: Skeleton, padding: float, aspect: float) -> None:
-    """A sunlit spray on the near side of the crown."""
+def frame_twig(camera: bpy.types.Object, skeleton: Skeleton, leaf_length: float, aspect: float) -> None:
+    """A sunlit spray that stands out from the crown's flank, so that little lies behind it."""
     tips = skeleton.tip[skeleton.terminal]
-    outward = Vector((-0.45, -0.85, 0.3)).normalized()
-    # Not the very outermost tip, which tends to stand alone.
-    reach = tips @ np.array(outward)
-    outer = tips[np.argsort(reach)[-max(len(tips) // 150, 1) :]]
-    target = outer[np.argmin(np.linalg.norm(outer - np.median(outer, axis=0), axis=1))]
-    _look(camera, Vector(target), outward, max(4.5 * padding, 0.55) / min(aspect, 1), 2.2)
-    camera.data.dof.use_dof, camera.data.dof.aperture_fstop = True, 11
+    outward = Vector((-0.85, -0.5, 0.3)).normalized()
+    height = max(3.2 * leaf_length, 0.45)
+    # Of the outermost tips, the one with the most company: the very last tends to stand alone.
+    outer = tips[np.argsort(tips @ np.array(outward))[-60:]]
+    company = np.linalg.norm(outer[:, None] - outer, axis=2) < height / 2
+    target = Vector(outer[company[np.argmax(company.sum(axis=1))]].mean(axis=0))
+    _look(camera, target, Vector((-0.45, -0.85, 0.3)), height / min(aspect, 1), 2.5)
+    camera.data.dof.use_dof, camera.data.dof.aperture_fstop = True, 9
     camera.data.dof.focus_distance = (camera.location - Vector(target)).length
 
 

@@ -22,7 +22,8 @@ def render_tree(scene: bpy.types.Scene, tree: bpy.types.Object, path: Path, view
     assert skeleton is not None
     species = read_species(tree.data)
     points = np.vstack([skeleton.start[:1], skeleton.tip])
-    padding = max(leaf_organ(species.blade).reach * species.leaves.enabled, float(skeleton.radius0[0]))
+    leaf_length = leaf_organ(species.blade).reach * species.leaves.enabled
+    padding = max(leaf_length, float(skeleton.radius0[0]))
     add_daylight(scene)
     # A textbook branch may hang below its own base.
     lowest = float(points[:, 2].min())
@@ -45,7 +46,7 @@ def render_tree(scene: bpy.types.Scene, tree: bpy.types.Object, path: Path, view
     elif view == "trunk":
         framing.frame_trunk(camera, skeleton, width / height)
     elif view == "twig":
-        framing.frame_twig(camera, skeleton, padding, width / height)
+        framing.frame_twig(camera, skeleton, leaf_length, width / height)
     else:
         framing.frame_side(camera, points, padding, width / height)
     _render(scene, path, file_format, width, height)

@@ -22,14 +22,22 @@ def thin(born: Buds, species: Species) -> Array:
     return born.follows | (chance.uniform(born.lineage, "opens") < response(born.light, species.light))
 
 
+def keep_top(buds: Buds, heights: Array, species: Species) -> None:
+    """The highest tip always grows as a limb at least, so a tree that has lost its top makes a new one."""
+    top = np.argmax(np.where(buds.kind < Kind.R, heights, -np.inf))
+    if species.crown.enabled and buds.kind[top] < Kind.R and buds.rank[top] != Rank.LEADER:
+        buds.rank[top], buds.flow[top] = Rank.LIMB, 1
+        buds.vigor[top] = max(buds.vigor[top], limb_vigor(species))
+
+
 def dwindled(buds: Buds, species: Species) -> Array:
     """A mask of the tips of forks too weak to fork again. A cluster's own equations see to that."""
     limited = species.crown.enabled and species.stem.rule != "cluster"
     return limited & (buds.kind != Kind.R) & (buds.vigor < 0.22 * limb_vigor(species))
 
 
-def assign_ranks(born: Buds, mothers: Buds, mother: Array, origin: Array, species: Species, year: int) -> None:
-    """`origin` (n, 3) is where each daughter's mother ends."""
+def assign_ranks(born: Buds, mothers: Buds, mother: Array, tips: Array, species: Species, year: int) -> None:
+    """`tips` (mothers, 3) is where each mother ends."""
     crown = species.crown
     side = ~born.follows
     from_leader = born.rank == Rank.LEADER
@@ -43,7 +51,7 @@ def assign_ranks(born: Buds, mothers: Buds, mother: Array, origin: Array, specie
         limbs = born.rank != Rank.TWIG
         asked = np.flatnonzero(can_lead | upstart | limbs)
         crowd = np.zeros(len(born))
-        crowd[asked] = sharing(cell_keys(pick(origin, asked), reach.spacing(species, year), year), limbs[asked])
+        crowd[asked] = sharing(cell_keys(pick(tips, mother[asked]), reach.spacing(species, year), year), limbs[asked])
         # The limbs that a mother founds are drawn mostly from her strongest daughters.
         weight = can_lead * born.vigor**2
         weight /= np.maximum(np.bincount(mother, weight)[mother], 1e-30)
@@ -54,7 +62,7 @@ def assign_ranks(born: Buds, mothers: Buds, mother: Array, origin: Array, specie
         born.rank[(born.rank == Rank.LIMB) & (draw < 0.04 * (crowd - 3))] = Rank.TWIG
         _recover(born, species, lit)
         _release(born, released, from_leader[released], species)
-        if year > crown.leader_years:
+        if year > reach.leader_years(species):
             born.rank[born.rank == Rank.LEADER] = Rank.LIMB
     else:
         born.rank[can_lead & from_leader] = Rank.LIMB

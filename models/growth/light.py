@@ -1,9 +1,11 @@
 """Daylight inside a crown: leaf area on a grid, and nine rays from the sky to each point."""
 
+import math
+
 import numpy as np
 
 from .. import limits
-from ..arrays import Array
+from ..arrays import Array, vectors
 from ..parameters.regulation import Light
 
 # Leaves that face every way cast half their area as shadow.
@@ -26,8 +28,7 @@ class Shade:
     def __init__(self, points: Array, area: Array, light: Light, year: int) -> None:
         """`points` (n, 3) in meters hold `area` (n,) in m² of leaf."""
         self._light = light
-        cosine, sine = np.cos(year * _GOLDEN_ANGLE), np.sin(year * _GOLDEN_ANGLE)
-        self._to_grid = np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]])
+        self._turn = math.cos(year * _GOLDEN_ANGLE), math.sin(year * _GOLDEN_ANGLE)
         self._top = max(float(points[:, 2].max()), light.cell)
         cells = self._cells(points)
         self._low = cells.min(axis=1, keepdims=True) - 1
@@ -40,7 +41,7 @@ class Shade:
     def _cells(self, points: Array) -> Array:
         """Shape (3, n)."""
         x, y, z = points.T / self._light.cell
-        cosine, sine, _ = self._to_grid[0]
+        cosine, sine = self._turn
         return np.floor([cosine * x + sine * y, cosine * y - sine * x, z]).astype(np.int64)
 
     def _index(self, cells: Array) -> Array:
@@ -58,17 +59,18 @@ class Shade:
         total = _ZENITH * np.exp(own - _swept(depth, 0, 0).take(index) - 0.5 * buried)
         direction = np.zeros((3, len(points)), np.float32)
         direction[2] = total
+        behind = [depth.cumsum(axis) for axis in (1, 2)]
         for axis, sense in _COMPASS:
             slant = _SLANT * np.exp(1.41 * (own - _swept(depth, axis, sense).take(index)) - 3 * buried)
-            ahead = np.flip(np.flip(depth, axis + 1).cumsum(axis + 1), axis + 1) if sense > 0 else depth.cumsum(axis + 1)
+            ahead = behind[axis].take([-1], axis + 1) - behind[axis] + depth if sense > 0 else behind[axis]
             low = _LOW * np.exp(own - ahead.take(index) - 10 * buried)
             total += slant + low
             direction[axis] += sense * (0.5**0.5 * slant + low)
             direction[2] += 0.5**0.5 * slant
         direction /= np.maximum(total, 1e-20)
         x, y, z = direction
-        cosine, sine = np.float32(self._to_grid[0, 0]), np.float32(self._to_grid[0, 1])
-        return total, np.stack([cosine * x - sine * y, sine * x + cosine * y, z], axis=1)
+        cosine, sine = self._turn
+        return total, vectors(cosine * x - sine * y, sine * x + cosine * y, z)
 
 
 def _swept(depth: Array, axis: int, sense: int) -> Array:

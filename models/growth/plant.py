@@ -22,7 +22,7 @@ class Plant:
         self.year = 0
         self.buds = _seedling(species)
         self.shoots = Shoots.of(self.buds, np.zeros((1, 3)), species, 0)
-        self.shoots.thicken(self.buds, species.wood)
+        self.shoots.thicken(self.buds, species)
         self.buds.row = np.zeros(1, np.int64)
         self._shoot_years = 0
 
@@ -37,10 +37,11 @@ class Plant:
 
         sprouts = self._sprouts()
         if shade := self._shade():
-            self.buds.light, self.buds.toward_light = shade.at(pick(self.shoots.tip, self.buds.row))
-            if len(sprouts):
-                sprouts.light, sprouts.toward_light = shade.at(self.shoots.along(sprouts.row, sprouts.place))
-                sprouts = sprouts.take(sprouts.light > 1.5 * species.shedding.threshold)
+            light, toward = shade.at(pick(self.shoots.tip, np.concatenate([self.buds.row, sprouts.row])))
+            self.buds.light, sprouts.light = np.split(light, [len(self.buds)])
+            self.buds.toward_light, sprouts.toward_light = np.split(toward, [len(self.buds)])
+            sprouts = sprouts.take(sprouts.light > 1.5 * species.shedding.threshold)
+        crown.keep_top(self.buds, self.shoots.tip[:, 2][self.buds.row], species)
         growing = flow.fill(self.buds, species)
         living = shedding.surviving(self.shoots, self.buds, species, year)
         growing &= living & ~crown.dwindled(self.buds, species)
@@ -57,8 +58,8 @@ class Plant:
         living[growing] = barren & (mothers.barren_years < spur_years)
         self._rebuild(self.buds.take(living), born, sprouts)
 
-        self.shoots.thicken(self.buds, species.wood)
-        if species.gravity.sag:
+        self.shoots.thicken(self.buds, species)
+        if species.gravity.sag and sag.due(self.shoots, year):
             sag.bend(self.shoots, self.buds, species)
         if species.gravity.ground:
             self._clear_ground()
@@ -71,7 +72,7 @@ class Plant:
             light, toward_light = shade.at(shoots.tip)
         else:
             light, toward_light = np.ones(len(shoots), np.float32), np.tile(np.float32(OPEN_SKY * UP), (len(shoots), 1))
-        shared = {field.name: getattr(shoots, field.name).copy() for field in fields(Branchwork)}
+        shared = {field.name: getattr(shoots, field.name).copy("K") for field in fields(Branchwork)}
         return Skeleton(**shared, radius0=radius0, radius1=radius1, light=light, toward_light=toward_light)
 
     def _shade(self) -> Shade | None:
@@ -93,10 +94,10 @@ class Plant:
         index[mothers.row] = np.arange(len(mothers))
         mother = index[born.row]
         flow.share(born, mother, flow.ratio(mothers, species, year))
-        origin = pick(self.shoots.tip, born.row)
-        crown.assign_ranks(born, mothers, mother, origin, species, year)
+        tips = pick(self.shoots.tip, mothers.row)
+        crown.assign_ranks(born, mothers, mother, tips, species, year)
         tropism.steer(born, mothers, mother, species)
-        reach.extend(born, origin, species, year)
+        reach.extend(born, tips[:, 2][mother], reach.room(mothers, tips, species, year)[mother], species, year)
         return born, mother
 
     def _sprouts(self) -> Buds:
@@ -116,7 +117,8 @@ class Plant:
         sprouts.follows[:] = False
         sprouts.second_phase[:] = True
         sprouts.place[:] = 0.5
-        reach.extend(sprouts, pick(shoots.tip, rows), species, self.year)
+        tips = pick(shoots.tip, rows)
+        reach.extend(sprouts, tips[:, 2], reach.room(sprouts, tips, species, self.year), species, self.year)
         # Every shoot starts on its mother's center line, and this one has her wood to cross.
         sprouts.length += radius(shoots.pipes[rows], species.wood)
         return sprouts

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, hypot
 from ..parameters import Species
 from ..rules.buds import Buds
 from .light import shoot_area
@@ -12,6 +12,11 @@ _GRAVITY = 9.81  # m/s²
 _WOOD_DENSITY = 900.0  # kg/m³, living
 _LEAF_WEIGHT = 0.2  # kg/m², fresh
 _SHARPEST = 0.7  # radians that one shoot bends in one year
+
+
+def due(shoots: Shoots, year: int) -> bool:
+    """A large tree gains so little in a year that it can bend under several years' weight at once."""
+    return year % (1 + (len(shoots) > 3_000) + (len(shoots) > 15_000)) == 0
 
 
 def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
@@ -27,10 +32,11 @@ def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
     # Wind loads even upright wood. Summed from the tips, this moment never grows toward them.
     upright = (z / length) ** 2
     moment = _GRAVITY * shoots.carried((load - mass / 2) * length * (1 - 0.6 * upright))
-    needed = np.cbrt(4 / np.pi * moment / (species.gravity.strength * 1e6))
-    weak = np.flatnonzero(needed**2 > section)
-    section[weak] = needed[weak] ** 2
-    shoots.pipes[weak] = (needed[weak] / species.wood.twig_radius) ** species.wood.pipe_exponent
+    needed = 4 / np.pi * moment / (species.gravity.strength * 1e6)  # the radius cubed
+    weak = np.flatnonzero(needed > section * np.sqrt(section))
+    needed = np.cbrt(needed[weak])
+    section[weak] = needed**2
+    shoots.pipes[weak] = (needed / species.wood.twig_radius) ** species.wood.pipe_exponent
 
     levers = []
     for start, run in ((shoots.start[:, 0], x), (shoots.start[:, 1], y)):
@@ -39,7 +45,7 @@ def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
     give = _GRAVITY * added * length / (species.gravity.stiffness * 1e9 * np.pi / 4 * section**2)
     # Reaction wood keeps the leader, and in part any limb, from bowing.
     give *= np.array([0, 1 - species.gravity.righting, 1]).take(shoots.rank) * (1 - (z > 0) * upright**2)
-    give /= 1 + give * np.hypot(*levers) / _SHARPEST
+    give /= 1 + give * hypot(*levers) / _SHARPEST
     tilt_x, tilt_y = (shoots.inherited(give * lever) for lever in levers)
 
     # A hanging shoot nears the vertical and never swings past it.

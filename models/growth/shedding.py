@@ -10,7 +10,7 @@ from . import reach
 from .light import shoot_area
 from .shoots import Shoots, radius
 
-_THINNEST_STUB = 0.008  # meters; thinner wood rots away at once
+_THINNEST_STUB = 0.004  # meters; thinner wood rots away at once
 _LIFT_CHANCE = 0.4  # per year, for a limb on the bole
 
 
@@ -18,7 +18,7 @@ def surviving(shoots: Shoots, buds: Buds, species: Species, year: int) -> Array:
     """A mask of the buds that are on no shed branch."""
     shedding, light = species.shedding, species.light
     height = float(shoots.tip[:, 2].max())
-    bole = max(min(shedding.bole, 0.3 * height), 0.5 * light.setting * light.enabled * height)
+    bole = max(min(shedding.bole, 0.3 * height), 0.5 * species.setting * height)
     lost = np.zeros(len(shoots), bool)
     if light.enabled:
         profit = -shedding.threshold * shedding.upkeep * light.shoot_area * 1e-4 * shoots.length * shoots.alive
@@ -28,9 +28,9 @@ def surviving(shoots: Shoots, buds: Buds, species: Species, year: int) -> Array:
     if not (lost.any() or shy or bole > 0 or shedding.breakage or species.gravity.ground):
         return np.ones(len(buds), bool)
 
-    # The bole, leaders, the best-lit tip and whatever carries half the crown are safe, so no tree dies.
+    # The bole, leaders, the highest tip and whatever carries half the crown are safe, so no tree dies.
     vital = buds.rank == Rank.LEADER
-    vital[np.argmax(buds.light)] |= not vital.any()
+    vital[np.argmax(shoots.tip[:, 2][buds.row])] |= not vital.any()
     weight = np.zeros(len(shoots))
     weight[buds.row] = 1 + vital * len(buds)
     carried = shoots.carried(weight)
@@ -61,7 +61,10 @@ def _among_strangers(shoots: Shoots, buds: Buds, species: Species, year: int) ->
     # In depth-first order each bough is one run of rows.
     bough = np.cumsum(small & ~small[shoots.parent])[buds.row]
     cells = cell_keys(pick(shoots.tip, buds.row), species.shedding.sway * reach.top(species, year), year)
-    return 0.9 - sharing(cells * 1_000_003 + bough) / sharing(cells)
+    # So are the buds of a twig, mostly in one cell: count runs of them, not each.
+    starts = np.flatnonzero(np.diff(cells * 1_000_003 + bough, prepend=0) | (np.arange(len(buds)) == 0))
+    cells, sizes = cells[starts], np.diff(starts, append=len(buds))
+    return np.repeat(0.9 - sharing(cells * 1_000_003 + bough[starts], sizes) / sharing(cells, sizes), sizes)
 
 
 def remaining(shoots: Shoots, bearing: Array, species: Species, year: int) -> Array:
@@ -76,7 +79,7 @@ def remaining(shoots: Shoots, bearing: Array, species: Species, year: int) -> Ar
         rows = np.flatnonzero(~keep & thick)
         rows = rows[keep[shoots.parent[rows]]]
         fresh = rows[shoots.alive[rows]]
-        jut = radius(shoots.pipes[fresh], wood) * (2 + 10 * chance.uniform(shoots.lineage[fresh], "stub") ** 2)
+        jut = radius(shoots.pipes[fresh], wood) * (1 + 24 * chance.uniform(shoots.lineage[fresh], "stub") ** 3)
         length = radius(shoots.pipes[shoots.parent[fresh]], wood) + np.minimum(jut, 0.3)
         shoots.tip[fresh] = shoots.start[fresh] + shoots.directions(fresh) * length[:, None]
         shoots.died[fresh] = year

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import chance, limits
-from ..arrays import Array, pick
+from ..arrays import Array, pick, unit
 from ..parameters import Species
 from ..parameters.body import Wood
 from ..rules.buds import Buds
@@ -61,19 +61,23 @@ class Shoots(Branchwork):
         source = np.repeat(np.arange(len(self)), added + keep)
         result = self.take(source)
         for name, values in new.columns().items():
-            getattr(result, name)[rows] = values
+            for column, component in zip(np.atleast_2d(getattr(result, name).T), np.atleast_2d(values.T), strict=True):
+                column[rows] = component
         result.parent = moved.take(result.parent)
         result.parent[0] = -1
         result.end = moved.take(result.end)
         result.end[rows] = rows + 1
         return result, moved, rows
 
-    def thicken(self, buds: Buds, wood: Wood) -> None:
+    def thicken(self, buds: Buds, species: Species) -> None:
         """The pipe model with a memory: wood that served a shed limb stays."""
+        wood = species.wood
+        # Sheltered from wind, a forest tree lays down less.
+        thickening = wood.thickening * (1 - 0.7 * species.setting)
         served = np.zeros(len(self))
         served[buds.row] = 1 + wood.taper * buds.length
         served = self.carried(served)
-        self.pipes = np.maximum(np.maximum(self.pipes + wood.thickening * served, served), 1)
+        self.pipes = np.maximum(np.maximum(self.pipes + thickening * served, served), 1)
 
     def radii(self, wood: Wood) -> tuple[Array, Array]:
         """Meters at each shoot's start and tip. No daughter is thicker than her mother's tip."""
@@ -84,8 +88,7 @@ class Shoots(Branchwork):
         return radius(self.pipes, wood), radius(at_tip, wood)
 
     def directions(self, rows: Array) -> Array:
-        offsets = pick(self.tip, rows) - pick(self.start, rows)
-        return offsets / np.sqrt(np.einsum("ij,ij->i", offsets, offsets))[:, None]
+        return unit(pick(self.tip, rows) - pick(self.start, rows))
 
 
 def radius(pipes: Array, wood: Wood) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import chance
-from ..arrays import UP, Array, cross, dot, inclination, norm, pick, square_to, unit
+from ..arrays import UP, Array, cross, dot, hypot, inclination, pick, square_to, unit, vectors
 from ..parameters import Species
 from ..rules.buds import Buds, Rank
 from .light import OPEN_SKY
@@ -15,7 +15,7 @@ def steer(born: Buds, mothers: Buds, mother: Array, species: Species) -> None:
     if gravity.flatten:
         _flatten(born, mothers, mother, gravity.flatten)
     if variation.amount and variation.wander:
-        wander = np.radians(variation.amount * variation.wander) * np.where(leader, 0.5, 1)
+        wander = np.radians(variation.amount * variation.wander) * np.where(leader, 0.7, 1)
         born.direction = unit(born.direction + chance.scatter(born.lineage, "wander") * wander[:, None])
     if species.light.enabled and species.light.phototropism:
         # Only light that departs from an open sky turns a shoot; rising is gravity's business.
@@ -35,10 +35,10 @@ def steer(born: Buds, mothers: Buds, mother: Array, species: Species) -> None:
 
 def set_inclination(buds: Buds, which: Array | slice, angle: Array) -> None:
     """Stand shoots at `angle` radians from the vertical, keeping their compass direction."""
-    compass = buds.direction[which, :2]
-    reach = np.hypot(*compass.T)[:, None]
-    compass = np.where(reach > 1e-9, compass / np.maximum(reach, 1e-9), (1.0, 0.0))
-    buds.direction[which] = np.column_stack([compass * np.sin(angle)[:, None], np.cos(angle)])
+    x, y = buds.direction[which, 0], buds.direction[which, 1]
+    x = np.where(hypot(x, y) > 1e-9, x, 1)
+    scale = np.sin(angle) / hypot(x, y)
+    buds.direction[which] = vectors(x * scale, y * scale, np.cos(angle))
 
 
 def _flatten(born: Buds, mothers: Buds, mother: Array, amount: float) -> None:
@@ -47,7 +47,7 @@ def _flatten(born: Buds, mothers: Buds, mother: Array, amount: float) -> None:
     upper = cross(axis, side)
     across, rise = dot(born.direction, side), dot(born.direction, upper)
     # An upright mother has no upper side to speak of.
-    lean = np.minimum(1.5 * norm(cross(axis, UP)), 1)
+    lean = np.minimum(1.5 * hypot(axis[:, 0], axis[:, 1]), 1)
     flatter = rise * (1 - amount * lean * (mothers.rank[mother] != Rank.LEADER))
     wider = np.copysign(np.sqrt(np.maximum(across**2 + rise**2 - flatter**2, 0)), across)
     born.direction = born.direction + side * (wider - across)[:, None] + upper * (flatter - rise)[:, None]

@@ -1,5 +1,7 @@
 """A conifer's spray: a shoot and its side twigs, clothed in needles."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import UP, Array, cross, square_to, turn, unit
@@ -21,7 +23,9 @@ def spray_organ(blade: Blade) -> Organ:
         stalks(starts[:1], ends[:1], radius, 0.6, segments=4),
         stalks(starts[1:], ends[1:], 0.8 * radius, 0.6) if blade.side_twigs else None,
     )
-    return assemble(*(arched(part, blade.spray_length, blade.arch) for part in parts if part))
+    spray = assemble(*(arched(part, blade.spray_length, blade.arch) for part in parts if part))
+    # Leaf area is measured on needles of their true width.
+    return replace(spray, area=blade.needles * blade.length * blade.width)
 
 
 def _twigs(blade: Blade) -> tuple[Array, Array, Array]:

@@ -56,6 +56,11 @@ class Species:
     fruit: Fruit = section(Fruit, "Fruit", "Flowers and Fruit", Stage.SHAPE, when="bloom.fruit")
     calendar: Calendar = section(Calendar, "Calendar", "Calendar", Stage.SHAPE)
 
+    @property
+    def setting(self) -> float:
+        """From open-grown (0) to forest-grown (1); neighbors count only where light does."""
+        return self.light.setting * self.light.enabled
+
     def __getitem__(self, key: str) -> Any:
         if key not in PARAMETERS:
             raise unknown("key", key, PARAMETERS)

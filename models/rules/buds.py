@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from .. import chance, limits
-from ..arrays import Array, Table, cross, expand, square_to, turn
+from ..arrays import Array, Table, cross, expand, hypot, square_to, turn, vectors
 
 # Shorter shoots are not made: their direction would be lost to rounding.
 SHORTEST = 1e-5
@@ -91,8 +91,8 @@ class Buds(Table):
     def level_side(self) -> Array:
         """The horizontal unit vector to the left of each shoot; `opening` for a vertical one."""
         x, y, _ = self.direction.T
-        reach = np.hypot(x, y)
-        side = np.stack([-y, x, np.zeros_like(x)], axis=1) / np.maximum(reach, 1e-9)[:, None]
+        reach = hypot(x, y)
+        side = vectors(-y, x, np.zeros_like(x)) / np.maximum(reach, 1e-9)[:, None]
         vertical = reach < 1e-9
         side[vertical] = self.opening[vertical]
         return side

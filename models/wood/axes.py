@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
-from ..arrays import Array, dot, expand, norm, pick, unit
+from ..arrays import Array, dot, expand, norm, pick, unit, vectors
 from ..parameters.body import Wood
 from ..skeleton import Skeleton
 
-_ROUNDING_PASSES = 12
 _TURN_PER_RING = 0.3  # radians, at detail 1
 _FINEST_CURVE = 0.07  # meters between rings, at detail 1
 THINNEST_COLLAR = 0.005  # meters of radius
@@ -73,7 +72,7 @@ def trace_axes(skeleton: Skeleton, wood: Wood) -> Axes:
     reach = np.where(successor < 0, 1, np.maximum(skeleton.place[successor], 0.05))
 
     # Position and radius travel together, as four columns.
-    ends = np.column_stack([skeleton.along(rows, reach[rows]), skeleton.radius1[rows]]).astype(np.float32)
+    ends = vectors(*skeleton.along(rows, reach[rows]).T, skeleton.radius1[rows]).astype(np.float32)
     starts = np.roll(ends, 1, axis=0)
     starts[first] = np.column_stack([pick(skeleton.start, rows[first]), skeleton.radius0[rows[first]]])
     if wood.smoothing:
@@ -105,8 +104,8 @@ def trace_axes(skeleton: Skeleton, wood: Wood) -> Axes:
     by_row = np.empty_like(rows)
     by_row[rows] = np.arange(len(rows))
     axes = Axes(
-        center=np.ascontiguousarray(rings[:, :3]),
-        radius=rings[:, 3].copy(),
+        center=rings[:, :3],
+        radius=rings[:, 3],
         offsets=np.append(first_ring[first], len(rings)),
         first_ring=first_ring[by_row],
         segments=segments[by_row],
@@ -149,14 +148,17 @@ def _heads(successor: Array) -> Array:
 
 def _round_off(starts: Array, ends: Array, joints: Array, smoothing: float) -> None:
     """Even out kinks and steps in girth over a few radii, as added wood does. Twigs keep their zigzag."""
-    before = np.maximum(norm(ends[joints, :3] - starts[joints, :3]), 1e-6)
-    after = np.maximum(norm(ends[joints + 1, :3] - ends[joints, :3]), 1e-6)
+    length = np.maximum(norm(ends[:, :3] - starts[:, :3]), 1e-6)
+    before, after = length[joints], length[joints + 1]
     rate = np.minimum(smoothing * (2.2 * ends[joints, 3]) ** 2 / (before * after) / 2, 0.6)
-    felt = rate > 0.002
-    joints, rate, share = joints[felt], rate[felt, None], (before / (before + after))[felt, None]
-    for _ in range(_ROUNDING_PASSES):
-        even = pick(starts, joints) * (1 - share) + pick(ends, joints + 1) * share
-        ends[joints] = starts[joints + 1] = pick(ends, joints) * (1 - rate) + even * rate
+    felt = rate > 0.004
+    joints, rate, share = joints[felt], rate[felt], (before / (before + after))[felt]
+    following = joints + 1
+    # Elbows outlast steps in girth.
+    for start, end, passes in zip(starts.T, ends.T, (6, 6, 6, 14), strict=True):
+        for _ in range(passes):
+            even = start[joints] * (1 - share) + end[following] * share
+            end[joints] = start[following] = end[joints] * (1 - rate) + even * rate
 
 
 def _tangents(direction: Array, first: Array, last: Array, hosts: Array, wood: Wood) -> tuple[Array, Array]:
@@ -211,10 +213,10 @@ def flare_share(axes: Axes) -> Array:
     """For the trunk's rings, from 1 at the ground to 0 above the root flare."""
     trunk = axes.center[: axes.offsets[1]]
     height = np.concatenate([[0], np.cumsum(norm(np.diff(trunk, axis=0)))]) / axes.radius[1]
-    return 0.75 * np.exp(-height / 0.55) + 0.25 * np.exp(-height / 3)
+    return 0.65 * np.exp(-height / 0.7) + 0.35 * np.exp(-height / 4)
 
 
 def _flare(axes: Axes, wood: Wood) -> None:
     # Saplings have next to none.
-    grown = min(float(axes.radius[0]) / 0.12, 1)
+    grown = min(float(axes.radius[0]) / 0.08, 1)
     axes.radius[: axes.offsets[1]] *= 1 + wood.flare * grown * flare_share(axes)

@@ -96,9 +96,10 @@ def build_tubes(axes: Axes, species: Species) -> tuple[list[Surface], Array]:
 def _frames(axes: Axes, chords: Array) -> tuple[Array, Array]:
     """At each ring, the unit tangent and a unit vector across it that does not twist along the axis."""
     base, tip = axes.offsets[:-1], axes.offsets[1:] - 1
-    arriving, leaving = np.concatenate([chords[:1], chords]), np.concatenate([chords, chords[-1:]])
-    arriving[base], leaving[tip] = leaving[base], arriving[tip]
-    tangent = unit(arriving + leaving)
+    leaving = np.arange(len(axes.radius))
+    arriving = leaving - 1
+    arriving[base], leaving[tip] = base, tip - 1
+    tangent = unit(pick(chords, arriving) + pick(chords, leaving))
     # Take any vector across each ring, measure how far it twists from the one before, and undo the total.
     first = perpendicular(tangent)
     second = cross(tangent, first)
@@ -116,12 +117,12 @@ def _fluting(axes: Axes, rings: Array, axis: Array, distance: Array, angle: Arra
     def ridges(count: int, winding: float) -> Array:
         return np.sin(count * angle + count * phase + winding * rise + np.sin(0.37 * count * rise / 3 + phase))
 
-    uneven = 0.5 * ridges(2, 0.21) + 0.4 * ridges(3, -0.33) + 0.3 * ridges(5, 0.27) + 0.25 * ridges(0, 0.9)
+    uneven = 0.5 * ridges(2, 0.21) + 0.4 * ridges(3, -0.33) + 0.3 * ridges(5, 0.27) + 0.25 * ridges(0, 0.9) + 0.5 * ridges(1, 0.6)
     trunk = np.flatnonzero(axis == 0)
     if len(trunk):
         buttresses = 0.9 * ridges(5, 0.27)[trunk] + 0.6 * ridges(7, 0)[trunk]
         uneven[trunk] += buttresses * min(species.wood.flare, 1) * 2 * flare_share(axes)[:, None]
-    return np.maximum(species.wood.fluting * smoothstep(0.02, 0.2, axes.radius[rings, None]) * uneven, -0.6)
+    return np.maximum(species.wood.fluting * smoothstep(0.01, 0.12, axes.radius[rings, None]) * uneven, -0.6)
 
 
 def _add_collars(radius: Array, outward: Array, axes: Axes, rings: Array, axis: Array, distance: Array, collar: float) -> None:
