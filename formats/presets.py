@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
@@ -65,11 +66,16 @@ def parse_preset(text: str, name: str = "Tree") -> Species:
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise BudwoodError(f"not valid TOML: {error}") from None
+        # Quoting the line shows up what cannot be seen in an editor, such as a no-break space.
+        lines, place = text.split("\n"), re.search(r"at line (\d+)", str(error))
+        line = f": {lines[int(place[1]) - 1][:80]!r}" if place else ""
+        raise BudwoodError(f"not valid TOML: {error}{line}") from None
     if not table:
         raise BudwoodError("the preset is empty")
     check_format(table.pop("format", FORMAT_VERSION))
     names = {"name": table.pop("name", name), "common_name": table.pop("common_name", "")}
+    if names["name"] == "":
+        names["name"] = name
     published = table.pop("published", {})
     if not isinstance(published, dict):
         raise BudwoodError("published must be a table of keys and their sources")

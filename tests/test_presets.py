@@ -57,8 +57,9 @@ def test_a_file_is_read_as_any_editor_saves_it(tmp_path, encoding, newline):
     assert load_species(path) == WANTED
 
 
-def test_a_file_without_a_name_takes_the_files(tmp_path):
-    (tmp_path / "plum.toml").write_text("age = 2")
+@pytest.mark.parametrize("text", ["age = 2", "name = ''\nage = 2"])
+def test_a_file_without_a_name_takes_the_files(tmp_path, text):
+    (tmp_path / "plum.toml").write_text(text)
     assert load_species(str(tmp_path / "plum.toml")) == Species("plum", age=2)
 
 
@@ -69,6 +70,8 @@ def test_a_file_without_a_name_takes_the_files(tmp_path):
         (b"age = 3\n[fork\n", "line 2"),
         (b"age = 3\nage = 4\n", "line 2"),
         (b"[fork]\nmain_angle = 29,5\n", "line 2"),
+        (b"age =\xc2\xa03\n", r"age =\\xa03"),
+        (b"```toml\nage = 3\n```", "```toml"),
         (b"[frok]\nmain_angle = 3", "did you mean 'fork.main_angle'"),
         (b"[frok]\n", "did you mean 'fork'"),
         (b"[fork]\nage = 3", "before the first"),
