@@ -1,5 +1,7 @@
 """Registration with Blender."""
 
+import atexit
+
 import bpy
 
 from .operators import live, tree
@@ -23,9 +25,13 @@ def register() -> None:
     bpy.types.VIEW3D_MT_add.append(menu.draw_entry)
     live.register()
     _commands.append(bpy.utils.register_cli_command("budwood", _command))
+    if not bpy.app.binary_path:
+        # As a Python module, Blender 4 crashes or hangs at exit if classes are still registered.
+        atexit.register(unregister)
 
 
 def unregister() -> None:
+    atexit.unregister(unregister)
     bpy.utils.unregister_cli_command(_commands.pop())
     live.unregister()
     bpy.types.VIEW3D_MT_add.remove(menu.draw_entry)

@@ -28,10 +28,10 @@ def import_bpy() -> Any:
 @contextmanager
 def empty_scene() -> Iterator[Any]:
     """An empty scene with Budwood registered, and Blender's progress lines kept off standard output."""
-    bpy = import_bpy()
-    from .. import addon
-
     with _quiet():
+        bpy = import_bpy()
+        from .. import addon
+
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         ours = not hasattr(bpy.types.Mesh, "budwood")
         if ours:
@@ -39,7 +39,6 @@ def empty_scene() -> Iterator[Any]:
         try:
             yield bpy.context.scene
         finally:
-            # Blender 4 crashes at exit if classes are still registered.
             if ours:
                 addon.unregister()
 

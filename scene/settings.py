@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 import zlib
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,11 +19,21 @@ from ..models.parameters.declare import Parameter
 TreeData: TypeAlias = bpy.types.Mesh | bpy.types.Curves
 OnChange = Callable[[TreeData], None]
 
+# Over a wider range, a drag of a few pixels adds years by the dozen. Larger values can be typed.
+_LONGEST_DRAG = 250
+
+# bpy 4.2 leaks the properties' callbacks, and then crashes at exit because `bpy` is never freed. Python empties
+# the modules that are still alive by then, which frees it; this reference keeps all of ours alive.
+_PACKAGE = sys.modules[__name__.rsplit(".", 2)[0]]
+
 _classes: list[type] = []
 
 
 def is_tree(obj: bpy.types.Object | None) -> bool:
-    return obj is not None and obj.type in {"MESH", "CURVES"} and obj.data.budwood.format > 0
+    if obj is None or obj.type not in {"MESH", "CURVES"}:
+        return False
+    # Merely reading the settings would add an empty group of them to the user's other meshes.
+    return obj.data.is_property_set("budwood", ghost=False) and obj.data.budwood.format > 0
 
 
 def objects_of(data: TreeData) -> list[bpy.types.Object]:
@@ -98,7 +109,8 @@ def _property(declared: Parameter, update: Callable[..., None]) -> Any:
     if isinstance(declared.default, bool):
         return props.BoolProperty(**common)
     if isinstance(declared.default, int):
-        return props.IntProperty(min=int(declared.low), max=int(declared.high), **common)
+        high = int(declared.high)
+        return props.IntProperty(min=int(declared.low), max=high, soft_max=min(high, _LONGEST_DRAG), **common)
     common |= {"min": declared.low, "max": declared.high}
     if isinstance(declared.default, tuple):
         return props.FloatVectorProperty(subtype="COLOR", size=3, **common)

@@ -30,7 +30,6 @@ def addon():
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     budwood.register()
     yield
-    # Blender 4 crashes at exit if classes are still registered.
     if hasattr(bpy.types.Mesh, "budwood"):
         budwood.unregister()
 

@@ -207,6 +207,21 @@ def test_a_tree_from_a_preset_file_is_custom(cli, tmp_path):
     assert (settings.species, settings.preset) == ("custom", "")
 
 
+def test_other_meshes_are_left_as_they_are():
+    bpy.ops.mesh.primitive_cube_add()
+    cube = bpy.context.object.data
+    assert not bpy.ops.budwood.regrow.poll()
+    change(add(), age=4)
+    assert not cube.is_property_set("budwood", ghost=False)
+
+
+@pytest.mark.parametrize(("ending", "status"), [("", 0), ("raise KeyError", 1)])
+def test_a_script_need_not_unregister(ending, status):
+    script = f"import bpy, budwood; budwood.register(); bpy.ops.budwood.add_tree(species='h-model', age=2); {ending}"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False, timeout=60)
+    assert done.returncode == status, done.stderr
+
+
 def test_the_addon_can_be_switched_off_and_on(capfd):
     def handlers():
         lists = {name: getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers)}

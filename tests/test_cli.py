@@ -200,6 +200,16 @@ def test_the_process_ends_cleanly_after_using_blender():
     assert_refused((done.returncode, done.stdout, done.stderr), "limit")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="names a Linux library")
+def test_a_missing_system_library_is_named_with_its_remedy(tmp_path):
+    (tmp_path / "libXi.so.6").touch()
+    broken = os.environ | {"LD_LIBRARY_PATH": str(tmp_path)}
+    done = run_module("render", "h-model", "-o", "tree.png", env=broken, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert "libXi.so.6" in done.stderr
+    assert "apt-get install" in done.stderr
+
+
 def test_output_does_not_depend_on_the_terminals_encoding():
     narrow = os.environ | {"PYTHONIOENCODING": "ascii"}
     assert parse_preset(run_module("species", "h-model", env=narrow).stdout.decode()) == budwood.load_species("h-model")
