@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -28,7 +29,7 @@ def import_bpy() -> Any:
 @contextmanager
 def empty_scene() -> Iterator[Any]:
     """An empty scene with Budwood registered, and Blender's progress lines kept off standard output."""
-    with _quiet():
+    with _quiet(), _interruptible():
         bpy = import_bpy()
         from .. import addon
 
@@ -41,6 +42,19 @@ def empty_scene() -> Iterator[Any]:
         finally:
             if ours:
                 addon.unregister()
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Let Ctrl+C end the process at once. Python's own handler would wait for a render to finish."""
+    if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @contextmanager

@@ -53,12 +53,16 @@ def replacing(path: Path) -> Iterator[Path]:
             raise BudwoodError(f"cannot write {path}: it is read-only")
         # Missing folders are made last, so that a failure leaves none behind.
         nearest = next(folder for folder in target.parents if folder.exists())
-        with tempfile.TemporaryDirectory(prefix=".budwood-", dir=nearest) as folder:
-            scratch = Path(folder, "part" + path.suffix.lower())
+        # Only a trial for now: if the process is killed while it works, nothing is left to clear up.
+        with tempfile.NamedTemporaryFile(prefix=".budwood-", suffix=path.suffix.lower(), dir=nearest) as trial:
+            scratch = Path(trial.name)
+        try:
             yield scratch
             if target.exists():
                 shutil.copymode(target, scratch)
             target.parent.mkdir(parents=True, exist_ok=True)
             scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
     except OSError as error:
         raise BudwoodError(f"cannot write {path}: {error.strerror or error}") from None

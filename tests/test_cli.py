@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import signal
 import subprocess
 import sys
 
@@ -198,6 +199,20 @@ def test_the_process_ends_cleanly_after_using_blender():
     assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
     done = run_module("grow", "h-model", *RUNAWAY, "-o", "tree.blend", text=True)
     assert_refused((done.returncode, done.stdout, done.stderr), "limit")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+def test_an_interrupt_stops_a_render_and_leaves_nothing(tmp_path):
+    script = """
+import signal, sys, bpy
+from budwood.cli import main
+signal.signal(signal.SIGINT, signal.default_int_handler)
+bpy.app.handlers.render_pre.append(bpy.app.handlers.persistent(lambda *_: signal.raise_signal(signal.SIGINT)))
+main(sys.argv[1:])
+"""
+    command = [sys.executable, "-c", script, "render", "h-model", *map(str, TINY), "-o", "tree.png"]
+    assert subprocess.run(command, check=False, timeout=120).returncode == -signal.SIGINT
+    assert not os.listdir(tmp_path)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="names a Linux library")
