@@ -71,12 +71,15 @@ class Graph:
         columns = defaultdict(list)
         for node, column in depth.items():
             columns[column].append(node)
+        places = {}
         for column, nodes in columns.items():
             heights = [_height(node) for node in nodes]
             top = sum(heights) / 2
             for node, height in zip(nodes, heights, strict=True):
-                node.location = (-column * COLUMN_WIDTH, top)
+                places[node] = (-column * COLUMN_WIDTH, top)
                 top -= height
+        # Set one by one, each location would update the whole tree.
+        self.tree.nodes.foreach_set("location", [value for node in self.tree.nodes for value in places[node]])
 
 
 def fresh_graph(owner: bpy.types.Material | bpy.types.World) -> Graph:

@@ -56,14 +56,14 @@ class Shade:
         own = 0.55 * depth.take(index)
         # Neighbors in a forest are as tall as the tree, and hide the low sky first.
         buried = (self._light.setting * np.clip(1.05 - points[:, 2] / self._top, 0, 1)).astype(np.float32)
-        total = _ZENITH * np.exp(own - _swept(depth, 0, 0).take(index) - 0.5 * buried)
+        total = _ZENITH * np.exp(own - _swept(depth, 0, 0).take(index) - 0.3 * buried)
         direction = np.zeros((3, len(points)), np.float32)
         direction[2] = total
         behind = [depth.cumsum(axis) for axis in (1, 2)]
         for axis, sense in _COMPASS:
-            slant = _SLANT * np.exp(1.41 * (own - _swept(depth, axis, sense).take(index)) - 3 * buried)
+            slant = _SLANT * np.exp(1.41 * (own - _swept(depth, axis, sense).take(index)) - 2 * buried)
             ahead = behind[axis].take([-1], axis + 1) - behind[axis] + depth if sense > 0 else behind[axis]
-            low = _LOW * np.exp(own - ahead.take(index) - 10 * buried)
+            low = _LOW * np.exp(own - ahead.take(index) - 7 * buried)
             total += slant + low
             direction[axis] += sense * (0.5**0.5 * slant + low)
             direction[2] += 0.5**0.5 * slant

@@ -25,6 +25,7 @@ class Plant:
         self.shoots.thicken(self.buds, species)
         self.buds.row = np.zeros(1, np.int64)
         self._shoot_years = 0
+        self._apex = np.zeros(3)
 
     def advance(self) -> None:
         """Grow for one year."""
@@ -35,6 +36,10 @@ class Plant:
         self._shoot_years += len(self.shoots)
         limits.check(self._shoot_years, limits.SHOOT_YEARS, "shoot-years")
 
+        leaders = pick(self.shoots.tip, self.buds.row[self.buds.rank == Rank.LEADER])
+        # Reiterated leaders come later, and head crowns of their own.
+        if len(leaders) and year <= reach.leader_years(species) + 1:
+            self._apex = leaders[np.argmax(leaders[:, 2])]
         sprouts = self._sprouts()
         if shade := self._shade():
             light, toward = shade.at(pick(self.shoots.tip, np.concatenate([self.buds.row, sprouts.row])))
@@ -97,7 +102,7 @@ class Plant:
         tips = pick(self.shoots.tip, mothers.row)
         crown.assign_ranks(born, mothers, mother, tips, species, year)
         tropism.steer(born, mothers, mother, species)
-        reach.extend(born, tips[:, 2][mother], reach.room(mothers, tips, species, year)[mother], species, year)
+        reach.extend(born, tips[:, 2][mother], reach.room(mothers, tips, self._apex, species, year)[mother], species, year)
         return born, mother
 
     def _sprouts(self) -> Buds:
@@ -118,7 +123,7 @@ class Plant:
         sprouts.second_phase[:] = True
         sprouts.place[:] = 0.5
         tips = pick(shoots.tip, rows)
-        reach.extend(sprouts, tips[:, 2], reach.room(sprouts, tips, species, self.year), species, self.year)
+        reach.extend(sprouts, tips[:, 2], reach.room(sprouts, tips, self._apex, species, self.year), species, self.year)
         # Every shoot starts on its mother's center line, and this one has her wood to cross.
         sprouts.length += radius(shoots.pipes[rows], species.wood)
         return sprouts

@@ -63,14 +63,20 @@ def _lobes(directions: Array, species: Species) -> Array:
     return np.maximum(1 + species.crown.unevenness * 0.68 * (2 / _WAVES) ** 0.5 * ripples, 0.3)
 
 
-def room(buds: Buds, points: Array, species: Species, year: int) -> Array:
-    """How far inside its reach each bud at `points` (n, 3) is: 1 at the crown's heart, 0 at its edge."""
+def room(buds: Buds, points: Array, apex: Array, species: Species, year: int) -> Array:
+    """How far inside its reach each bud at `points` (n, 3) is: 1 at the crown's heart, 0 at its edge.
+
+    The crown is centered on the line from the base to `apex` (3,), where the leader ends or last ended.
+    """
     crown, (height, spread) = species.crown, _stature(species)
     if not crown.enabled:
         return np.ones(len(buds))
-    present = top(species, year)
+    apex_x, apex_y, apex_z = apex.tolist()
+    present = max(top(species, year), apex_z)
     waist = present * (crown.widest + 0.5 * species.setting * (1 - crown.widest))
     x, y, z = points.astype(np.float32).T
+    along = np.clip(z / max(apex_z, 1e-3), 0, 1)
+    x, y = x - along * apex_x, y - along * apex_y
     favor = buds.luck * _lobes(unit(vectors(x / spread, y / spread, 2 * (z - waist) / height)), species)
     out = hypot(x, y) / (spread * (present / height) ** 1.15 * favor)
     # While there is a leader, the top is where the leader is.
@@ -78,7 +84,8 @@ def room(buds: Buds, points: Array, species: Species, year: int) -> Array:
     # Twigs may hang as low as they like.
     below = np.minimum(rise, 0) / (1.2 * waist) * (buds.rank != Rank.TWIG)
     above = np.maximum(rise, 0) / (present - waist)
-    return 1 - (hypot(out, below) ** crown.fullness + above**crown.fullness) ** (1 / crown.fullness)
+    fullness = crown.fullness + 0.4 * species.setting
+    return 1 - (hypot(out, below) ** fullness + above**fullness) ** (1 / fullness)
 
 
 def extend(born: Buds, heights: Array, rooms: Array, species: Species, year: int) -> None:

@@ -29,9 +29,10 @@ def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
     load = shoots.carried(mass)
     added = np.maximum(load - shoots.load, 0)
     shoots.load = np.maximum(shoots.load, load, dtype=np.float32)
-    # Wind loads even upright wood. Summed from the tips, this moment never grows toward them.
+    # Wind loads even upright wood, though less in a forest. Summed from the tips, this moment never grows toward them.
     upright = (z / length) ** 2
-    moment = _GRAVITY * shoots.carried((load - mass / 2) * length * (1 - 0.6 * upright))
+    wind = 0.4 * (1 - 0.55 * species.setting)
+    moment = _GRAVITY * shoots.carried((load - mass / 2) * length * (1 - (1 - wind) * upright))
     needed = 4 / np.pi * moment / (species.gravity.strength * 1e6)  # the radius cubed
     weak = np.flatnonzero(needed > section * np.sqrt(section))
     needed = np.cbrt(needed[weak])

@@ -42,8 +42,9 @@ def surviving(shoots: Shoots, buds: Buds, species: Species, year: int) -> Array:
         limbs = np.flatnonzero(~shoots.follows & (carried > 20) & (carried < len(buds) / 8))
         lost[limbs] |= chance.uniform(shoots.lineage[limbs], "break", year) < shedding.breakage
     if shy:
-        # In a sparse crown, where light gets in, boughs do not touch.
-        rubbing = shedding.shyness * _among_strangers(shoots, buds, species, year) * np.minimum(2.5 * (1 - buds.light), 1)
+        # In a sparse crown, where light gets in, boughs do not touch; in a forest they hardly sway.
+        exposure = shedding.shyness * (1 - 0.85 * species.setting) * np.minimum(2.5 * (1 - buds.light), 1)
+        rubbing = exposure * _among_strangers(shoots, buds, species, year)
         lost[buds.row] |= chance.uniform(buds.lineage, "rubbed", year) < rubbing
     if species.gravity.ground:
         # Not every tip is browsed to the same line, and a limb that sags far below it goes too.

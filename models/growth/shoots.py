@@ -73,7 +73,7 @@ class Shoots(Branchwork):
         """The pipe model with a memory: wood that served a shed limb stays."""
         wood = species.wood
         # Sheltered from wind, a forest tree lays down less.
-        thickening = wood.thickening * (1 - 0.7 * species.setting)
+        thickening = wood.thickening * (1 - 0.8 * species.setting)
         served = np.zeros(len(self))
         served[buds.row] = 1 + wood.taper * buds.length
         served = self.carried(served)
