@@ -6,7 +6,21 @@ from enum import IntEnum
 import numpy as np
 
 from . import chance, limits
-from .arrays import UP, Array, Table, cross, dot, expand, perpendicular, pick, smoothstep, square_to, turn, unit, vectors
+from .arrays import (
+    UP,
+    Array,
+    Table,
+    cross,
+    dot,
+    expand,
+    perpendicular,
+    pick,
+    smoothstep,
+    square_to,
+    turn,
+    unit,
+    vectors,
+)
 from .parameters import Species
 from .rules.cluster import leaf_area
 from .skeleton import Kind, Skeleton
@@ -140,7 +154,9 @@ def _by_branch(skeleton: Skeleton) -> Array:
     return skeleton.inherited(steps) / np.sqrt(np.maximum(skeleton.inherited(forks), 1))
 
 
-def _bloom(skeleton: Skeleton, axes: Axes, rows: Array, part: Part, per_shoot: int, lift: float, opens: float, ends: float) -> Foliage:
+def _bloom(
+    skeleton: Skeleton, axes: Axes, rows: Array, part: Part, per_shoot: int, lift: float, opens: float, ends: float
+) -> Foliage:
     limits.check(len(rows) * per_shoot, limits.LEAVES, "flowers", "lower the age or bloom.per_shoot")
     on, number = expand(np.full(len(rows), per_shoot))
     lineage = chance.descend(skeleton.lineage[rows[on]] + np.uint64(part), number)
@@ -164,7 +180,11 @@ def _bloom(skeleton: Skeleton, axes: Axes, rows: Array, part: Part, per_shoot: i
 
 def _organs(part: Part, position: Array, direction: Array, upper: Array, **values: Array) -> Foliage:
     side = cross(direction, upper)
-    angles = np.arctan2(direction[:, 2], upper[:, 2]), -np.arcsin(side[:, 2].clip(-1, 1)), np.arctan2(side[:, 1], side[:, 0])
+    angles = (
+        np.arctan2(direction[:, 2], upper[:, 2]),
+        -np.arcsin(side[:, 2].clip(-1, 1)),
+        np.arctan2(side[:, 1], side[:, 0]),
+    )
     return Foliage(
         part=np.full(len(position), part, np.int8),
         position=position.astype(np.float32),

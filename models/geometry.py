@@ -1,5 +1,6 @@
 """All the arrays of a tree's one object: wood, a point per organ, and one model of each organ."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,13 +38,17 @@ def build_geometry(skeleton: Skeleton, species: Species) -> MeshGeometry | Curve
     axes = trace_axes(skeleton, species.wood)
     leaf = leaf_organ(species.blade)
     foliage = foliate(skeleton, axes, species, leaf.area)
-    makers = {
+    makers: dict[Part, Callable[[], Organ]] = {
         Part.LEAF: lambda: leaf,
         Part.FLOWER: lambda: flower_organ(species.flower),
         Part.FRUIT: lambda: fruit_organ(species.fruit),
     }
     models = {part: make() for part, make in makers.items() if (foliage.part == part).any()}
-    return _mesh(axes, foliage, models, species) if species.wood.output == "mesh" else _curves(axes, foliage, models, species)
+    return (
+        _mesh(axes, foliage, models, species)
+        if species.wood.output == "mesh"
+        else _curves(axes, foliage, models, species)
+    )
 
 
 def _mesh(axes: Axes, foliage: Foliage, models: dict[Part, Organ], species: Species) -> MeshGeometry:
@@ -65,9 +70,13 @@ def _curves(axes: Axes, foliage: Foliage, models: dict[Part, Organ], species: Sp
     attributes["position"] = np.concatenate(positions, dtype=np.float32)
     # For wood: the pattern's repeats around the axis, and its coordinate along it.
     mapping = [np.stack(axes.mapping(species.bark.tile), axis=1), np.zeros((len(foliage), 2))]
-    attributes["mapping"] = np.concatenate(mapping + [models[part].uv[indices] for part, indices in corners.items()], dtype=np.float32)
+    attributes["mapping"] = np.concatenate(
+        mapping + [models[part].uv[indices] for part, indices in corners.items()], dtype=np.float32
+    )
     triangles = sum(len(organ.triangles) for organ in models.values())
-    return CurvesGeometry(np.concatenate([np.diff(axes.offsets), np.repeat([1, 3], [len(foliage), triangles])]), attributes)
+    return CurvesGeometry(
+        np.concatenate([np.diff(axes.offsets), np.repeat([1, 3], [len(foliage), triangles])]), attributes
+    )
 
 
 def _attributes(radius: Array, foliage: Foliage, model_points: dict[Part, int]) -> dict[str, Array]:
@@ -82,4 +91,6 @@ def _attributes(radius: Array, foliage: Foliage, model_points: dict[Part, int]) 
     models = np.repeat([FIRST_MODEL + part for part in model_points], list(model_points.values())).astype(np.int32)
     part = np.concatenate([FIRST_SITE + foliage.part, models], dtype=np.int32)
     sites = {name: getattr(foliage, name) for name in ("rotation", "scale", "tint", "appears", "lasts", "turns")}
-    return {"wood_radius": padded(radius, 0)} | {name: padded(values, len(radius)) for name, values in ({"part": part} | sites).items()}
+    return {"wood_radius": padded(radius, 0)} | {
+        name: padded(values, len(radius)) for name, values in ({"part": part} | sites).items()
+    }

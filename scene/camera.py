@@ -29,7 +29,9 @@ def frame_side(camera: bpy.types.Object, points: Array, padding: float, aspect: 
     """
     low, high = points.min(axis=0) - padding, points.max(axis=0) + padding
     middle, size = (low + high) / 2, float((high - low).max())
-    eye = np.array([middle[0], low[1] - 1.7 * size, min(points[:, 2].min(), 0) + np.clip(0.2 * size, 0, 2.2 + 0.04 * size)])
+    eye = np.array(
+        [middle[0], low[1] - 1.7 * size, min(points[:, 2].min(), 0) + np.clip(0.2 * size, 0, 2.2 + 0.04 * size)]
+    )
     offset = points - eye
     depth = offset[:, 1]
     half_width = float(((np.abs(offset[:, 0]) + padding) / depth).max())

@@ -16,7 +16,9 @@ from .stage import add_daylight, add_ground
 _STEREO_DEGREES = 3.0
 
 
-def render_tree(scene: bpy.types.Scene, tree: bpy.types.Object, path: Path, view: str, size: tuple[int, int], samples: int) -> None:
+def render_tree(
+    scene: bpy.types.Scene, tree: bpy.types.Object, path: Path, view: str, size: tuple[int, int], samples: int
+) -> None:
     """Stage the tree, which stands alone at the origin, and write a PNG or JPEG of `size` pixels."""
     skeleton = stored_skeleton(tree.data)
     assert skeleton is not None

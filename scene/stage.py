@@ -77,10 +77,16 @@ def _sky() -> bpy.types.World:
     seen = graph.output(graph.add("ShaderNodeLightPath"), "Is Camera Ray")
     # Thin cloud on a level sheet, kept low so that the crown stands against blue.
     sheet = graph.add("ShaderNodeVectorMath", {0: direction, 1: graph.math("ADD", height, 0.09)}, operation="DIVIDE")
-    cloud = graph.add("ShaderNodeTexNoise", {"Vector": sheet, "Scale": 0.9, "Detail": 5, "Roughness": 0.6}, noise_dimensions="2D")
-    cover = graph.math("MULTIPLY", graph.map_range(cloud, 0.48, 0.75, smooth=True), graph.map_range(height, 0.05, 0.4, 0.8, 0))
+    cloud = graph.add(
+        "ShaderNodeTexNoise", {"Vector": sheet, "Scale": 0.9, "Detail": 5, "Roughness": 0.6}, noise_dimensions="2D"
+    )
+    cover = graph.math(
+        "MULTIPLY", graph.map_range(cloud, 0.48, 0.75, smooth=True), graph.map_range(height, 0.05, 0.4, 0.8, 0)
+    )
     colors = _SKY_LIGHT, graph.mix_color(cover, ramp, (0.9, 0.91, 0.94))
-    backgrounds = {1 + number: graph.add("ShaderNodeBackground", {"Color": color}) for number, color in enumerate(colors)}
+    backgrounds = {
+        1 + number: graph.add("ShaderNodeBackground", {"Color": color}) for number, color in enumerate(colors)
+    }
     graph.add("ShaderNodeOutputWorld", {"Surface": graph.add("ShaderNodeMixShader", {0: seen} | backgrounds)})
     graph.arrange()
     # An even sky needs no importance map, and all light samples then go to the sun.
@@ -106,7 +112,11 @@ def _meadow(reach: float, level: float) -> bpy.types.Material:
     # Lit from either side, upright blades are about as bright as the turf.
     turf = graph.add("ShaderNodeBsdfDiffuse", {"Color": color})
     through = graph.add("ShaderNodeBsdfTranslucent", {"Color": color})
-    shaders = {0: haze, 1: graph.add("ShaderNodeAddShader", {0: turf, 1: through}), 2: graph.add("ShaderNodeEmission", {"Color": _HAZE})}
+    shaders = {
+        0: haze,
+        1: graph.add("ShaderNodeAddShader", {0: turf, 1: through}),
+        2: graph.add("ShaderNodeEmission", {"Color": _HAZE}),
+    }
     graph.add("ShaderNodeOutputMaterial", {"Surface": graph.add("ShaderNodeMixShader", shaders)})
     graph.arrange()
     material.cycles.emission_sampling = "NONE"

@@ -154,7 +154,8 @@ def test_softer_wood_hangs_lower():
 
 def test_a_forest_tree_is_taller_slimmer_and_clear_further_up():
     open_grown, forest = (
-        measure(grow(species), species) for species in (tree("quercus-serrata", age=25, light__setting=s) for s in (0, 1))
+        measure(grow(species), species)
+        for species in (tree("quercus-serrata", age=25, light__setting=s) for s in (0, 1))
     )
     assert forest["height"] > open_grown["height"]
     assert forest["crown_width"] < open_grown["crown_width"] / 2
@@ -163,7 +164,10 @@ def test_a_forest_tree_is_taller_slimmer_and_clear_further_up():
 
 
 def test_a_leaning_tree_keeps_its_crown():
-    upright, leaning = (grow(tree("pinus-sylvestris", age=20, stem__inclination=angle, gravity__leader_pull=0.03, variation__wander=0)) for angle in (0, 35))
+    upright, leaning = (
+        grow(tree("pinus-sylvestris", age=20, stem__inclination=angle, gravity__leader_pull=0.03, variation__wander=0))
+        for angle in (0, 35)
+    )
     assert leaning.tip[:, 0].mean() > 1
     assert leaning.terminal.sum() > upright.terminal.sum() / 2
 

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+
 from budwood.formats.presets import is_textbook, load_species, preset_names
 from budwood.models.growth import grow, grow_years
 from budwood.models.measure import measure

@@ -14,7 +14,9 @@ TREES = [("h-model", 4), ("cornus-1997", 3), ("foliage-cluster", 6), ("quercus-r
 
 
 def grown(name, age, **changes):
-    species = load_species(name).updated({"age": age} | {key.replace("__", "."): value for key, value in changes.items()})
+    species = load_species(name).updated(
+        {"age": age} | {key.replace("__", "."): value for key, value in changes.items()}
+    )
     skeleton = grow(species)
     return species, skeleton, trace_axes(skeleton, species.wood)
 

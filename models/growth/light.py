@@ -77,7 +77,9 @@ def _swept(depth: Array, axis: int, sense: int) -> Array:
     """Optical depth from each cell of (z, x, y) out to the sky, stepping `sense` along `axis` per layer."""
     total = depth.copy()
     view = total if axis == 0 else total.swapaxes(1, 2)
-    here, there = {0: (slice(None), slice(None)), 1: (slice(-1), slice(1, None)), -1: (slice(1, None), slice(-1))}[sense]
+    here, there = {0: (slice(None), slice(None)), 1: (slice(-1), slice(1, None)), -1: (slice(1, None), slice(-1))}[
+        sense
+    ]
     for layer in range(len(view) - 2, -1, -1):
         view[layer, here] += view[layer + 1, there]
     return total

@@ -84,7 +84,9 @@ class Plant:
         light, buds = self.species.light, self.buds
         if not (light.enabled and len(buds)):
             return None
-        return Shade(pick(self.shoots.tip, buds.row), shoot_area(buds.length, light), light, self.year + self.species.seed % 97)
+        return Shade(
+            pick(self.shoots.tip, buds.row), shoot_area(buds.length, light), light, self.year + self.species.seed % 97
+        )
 
     def _daughters(self, mothers: Buds) -> tuple[Buds, Array]:
         """This year's daughters, and the index of each one's mother."""
@@ -102,7 +104,9 @@ class Plant:
         tips = pick(self.shoots.tip, mothers.row)
         crown.assign_ranks(born, mothers, mother, tips, species, year)
         tropism.steer(born, mothers, mother, species)
-        reach.extend(born, tips[:, 2][mother], reach.room(mothers, tips, self._apex, species, year)[mother], species, year)
+        reach.extend(
+            born, tips[:, 2][mother], reach.room(mothers, tips, self._apex, species, year)[mother], species, year
+        )
         return born, mother
 
     def _sprouts(self) -> Buds:

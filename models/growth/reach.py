@@ -102,5 +102,7 @@ def extend(born: Buds, heights: Array, rooms: Array, species: Species, year: int
         twig = crown.twig_pace * (0.6 + 0.4 * left) * np.clip(free + 1, _SLOWEST_TWIG, 1)
         # A leader that starts late or high, by reiteration, has only the same height to reach.
         leader = crown.pace * np.maximum(1 - heights / _stature(species)[0], _SLOWEST_LIMB)
-        pace *= np.where(born.rank == Rank.TWIG, twig, np.where(born.rank == Rank.LIMB, limb, leader)) * min((year + 1) / crown.youth, 1)
+        pace *= np.where(born.rank == Rank.TWIG, twig, np.where(born.rank == Rank.LIMB, limb, leader)) * min(
+            (year + 1) / crown.youth, 1
+        )
     born.length = np.maximum(born.vigor * pace, SHORTEST)

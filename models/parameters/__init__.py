@@ -73,9 +73,7 @@ class Species:
         """
         grouped: dict[str, dict[str, Any]] = {"": {}}
         sources = dict(self.published)
-        for key, given in changes.items():
-            if key == "season":
-                key, given = "time_of_year", SEASONS[_SEASON.parse(key, given)]
+        for key, given in map(_without_season, changes.items()):
             if key not in PARAMETERS:
                 raise unknown("key", key, [*PARAMETERS, "season"])
             value = PARAMETERS[key].parse(key, given)
@@ -90,6 +88,10 @@ class Species:
     def values(self, stage: Stage | None = None) -> dict[str, Any]:
         """Every setting by key, or only those of one stage."""
         return {key: lookup(self, key) for key, declared in PARAMETERS.items() if stage in (None, declared.stage)}
+
+
+def _without_season(change: tuple[str, object]) -> tuple[str, object]:
+    return ("time_of_year", SEASONS[_SEASON.parse(*change)]) if change[0] == "season" else change
 
 
 def lookup(settings: object, key: str) -> Any:

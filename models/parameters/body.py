@@ -8,7 +8,9 @@ from .declare import Stage, declare
 @dataclass(frozen=True)
 class Wood:
     output: str = declare(
-        "mesh", "Output", "The kind of object that holds the tree",
+        "mesh",
+        "Output",
+        "The kind of object that holds the tree",
         choices={"mesh": "A mesh with UVs", "curves": "A Curves object with radii"},
     )
     detail: float = declare(1.0, "Detail", "Scales the number of rings, and of vertices around them", 0.1, 4)
@@ -40,13 +42,22 @@ class Leaves:
     enabled: bool = declare(True, "Leaves", "Put leaves on the tree")
     per_node: int = declare(1, "Per Node", "Leaves at one node: 1 for alternate, 2 for opposite", 1, 8, when=_LEAFY)
     divergence: float = declare(
-        137.5, "Divergence", "Angle around the shoot from node to node: 90 for decussate, 180 for two ranks",
-        0, 360, "°", when=_LEAFY,
+        137.5,
+        "Divergence",
+        "Angle around the shoot from node to node: 90 for decussate, 180 for two ranks",
+        0,
+        360,
+        "°",
+        when=_LEAFY,
     )
     internode: float = declare(0.15, "Internode", "Distance between nodes on a long shoot", 0.003, 5, "m", when=_LEAFY)
     least_nodes: int = declare(2, "Least Nodes", "Nodes on even the shortest shoot", 1, 40, when=_LEAFY)
-    years: int = declare(1, "Leafy Years", "Years that a shoot bears leaves after it has branched, plus one", 1, 20, when=_LEAFY)
-    crowding: float = declare(0.0, "Crowding", "From leaves along the shoot (0) to a rosette at its tip (1)", when=_LEAFY)
+    years: int = declare(
+        1, "Leafy Years", "Years that a shoot bears leaves after it has branched, plus one", 1, 20, when=_LEAFY
+    )
+    crowding: float = declare(
+        0.0, "Crowding", "From leaves along the shoot (0) to a rosette at its tip (1)", when=_LEAFY
+    )
     angle: float = declare(55.0, "Angle", "Angle of a leaf to its shoot", 0, 180, "°", when=_LEAFY)
     facing: float = declare(0.6, "Facing", "How far blades turn to face the light", when=_LEAFY)
     droop: float = declare(0.1, "Droop", "How far leaves hang", 0, 4, when=_LEAFY)
@@ -59,7 +70,9 @@ class Bloom:
     flowers: float = declare(0.0, "Flowers", "Share of the well-lit tips that flower")
     fruit: float = declare(0.0, "Fruit", "Share of the well-lit tips that bear fruit")
     site: str = declare(
-        "tips", "Site", "The shoots that can flower",
+        "tips",
+        "Site",
+        "The shoots that can flower",
         choices={"tips": "Every tip", "reproductive": "Reproductive shoots and third shoots of forks"},
     )
     per_shoot: int = declare(1, "Per Shoot", "Flowers along one flowering shoot", 1, 20, when="bloom.flowers")

@@ -8,7 +8,9 @@ from .declare import Stage, declare
 @dataclass(frozen=True)
 class Stem:
     rule: str = declare(
-        "fork", "Rule", "How a shoot makes its daughters",
+        "fork",
+        "Rule",
+        "How a shoot makes its daughters",
         choices={
             "fork": "Two daughters at the tip (Honda's H, P and I models)",
             "five-fork": "Five daughters at the tip, shaped by gravity (Cornus kousa)",
@@ -23,7 +25,9 @@ class Stem:
 @dataclass(frozen=True)
 class Fork:
     model: str = declare(
-        "H", "Model", "How the plane of each fork is chosen",
+        "H",
+        "Model",
+        "How the plane of each fork is chosen",
         choices={
             "H": "Horizontal plane: as level as the mother allows",
             "P": "Perpendicular plane: turned against the fork before",
@@ -38,12 +42,22 @@ class Fork:
         90.0, "Divergence", "Angle between the planes of successive forks", 0, 360, "°", when="fork.model=P"
     )
     main_divergence: float = declare(
-        120.0, "Main Divergence", "Angle of the stronger daughter around her mother; 0 turns upward",
-        -180, 180, "°", when="fork.model=I",
+        120.0,
+        "Main Divergence",
+        "Angle of the stronger daughter around her mother; 0 turns upward",
+        -180,
+        180,
+        "°",
+        when="fork.model=I",
     )
     side_divergence: float = declare(
-        -60.0, "Side Divergence", "Angle of the weaker daughter around her mother; 0 turns upward",
-        -180, 180, "°", when="fork.model=I",
+        -60.0,
+        "Side Divergence",
+        "Angle of the weaker daughter around her mother; 0 turns upward",
+        -180,
+        180,
+        "°",
+        when="fork.model=I",
     )
     twist: float = declare(
         0.0, "Twist", "Added to both divergences at every second fork", -180, 180, "°", when="fork.model=I"
@@ -60,7 +74,9 @@ class Fork:
 @dataclass(frozen=True)
 class FiveFork:
     first_type: str = declare(
-        "A", "First Type", "Branching type of the first shoot",
+        "A",
+        "First Type",
+        "Branching type of the first shoot",
         choices={
             "A": "An erect stem",
             "BC1": "The main axis of a lateral branch",
@@ -97,16 +113,30 @@ class Cluster:
     b3: float = declare(0.5, "Spacing b3", "Below 1, daughters crowd toward the mother's tip (eq. 10)", 0.01, 10)
     b4: float = declare(0.3, "Shortening b4", "How much shorter each daughter is than the one above (eq. 13)", 0, 5)
     measured_area: bool = declare(
-        True, "Leaf Area by Length", "Give each shoot the leaf area of eq. 15, instead of a leaf at each node",
+        True,
+        "Leaf Area by Length",
+        "Give each shoot the leaf area of eq. 15, instead of a leaf at each node",
         stage=Stage.SHAPE,
     )
     a5: float = declare(
-        45.0, "Leaf Area a5", "Leaf area per natural logarithm of the shoot's length (eq. 15)", 0, 2000, "cm²",
-        when="cluster.measured_area", stage=Stage.SHAPE,
+        45.0,
+        "Leaf Area a5",
+        "Leaf area per natural logarithm of the shoot's length (eq. 15)",
+        0,
+        2000,
+        "cm²",
+        when="cluster.measured_area",
+        stage=Stage.SHAPE,
     )
     b5: float = declare(
-        40.0, "Leaf Area b5", "Leaf area of a shoot 1 cm long (eq. 15)", -2000, 2000, "cm²",
-        when="cluster.measured_area", stage=Stage.SHAPE,
+        40.0,
+        "Leaf Area b5",
+        "Leaf area of a shoot 1 cm long (eq. 15)",
+        -2000,
+        2000,
+        "cm²",
+        when="cluster.measured_area",
+        stage=Stage.SHAPE,
     )
     angle: float = declare(45.0, "Side Angle", "Turn of a side daughter from her mother", 0, 180, "°")
     top_angle: float = declare(0.0, "Top Angle", "Turn of the top daughter, away from the next one down", 0, 90, "°")
@@ -125,9 +155,7 @@ class Tier:
     divergence: float = declare(
         138.5, "Divergence", "Angle around the leader from branch to branch", 0, 360, "°", when="tier.count"
     )
-    spread: float = declare(
-        0.0, "Spread", "Share of the leader's length that a tier is spread over", when="tier.count"
-    )
+    spread: float = declare(0.0, "Spread", "Share of the leader's length that a tier is spread over", when="tier.count")
 
 
 @dataclass(frozen=True)
@@ -136,11 +164,21 @@ class Variation:
         0.0, "Amount", "Scales all natural variation; 1 gives the five-fork its published deviations", 0, 3
     )
     angle: float = declare(
-        8.0, "Angle", "Standard deviation of branching angles", 0, 45, "°",
+        8.0,
+        "Angle",
+        "Standard deviation of branching angles",
+        0,
+        45,
+        "°",
         when="variation.amount stem.rule=fork|cluster",
     )
     length: float = declare(0.15, "Length", "Standard deviation of lengths, as a share", when="variation.amount")
     wander: float = declare(
-        0.0, "Wander", "Standard deviation of each shoot's own change of direction", 0, 45, "°",
+        0.0,
+        "Wander",
+        "Standard deviation of each shoot's own change of direction",
+        0,
+        45,
+        "°",
         when="variation.amount",
     )

@@ -13,7 +13,9 @@ _NEEDLES = "blade.form=needles"
 @dataclass(frozen=True)
 class Blade:
     form: str = declare(
-        "simple", "Form", "The kind of leaf",
+        "simple",
+        "Form",
+        "The kind of leaf",
         choices={
             "simple": "One blade on one midrib",
             "palmate": "Joined lobes that spread from one point, as in maple",
@@ -68,7 +70,9 @@ _PETALS = "flower.form=petals"
 @dataclass(frozen=True)
 class Flower:
     form: str = declare(
-        "petals", "Form", "The kind of flower",
+        "petals",
+        "Form",
+        "The kind of flower",
         choices={"petals": "Petals or bracts around a center", "catkin": "A catkin or spike of tiny florets"},
     )
     size: float = declare(0.05, "Size", "Width of a flower laid flat, or length of a catkin", 0.002, 0.5, "m")
@@ -92,7 +96,9 @@ class Flower:
 @dataclass(frozen=True)
 class Fruit:
     form: str = declare(
-        "smooth", "Form", "The kind of fruit",
+        "smooth",
+        "Form",
+        "The kind of fruit",
         choices={"smooth": "A berry, drupe, nut or pod", "cone": "Overlapping scales", "samara": "A pair of wings"},
     )
     length: float = declare(0.02, "Length", "Length of the fruit, or of one wing", 0.002, 0.5, "m")

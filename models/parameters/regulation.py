@@ -30,7 +30,12 @@ class Gravity:
         0.6, "Righting", "Share of a limb's sag that reaction wood undoes; twigs have none", when="gravity.sag"
     )
     strength: float = declare(
-        6.0, "Working Stress", "Wood thickens until its load stresses it no more than this", 0.1, 100, "MPa",
+        6.0,
+        "Working Stress",
+        "Wood thickens until its load stresses it no more than this",
+        0.1,
+        100,
+        "MPa",
         when="gravity.sag",
     )
     ground: bool = declare(False, "Ground", "Shed whatever would reach below the tree's base")
@@ -42,7 +47,10 @@ class Gravity:
 @dataclass(frozen=True)
 class Phase:
     switch: str = declare(
-        "none", "Switch", "What ends the first phase of upright, equal forks", when="stem.rule=fork",
+        "none",
+        "Switch",
+        "What ends the first phase of upright, equal forks",
+        when="stem.rule=fork",
         choices={
             "none": "No first phase: every fork has the values under Branching",
             "inclination": "A shoot leaning past the critical inclination",
@@ -51,10 +59,19 @@ class Phase:
             "gradual": "Nothing abrupt: the phases blend as a shoot nears the horizontal",
         },
     )
-    angle: float = declare(35.0, "First Angle", "Turn of both daughters in the first phase", 0, 180, "°", when=_TWO_PHASES)
-    ratio: float = declare(1.0, "First Ratio", "Length ratio of both daughters in the first phase", 0.01, 2, when=_TWO_PHASES)
+    angle: float = declare(
+        35.0, "First Angle", "Turn of both daughters in the first phase", 0, 180, "°", when=_TWO_PHASES
+    )
+    ratio: float = declare(
+        1.0, "First Ratio", "Length ratio of both daughters in the first phase", 0.01, 2, when=_TWO_PHASES
+    )
     critical_inclination: float = declare(
-        50.0, "Critical Inclination", "Angle from the vertical at which the second phase starts", 0, 180, "°",
+        50.0,
+        "Critical Inclination",
+        "Angle from the vertical at which the second phase starts",
+        0,
+        180,
+        "°",
         when="stem.rule=fork phase.switch=inclination",
     )
     age: int = declare(
@@ -63,7 +80,9 @@ class Phase:
     chance: float = declare(
         0.3, "Chance", "Chance that a fork starts the second phase", when="stem.rule=fork phase.switch=chance"
     )
-    reiteration: float = declare(0.0, "Reiteration", "Chance that a side shoot starts over, upright, as the seedling did")
+    reiteration: float = declare(
+        0.0, "Reiteration", "Chance that a side shoot starts over, upright, as the seedling did"
+    )
     reproductive: bool = declare(
         False, "Reproductive Forks", "Let reproductive shoots flower and fork in two", when="stem.rule=five-fork"
     )
@@ -83,7 +102,9 @@ class Phase:
 
 @dataclass(frozen=True)
 class Flow:
-    ratio: float = declare(1.0, "Flow Ratio", "A side shoot's flow over the main one's; a tip forks when it has stored 1")
+    ratio: float = declare(
+        1.0, "Flow Ratio", "A side shoot's flow over the main one's; a tip forks when it has stored 1"
+    )
     decline_years: float = declare(
         0.0, "Decline Years", "Years in which the ratio goes 63% of the way to its final value; 0 keeps it", 0, 200
     )
@@ -95,9 +116,11 @@ class Flow:
 @dataclass(frozen=True)
 class Interference:
     radius: float = declare(
-        0.0, "Radius",
+        0.0,
+        "Radius",
         "A tip rests while an equal or stronger end point lies within this many of its own lengths; 0 for never",
-        0, 5,
+        0,
+        5,
     )
 
 
@@ -106,24 +129,44 @@ class Crown:
     enabled: bool = declare(False, "Limbs and Aging", "Let side shoots become limbs, and growth slow with size")
     height: float = declare(20.0, "Height", "The height that the tree nears in old age", 0.5, 150, "m", when=_CROWN)
     spread: float = declare(10.0, "Spread", "The reach that its limbs near in old age", 0.2, 100, "m", when=_CROWN)
-    widest: float = declare(0.4, "Widest At", "Share of the height at which limbs reach furthest", 0.05, 0.95, when=_CROWN)
-    fullness: float = declare(2.0, "Fullness", "From a pointed top (1) through a dome (2) to a flat one", 0.8, 5, when=_CROWN)
+    widest: float = declare(
+        0.4, "Widest At", "Share of the height at which limbs reach furthest", 0.05, 0.95, when=_CROWN
+    )
+    fullness: float = declare(
+        2.0, "Fullness", "From a pointed top (1) through a dome (2) to a flat one", 0.8, 5, when=_CROWN
+    )
     pace: float = declare(1.0, "Pace", "Scales the yearly growth of the leader and limbs", 0.05, 10, when=_CROWN)
-    limb_pace: float = declare(1.0, "Limb Pace", "Growth of limbs that have room, beside the leader's", 0.05, 4, when=_CROWN)
+    limb_pace: float = declare(
+        1.0, "Limb Pace", "Growth of limbs that have room, beside the leader's", 0.05, 4, when=_CROWN
+    )
     twig_pace: float = declare(1.0, "Twig Pace", "Scales the yearly growth of twigs", 0.05, 10, when=_CROWN)
     youth: float = declare(3.0, "Seedling Years", "Years until growth reaches its full pace", 1, 50, when=_CROWN)
     leader_years: int = declare(
-        20, "Leader Years", "Years over which apical control fades, until the leader is one limb among many",
-        0, 1000, when=_CROWN,
+        20,
+        "Leader Years",
+        "Years over which apical control fades, until the leader is one limb among many",
+        0,
+        1000,
+        when=_CROWN,
     )
     trunk_limbs: float = declare(
         2.0, "Limbs on Leader", "Side shoots that become limbs, per meter of leader", 0, 30, when=_CROWN
     )
     limb_forks: float = declare(
-        2.0, "Limbs on Limbs", "Side shoots that become limbs, per meter of a limb with room and light", 0, 30, when=_CROWN
+        2.0,
+        "Limbs on Limbs",
+        "Side shoots that become limbs, per meter of a limb with room and light",
+        0,
+        30,
+        when=_CROWN,
     )
     spacing: float = declare(
-        1.0, "Limb Spacing", "Distance within which limb tips crowd each other: the size of a clump", 0.1, 10, "m",
+        1.0,
+        "Limb Spacing",
+        "Distance within which limb tips crowd each other: the size of a clump",
+        0.1,
+        10,
+        "m",
         when=_CROWN,
     )
     recovery: float = declare(
@@ -137,18 +180,33 @@ class Crown:
 
 @dataclass(frozen=True)
 class Light:
-    enabled: bool = declare(False, "Competition for Light", "Let leaves shade each other, and shed what earns too little")
+    enabled: bool = declare(
+        False, "Competition for Light", "Let leaves shade each other, and shed what earns too little"
+    )
     setting: float = declare(0.0, "Setting", "From open-grown (0) to forest-grown (1)", when="light.enabled")
-    cell: float = declare(0.3, "Cell Size", "Size of the cells in which shade is reckoned", 0.05, 3, "m", when="light.enabled")
+    cell: float = declare(
+        0.3, "Cell Size", "Size of the cells in which shade is reckoned", 0.05, 3, "m", when="light.enabled"
+    )
     shoot_area: float = declare(
-        150.0, "Shade per Shoot", "Leaf area with which a leafy shoot of 10 cm casts shade", 1, 10000, "cm²",
+        150.0,
+        "Shade per Shoot",
+        "Leaf area with which a leafy shoot of 10 cm casts shade",
+        1,
+        10000,
+        "cm²",
         when="light.enabled",
     )
     saturation: float = declare(
-        0.5, "Saturation", "Share of full daylight below which shoots are fewer and shorter", 0.01, 1,
+        0.5,
+        "Saturation",
+        "Share of full daylight below which shoots are fewer and shorter",
+        0.01,
+        1,
         when="light.enabled",
     )
-    phototropism: float = declare(0.2, "Phototropism", "How strongly shoots turn toward the light", 0, 2, when="light.enabled")
+    phototropism: float = declare(
+        0.2, "Phototropism", "How strongly shoots turn toward the light", 0, 2, when="light.enabled"
+    )
 
 
 @dataclass(frozen=True)
@@ -157,19 +215,35 @@ class Shedding:
         0.1, "Shade Limit", "Share of full daylight below which a branch is shed", 0, 0.9, when="light.enabled"
     )
     upkeep: float = declare(
-        0.1, "Upkeep", "Cost of a meter of wood, in leafy shoots; high values shed long, sparse branches", 0, 20,
+        0.1,
+        "Upkeep",
+        "Cost of a meter of wood, in leafy shoots; high values shed long, sparse branches",
+        0,
+        20,
         when="light.enabled",
     )
     shyness: float = declare(
-        0.0, "Shyness", "How readily tips are rubbed off where two boughs meet, which parts the crown into masses", 0, 3,
+        0.0,
+        "Shyness",
+        "How readily tips are rubbed off where two boughs meet, which parts the crown into masses",
+        0,
+        3,
         when=_CROWN,
     )
     boughs: int = declare(
-        12, "Boughs", "Each bough that sways by itself carries at most one part in this many of the crown", 2, 200,
+        12,
+        "Boughs",
+        "Each bough that sways by itself carries at most one part in this many of the crown",
+        2,
+        200,
         when="crown.enabled shedding.shyness",
     )
     sway: float = declare(
-        0.15, "Sway", "Distance over which boughs rub, as a share of the tree's height", 0.01, 0.5,
+        0.15,
+        "Sway",
+        "Distance over which boughs rub, as a share of the tree's height",
+        0.01,
+        0.5,
         when="crown.enabled shedding.shyness",
     )
     bole: float = declare(0.0, "Clear Bole", "Height up to which a grown tree has lost its limbs", 0, 60, "m")

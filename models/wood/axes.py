@@ -174,7 +174,9 @@ def _tangents(direction: Array, first: Array, last: Array, hosts: Array, wood: W
     return direction + wood.smoothing * (leaving - direction), direction + wood.smoothing * (joint - direction)
 
 
-def _rings_for_swelling(skeleton: Skeleton, wood: Wood, rows: Array, first: Array, length: Array, radius: Array) -> Array:
+def _rings_for_swelling(
+    skeleton: Skeleton, wood: Wood, rows: Array, first: Array, length: Array, radius: Array
+) -> Array:
     """The intervals that each shoot needs to show a collar, the root flare or fluting."""
     axis = np.cumsum(first) - 1
     distance = np.cumsum(length, dtype=np.float64) - length

@@ -80,7 +80,9 @@ def build_tubes(axes: Axes, species: Species) -> tuple[list[Surface], Array]:
         first, second = pick(across, rings), cross(pick(tangent, rings), pick(across, rings))
         outward = np.empty((len(rings), count, 3), np.float32)
         for component in range(3):
-            outward[:, :, component] = np.outer(first[:, component], np.cos(angle)) + np.outer(second[:, component], np.sin(angle))
+            outward[:, :, component] = np.outer(first[:, component], np.cos(angle)) + np.outer(
+                second[:, component], np.sin(angle)
+            )
         radius = np.repeat(axes.radius[rings, None], count, axis=1)
         if species.wood.fluting and count >= 8:
             radius *= 1 + _fluting(axes, rings, axis[rings], distance[rings], angle, species)
@@ -117,7 +119,13 @@ def _fluting(axes: Axes, rings: Array, axis: Array, distance: Array, angle: Arra
     def ridges(count: int, winding: float) -> Array:
         return np.sin(count * angle + count * phase + winding * rise + np.sin(0.37 * count * rise / 3 + phase))
 
-    uneven = 0.5 * ridges(2, 0.21) + 0.4 * ridges(3, -0.33) + 0.3 * ridges(5, 0.27) + 0.25 * ridges(0, 0.9) + 0.5 * ridges(1, 0.6)
+    uneven = (
+        0.5 * ridges(2, 0.21)
+        + 0.4 * ridges(3, -0.33)
+        + 0.3 * ridges(5, 0.27)
+        + 0.25 * ridges(0, 0.9)
+        + 0.5 * ridges(1, 0.6)
+    )
     trunk = np.flatnonzero(axis == 0)
     if len(trunk):
         buttresses = 0.9 * ridges(5, 0.27)[trunk] + 0.6 * ridges(7, 0)[trunk]
@@ -125,7 +133,9 @@ def _fluting(axes: Axes, rings: Array, axis: Array, distance: Array, angle: Arra
     return np.maximum(species.wood.fluting * smoothstep(0.01, 0.12, axes.radius[rings, None]) * uneven, -0.6)
 
 
-def _add_collars(radius: Array, outward: Array, axes: Axes, rings: Array, axis: Array, distance: Array, collar: float) -> None:
+def _add_collars(
+    radius: Array, outward: Array, axes: Axes, rings: Array, axis: Array, distance: Array, collar: float
+) -> None:
     """Swell each side axis where its bark meets its host's, so that the two run together in a fillet."""
     own, host = axes.radius[rings], axes.host_radius[axis]
     reach = 3 * host + 4 * own
@@ -156,7 +166,9 @@ def _stitch(vertices: Array, is_tip: Array, along: Array, repeats: Array) -> Sur
     rungs = (ring_count + np.arange(len(bands), dtype=np.int32)[:, None]) * sides
     quad_edges[:, 1::4], quad_edges[:, 2::4], quad_edges[:, 3::4] = rungs + ahead, start + here + sides, rungs + here
     uv = np.empty((len(bands), sides * 4, 2), np.float32)
-    uv[:, :, 0] = np.outer(repeats[bands], (np.stack([here, here + 1, here + 1, here], axis=1).ravel() / sides).astype(np.float32))
+    uv[:, :, 0] = np.outer(
+        repeats[bands], (np.stack([here, here + 1, here + 1, here], axis=1).ravel() / sides).astype(np.float32)
+    )
     uv[:, :, 1] = np.tile(np.stack([along[bands]] * 2 + [along[bands + 1]] * 2, axis=1), sides)
 
     tips, bases = every[is_tip], every[np.roll(is_tip, 1)]
