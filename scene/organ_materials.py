@@ -52,7 +52,7 @@ def leaf_material(material: Material, blade: Blade) -> None:
     glow = graph.mix_color(graph.math("MAXIMUM", pattern.stalk, pattern.accent), glow, (0.02, 0.025, 0.004))
 
     # The sheen has no Fresnel rise: with one, a back-lit crown is spattered white and a shaded one turns blue.
-    relief = {} if blade.form == "needles" else {"Normal": _bump(graph, pattern, 0.016 * blade.width)}
+    relief = {} if blade.form == "needles" else {"Normal": _bump(graph, pattern, 0.008 * blade.width)}
     sheen = {
         "Color": tuple(part * (0.016 + 0.016 * blade.gloss) for part in (1, 1, 0.85)),
         "Roughness": graph.map_range(underside, 0, 1, 0.6 - 0.3 * blade.gloss, 0.7),

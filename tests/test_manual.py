@@ -1,6 +1,7 @@
 """The manual's examples run, and its tables agree with the code."""
 
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -45,3 +46,17 @@ def test_every_limit_column_and_measurement_is_listed():
     assert sorted(stated) == sorted(f"{value:,}" for name, value in vars(limits).items() if name.isupper())
     for name in [*COLUMNS.split(","), *budwood.measure(budwood.grow(species), species)]:
         assert f"`{name}`" in text
+
+
+def test_the_parameter_reference_is_current():
+    assert page("parameters.md") == runpy.run_path(str(DOCS / "generate.py"))["page_text"]()
+
+
+def test_every_link_leads_somewhere():
+    for path in [DOCS.parent / "README.md", *DOCS.glob("*.md")]:
+        for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", path.read_text(encoding="utf-8")):
+            file = path.parent / target if target else path
+            assert file.exists(), f"{path.name}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", file.read_text(encoding="utf-8"), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]

@@ -80,8 +80,8 @@ def remaining(shoots: Shoots, bearing: Array, species: Species, year: int) -> Ar
         rows = np.flatnonzero(~keep & thick)
         rows = rows[keep[shoots.parent[rows]]]
         fresh = rows[shoots.alive[rows]]
-        jut = radius(shoots.pipes[fresh], wood) * (1 + 24 * chance.uniform(shoots.lineage[fresh], "stub") ** 3)
-        length = radius(shoots.pipes[shoots.parent[fresh]], wood) + np.minimum(jut, 0.3)
+        jut = radius(shoots.pipes[fresh], wood) * (2 + 24 * chance.uniform(shoots.lineage[fresh], "stub") ** 3)
+        length = radius(shoots.pipes[shoots.parent[fresh]], wood) + np.minimum(jut, 0.7)
         shoots.tip[fresh] = shoots.start[fresh] + shoots.directions(fresh) * length[:, None]
         shoots.died[fresh] = year
         keep[rows[year - shoots.died[rows] < species.shedding.stub_years]] = True

@@ -13,6 +13,7 @@ from ..skeleton import ALIVE, Branchwork
 
 _NEVER = -1
 _MEAN_DORMANCY = 12  # years
+_SNAG = 0.12  # share of its pipes that is left at the broken end of a stub
 
 
 @dataclass
@@ -84,7 +85,7 @@ class Shoots(Branchwork):
         alive, mother, pipes = self.alive[1:], self.parent[1:], self.pipes[1:]
         at_tip = np.bincount(mother, pipes * (alive & (self.place[1:] == 1)), len(self))
         np.maximum.at(at_tip, mother, pipes)
-        at_tip = np.where(self.alive, np.clip(at_tip, 1, self.pipes), self.pipes)
+        at_tip = np.where(self.alive, np.clip(at_tip, 1, self.pipes), np.maximum(_SNAG * self.pipes, 1))
         return radius(self.pipes, wood), radius(at_tip, wood)
 
     def directions(self, rows: Array) -> Array:

@@ -1,0 +1,65 @@
+"""Render the gallery and the picker's thumbnails: python3 run.py python docs/gallery.py [NAME ...]
+
+With names, only those presets are rendered. All of it takes about 15 minutes on two cores.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+from budwood.cli import main
+from budwood.formats.presets import is_textbook, load_species, preset_names
+
+IMAGES = Path(__file__).with_name("images")
+THUMBNAILS = IMAGES.parent.parent / "species" / "thumbnails"
+SIDE = 320  # pixels
+
+# Besides summer, the season in which each species is most itself.
+SHOWY = {
+    "acer-palmatum": "autumn",
+    "betula-pendula": "autumn",
+    "magnolia-denudata": "spring",
+    "prunus-serrulata": "spring",
+    "quercus-serrata": "autumn",
+    "tabebuia-rosea": "spring",
+}
+
+
+def render(name, options="", size=(SIDE, SIDE), samples=6):
+    """Rendered half again as large and scaled down, which keeps twigs that the denoiser would smear."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "tree.png")
+        large = "x".join(str(side * 3 // 2) for side in size)
+        if main(["render", name, *options.split(), "--size", large, "--samples", str(samples), "-o", str(path)]):
+            sys.exit(1)
+        return Image.open(path).resize(size, Image.Resampling.LANCZOS)
+
+
+def save(picture, path, quality=78):
+    path.parent.mkdir(exist_ok=True)
+    picture.save(path, quality=quality, optimize=True)
+    print(path.name, flush=True)
+
+
+def strip(pictures):
+    sheet = Image.new("RGB", (SIDE * len(pictures), SIDE))
+    for number, picture in enumerate(pictures):
+        sheet.paste(picture, (SIDE * number, 0))
+    return sheet
+
+
+def gallery(names):
+    for name in names or preset_names():
+        first = render(name, f"--season {SHOWY.get(name, 'summer')}")
+        save(first.resize((160, 160), Image.Resampling.LANCZOS), THUMBNAILS / f"{name}.jpg", 85)
+        if not is_textbook(name):
+            second = render(name, "--view trunk" if load_species(name)["calendar.evergreen"] else "--season winter")
+            save(strip([first, second, render(name, "--view twig")]), IMAGES / f"{name}.jpg", 72)
+    if not names:
+        save(render("quercus-robur", "--age 120", (1100, 680), 12), IMAGES / "oak.jpg", 82)
+
+
+if __name__ == "__main__":
+    gallery(sys.argv[1:])
