@@ -4,11 +4,11 @@ import atexit
 
 import bpy
 
-from .operators import live, tree
-from .panels import menu, sidebar
+from .operators import grove, live, presets, prune, tree
+from .panels import directing, menu, sidebar
 from .scene import settings
 
-_CLASSES = (*tree.CLASSES, menu.BUDWOOD_MT_add, *sidebar.CLASSES)
+_CLASSES = [cls for module in (tree, prune, grove, presets, menu, sidebar, directing) for cls in module.CLASSES]
 _commands: list[object] = []
 
 

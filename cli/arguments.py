@@ -12,6 +12,7 @@ from ..models.parameters import SEASONS
 from . import commands
 
 VIEWS = ("side", "top", "stereo", "trunk", "twig")
+ANIMATIONS = ("growth", "wind", "turntable", "seasons")
 _LARGEST_SIDE = 16_384  # pixels
 
 
@@ -49,7 +50,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     render = command(commands.render, tree=True, output="FILE.png")
     render.add_argument("--view", type=_one_of("view", VIEWS), default="side", metavar="|".join(VIEWS))
     render.add_argument("--size", type=_size, default=(960, 960), metavar="WxH", help="pixels (default 960x960)")
-    render.add_argument("--samples", type=_samples, default=24, metavar="N", help="per pixel (default 24)")
+    render.add_argument("--samples", type=_whole(1, 65_536), default=24, metavar="N", help="per pixel (default 24)")
+    render.add_argument("--animation", type=_one_of("animation", ANIMATIONS), metavar="|".join(ANIMATIONS))
+    render.add_argument("--frames", type=_whole(2, 9_999), metavar="N", help="of an animation (default 120)")
     command(commands.measure, tree=True).add_argument("--json", action="store_true", help="print JSON, not a table")
     command(commands.figures, output="DIR")
 
@@ -89,7 +92,10 @@ def _size(text: str) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
-def _samples(text: str) -> int:
-    if not (text.isdecimal() and len(text) < 9 and 1 <= int(text) <= 65_536):
-        raise argparse.ArgumentTypeError(f"must be a whole number from 1 to 65536, not {text!r}")
-    return int(text)
+def _whole(least: int, most: int) -> Callable[[str], int]:
+    def check(text: str) -> int:
+        if not (text.isdecimal() and len(text) < 19 and least <= int(text) <= most):
+            raise argparse.ArgumentTypeError(f"must be a whole number from {least} to {most}, not {text!r}")
+        return int(text)
+
+    return check

@@ -39,13 +39,9 @@ def read_text(path: Path, limit: int) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path to write to, which takes the place of `path` only if the block succeeds.
-
-    Enter it before the work starts, so that an unwritable path is refused at once.
-    """
-    try:
+def check_writable(path: Path) -> Path:
+    """Refuse a path that cannot be written. Returns a free scratch path on the same disk."""
+    with _writing(path):
         target = Path(os.path.realpath(path))
         if target.exists() and not target.is_file():
             raise BudwoodError(f"cannot write {path}: it is {'a folder' if target.is_dir() else 'not a plain file'}")
@@ -55,7 +51,18 @@ def replacing(path: Path) -> Iterator[Path]:
         nearest = next(folder for folder in target.parents if folder.exists())
         # Only a trial for now: if the process is killed while it works, nothing is left to clear up.
         with tempfile.NamedTemporaryFile(prefix=".budwood-", suffix=path.suffix.lower(), dir=nearest) as trial:
-            scratch = Path(trial.name)
+            return Path(trial.name)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path to write to, which takes the place of `path` only if the block succeeds.
+
+    Enter it before the work starts, so that an unwritable path is refused at once.
+    """
+    scratch = check_writable(path)
+    with _writing(path):
+        target = Path(os.path.realpath(path))
         try:
             yield scratch
             if target.exists():
@@ -64,5 +71,11 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise BudwoodError(f"cannot write {path}: {error.strerror or error}") from None

@@ -4,7 +4,7 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -12,10 +12,13 @@ from typing import Any
 
 from ..models.errors import BudwoodError, unknown
 from ..models.parameters import FORMAT_VERSION, PARAMETERS, SECTIONS, Species
+from ..models.parameters.declare import Parameter
+from ..models.parameters.direction import Cut
 from .files import read_text
 
 _FOLDER = Path(__file__).parent.parent / "species"
 _LARGEST = 1_000_000  # bytes
+_PLACE = Parameter(0.0, "Place", "Where a cut is along its shoot")
 
 
 def preset_names() -> list[str]:
@@ -25,6 +28,10 @@ def preset_names() -> list[str]:
 
 def is_textbook(name: str) -> bool:
     return _bundled()[name].parent.name == "textbook"
+
+
+def thumbnail_path(name: str) -> Path:
+    return _FOLDER / "thumbnails" / f"{name}.jpg"
 
 
 @cache
@@ -86,10 +93,33 @@ def parse_preset(text: str, name: str = "Tree") -> Species:
     for what, value in (names | {f"the source of {key}": source for key, source in sources.items()}).items():
         if not isinstance(value, str) or "\0" in value:
             raise BudwoodError(f"{what} must be text, not {value!r}")
+    cuts = parse_cuts(table.pop("cut", []))
     values = _flattened(table)
     for key in values:
         _check_key(key)
-    return replace(Species(**names).updated(values), published=tuple(sources.items()))
+    return replace(Species(**names).updated(values), published=tuple(sources.items()), cuts=cuts)
+
+
+def parse_cuts(entries: object) -> tuple[Cut, ...]:
+    """From a list of tables, as `cut_tables` gives."""
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise BudwoodError("write each cut under [[cut]], with two pairs of brackets")
+    cuts = []
+    for number, entry in enumerate(entries, 1):
+        for key in entry.keys() - set(Cut._fields):
+            raise unknown(f"key of cut {number}", key, Cut._fields)
+        label = re.fullmatch(r"L([0-9a-f]{16})", str(entry.get("lineage")).strip(), re.IGNORECASE)
+        if not label or "year" not in entry:
+            raise BudwoodError(
+                f"cut {number} needs a year and a lineage, as in the skeleton table: L and 16 hex digits"
+            )
+        year = PARAMETERS["age"].parse(f"the year of cut {number}", entry["year"])
+        cuts.append(Cut(int(label[1], 16), year, _PLACE.parse(f"the place of cut {number}", entry.get("place", 0))))
+    return tuple(cuts)
+
+
+def cut_tables(cuts: Iterable[Cut]) -> list[dict[str, object]]:
+    return [{"lineage": f"L{cut.lineage:016x}", "year": cut.year, "place": cut.place} for cut in cuts]
 
 
 def _check_key(key: str) -> None:
@@ -141,6 +171,8 @@ def preset_text(species: Species) -> str:
             current = group
         notes = [PARAMETERS[key].unit, "published" if key in sources else "chosen"] if group else []
         lines.append(f"{name} = {_literal(value)}" + "  # " * bool(notes) + ", ".join(filter(None, notes)))
+    for table in cut_tables(species.cuts):
+        lines += ["", "[[cut]]", *(f"{name} = {_literal(value)}" for name, value in table.items())]
     lines += ["", "[published]", *(f'"{key}" = {_literal(source)}' for key, source in sources.items())]
     return "\n".join(lines) + "\n"
 

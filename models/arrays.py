@@ -74,6 +74,23 @@ def sharing(keys: Array, weights: Array | None = None) -> Array:
     return np.bincount(group, weights)[group]
 
 
+def pooled(points: Array, weights: Array, size: float) -> tuple[Array, Array]:
+    """One point per cubic cell of `size` meters, at the center of the weights in it, and their sum."""
+    _, group = np.unique(cell_keys(points, size, 0), return_inverse=True)
+    total = np.bincount(group, weights)
+    return vectors(*(np.bincount(group, weights * column) / total for column in points.T)), total
+
+
+def transformed(points: Array, matrix: Array) -> Array:
+    """Points (..., 3) through a 4 × 4 matrix."""
+    return points @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def compass(degrees: float) -> Array:
+    """The level unit vector at this angle from +X toward +Y."""
+    return np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees)), 0])
+
+
 def dot(a: Array, b: Array) -> Array:
     return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
 

@@ -21,6 +21,7 @@ from .arrays import (
     unit,
     vectors,
 )
+from .organs import Organ, flower_organ, fruit_organ, leaf_organ
 from .parameters import Species
 from .rules.cluster import leaf_area
 from .skeleton import Kind, Skeleton
@@ -33,6 +34,8 @@ SIZE_AT_BUD_BREAK = 0.3
 MATURING = 0.18
 TURNING = 0.05
 ALL_YEAR = 2.0
+LEAST_CURL = 0.45
+CURL_KEY = 97  # draws a second value from the tint, which saves an attribute
 
 _UP = UP.astype(np.float32)
 # Leaves on a crown's flank tilt further out than the mean of its light, which is mostly from above.
@@ -57,6 +60,18 @@ class Foliage(Table):
     appears: Array  # time of year
     lasts: Array  # share of the year; ALL_YEAR for evergreen leaves
     turns: Array  # share of the year from appearing to autumn color
+    ring: Array  # the ring of wood before it
+    share: Array  # of the way from that ring to the next
+
+    @property
+    def curl(self) -> Array:
+        """A further scale along each organ's Z, so that no two leaves are folded and arched alike."""
+        return np.where(self.part == Part.LEAF, LEAST_CURL + 2 * (1 - LEAST_CURL) * (self.tint * CURL_KEY % 1), 1)
+
+    def between_rings(self, values: Array) -> Array:
+        """Values per ring (rings, k) at each organ."""
+        before = pick(values, self.ring)
+        return before + (pick(values, self.ring + 1) - before) * self.share[:, None]
 
     def size_at(self, time_of_year: float) -> Array:
         """Each organ's scale at this time of year; 0 while it is absent."""
@@ -65,11 +80,30 @@ class Foliage(Table):
         return self.scale * (since < self.lasts) * (SIZE_AT_BUD_BREAK + (1 - SIZE_AT_BUD_BREAK) * unfolded)
 
 
-def foliate(skeleton: Skeleton, axes: Axes, species: Species, blade_area: float) -> Foliage:
-    """All organs of a tree whose leaf, at scale 1, has `blade_area` m²."""
-    terminal = skeleton.terminal
+def organ_model(species: Species, part: Part) -> Organ:
+    if part == Part.LEAF:
+        return leaf_organ(species.blade)
+    return flower_organ(species.flower) if part == Part.FLOWER else fruit_organ(species.fruit)
+
+
+def foliate(
+    skeleton: Skeleton,
+    axes: Axes,
+    species: Species,
+    blade_area: float,
+    only: Array | None = None,
+    when_new: bool = False,
+) -> Foliage:
+    """All organs of a tree whose leaf, at scale 1, has `blade_area` m², or those on the shoots in the mask `only`.
+
+    With `when_new`, each of these shoots bears what it did in its first year.
+    """
+    bearing = (skeleton.alive if only is None else only) & (skeleton.kind != Kind.STUMP)
+    terminal = bearing if when_new else bearing & skeleton.terminal
+    age = skeleton.born if when_new else species.age
+    young = bearing & (skeleton.born > age - species.leaves.years)
     bloom, calendar = species.bloom, species.calendar
-    sites = terminal & (species.age >= bloom.first_year)
+    sites = terminal & (age >= bloom.first_year)
     if bloom.site == "reproductive":
         sites &= (skeleton.kind == Kind.R) | (skeleton.kind == Kind.THIRD)
     rows = np.flatnonzero(sites)
@@ -79,17 +113,18 @@ def foliate(skeleton: Skeleton, axes: Axes, species: Species, blade_area: float)
     fruit = Part.FRUIT, 1, bloom.fruit_lift, calendar.fruit_from, calendar.fruit_until
     return Foliage.join(
         [
-            _leaves(skeleton, axes, species, terminal, blade_area),
+            _leaves(skeleton, axes, species, terminal, young, blade_area),
             _bloom(skeleton, axes, rows[draw < bloom.flowers], *flowers),
             _bloom(skeleton, axes, rows[draw < bloom.fruit], *fruit),
         ]
     )
 
 
-def _leaves(skeleton: Skeleton, axes: Axes, species: Species, terminal: Array, blade_area: float) -> Foliage:
+def _leaves(
+    skeleton: Skeleton, axes: Axes, species: Species, terminal: Array, young: Array, blade_area: float
+) -> Foliage:
     leaves, calendar = species.leaves, species.calendar
-    young = skeleton.born > species.age - leaves.years
-    rows = np.flatnonzero((terminal | young) & skeleton.alive & (skeleton.kind != Kind.THIRD) & leaves.enabled)
+    rows = np.flatnonzero((terminal | young) & (skeleton.kind != Kind.THIRD) & leaves.enabled)
     young, length = young[rows], skeleton.length[rows]
     # A tip that rests bears a rosette, not leaves along its old wood.
     nodes = np.maximum(np.rint(length / leaves.internode) * young, leaves.least_nodes)
@@ -109,7 +144,8 @@ def _leaves(skeleton: Skeleton, axes: Axes, species: Species, terminal: Array, b
     lying = 1 - smoothstep(10, 30, np.array(leaves.angle))
     from_tip = 1 - (node + 1 - lying) / nodes[on]
     crowding = np.where(young | (lying > 0.5), leaves.crowding, max(leaves.crowding, 0.9))
-    position, tangent, radius = axes.at(shoot, 1 - from_tip * (1 - crowding[on]))
+    anchors = axes.locate(shoot, 1 - from_tip * (1 - crowding[on]))
+    position, tangent, radius = axes.at(*anchors)
 
     around = 2 * np.pi * (chance.uniform(skeleton.lineage[rows], "phyllotaxis")[on] + member / leaves.per_node)
     first = perpendicular(tangent)
@@ -134,6 +170,7 @@ def _leaves(skeleton: Skeleton, axes: Axes, species: Species, terminal: Array, b
     turns = calendar.coloring + 0.014 * branch + 0.008 * own[:, 2] + 0.05 * (0.5 - skeleton.light[shoot])
     return _organs(
         Part.LEAF,
+        anchors,
         position + outward * (radius * (1 - lying))[:, None],
         direction,
         upper,
@@ -160,13 +197,15 @@ def _bloom(
     limits.check(len(rows) * per_shoot, limits.LEAVES, "flowers", "lower the age or bloom.per_shoot")
     on, number = expand(np.full(len(rows), per_shoot))
     lineage = chance.descend(skeleton.lineage[rows[on]] + np.uint64(part), number)
-    position, tangent, _ = axes.at(rows[on], 1 - number / per_shoot)
+    anchors = axes.locate(rows[on], 1 - number / per_shoot)
+    position, tangent, _ = axes.at(*anchors)
     heading = unit(tangent + chance.scatter(lineage, "heading") * np.where(number, 1.0, 0.2)[:, None])
     # What stands up leans out to the light as well.
     goal = unit(pick(skeleton.toward_light, rows[on]) * _OUTWARD) if lift > 0 else UP
     direction = unit(heading * (1.25 - abs(lift)) + lift * goal)
     return _organs(
         part,
+        anchors,
         position,
         direction,
         square_to(chance.scatter(lineage, "roll").astype(float), direction),
@@ -178,7 +217,9 @@ def _bloom(
     )
 
 
-def _organs(part: Part, position: Array, direction: Array, upper: Array, **values: Array) -> Foliage:
+def _organs(
+    part: Part, anchors: tuple[Array, Array], position: Array, direction: Array, upper: Array, **values: Array
+) -> Foliage:
     side = cross(direction, upper)
     angles = (
         np.arctan2(direction[:, 2], upper[:, 2]),
@@ -189,5 +230,7 @@ def _organs(part: Part, position: Array, direction: Array, upper: Array, **value
         part=np.full(len(position), part, np.int8),
         position=position.astype(np.float32),
         rotation=vectors(*angles).astype(np.float32),
+        ring=anchors[0],
+        share=anchors[1],
         **{name: column.astype(np.float32) for name, column in values.items()},
     )

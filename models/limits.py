@@ -9,6 +9,8 @@ EXTENT = 10_000  # meters from the base
 LIGHT_CELLS = 20_000_000
 VERTICES = 30_000_000
 LEAVES = 8_000_000
+OBSTACLE_TRIANGLES = 5_000_000
+SCATTERED = 1_000_000  # trees
 
 
 def check(amount: float, limit: int, what: str, remedy: str = "lower the age") -> None:

@@ -24,6 +24,7 @@ class Kind(IntEnum):
     R = 6
     SHORT = 7
     THIRD = 8
+    STUMP = 9  # what a cut has left of a shoot
 
 
 ALIVE = -1
@@ -61,6 +62,12 @@ class Branchwork(Table):
     def inherited(self, values: Array) -> Array:
         """For each shoot, the sum of `values` (n,) over it and its ancestors."""
         return np.cumsum(values - np.bincount(self.end, values, len(values) + 1)[:-1])
+
+    def accumulated(self, steps: Array) -> Array:
+        """At each shoot's start, the total of a quantity that rises evenly by `steps` (n,) along each shoot."""
+        inherited = self.place * steps.take(self.parent)
+        inherited[0] = 0
+        return self.inherited(inherited)
 
     def beyond(self, rows: Array) -> Array:
         """A mask of the given rows and all they carry."""

@@ -1,28 +1,37 @@
-"""Adding a tree, and regrowing one."""
+"""Adding a tree, and rebuilding one."""
+
+from pathlib import Path
 
 import bpy
-from bpy.props import EnumProperty, IntProperty
+from bpy.props import EnumProperty, IntProperty, StringProperty
+from bpy.types import Context
 
-from ..formats.presets import load_species, preset_names
+from ..formats.presets import load_species, preset_names, read_preset
 from ..models.errors import BudwoodError
-from ..models.parameters import FORMAT_VERSION, PARAMETERS
-from ..scene.settings import choice_items, is_tree, season_items, species_items
+from ..models.parameters import PARAMETERS
+from ..models.steps import Steps
+from ..scene.settings import choice_items, season_items, species_items
+from .base import Stepped, select_only, tentatively, why_not_here
 
 
-def why_locked(obj: bpy.types.Object | None) -> str:
-    """Why this object cannot be regrown, or nothing if it can."""
-    if obj is None or not is_tree(obj):
-        return "Select a Budwood tree"
-    if any(block.library or block.override_library for block in (obj, obj.data)):
-        return "This tree is linked from another file; make it local to edit it"
-    if obj.data.budwood.format > FORMAT_VERSION:
-        return "This tree was made by a newer Budwood; update the add-on to edit it"
-    if obj.mode != "OBJECT" or getattr(obj.data, "is_editmode", False):
-        return "Switch to Object Mode to change the tree"
-    return ""
+def regrowing_active(operator: bpy.types.Operator, context: Context, force: bool = False) -> Steps[None]:
+    """Regrow the active tree, and tell the user what went wrong."""
+    from ..scene.record import missed_cuts
+    from ..scene.tree import regrowing
+
+    obj = context.object
+    name = obj.name
+    try:
+        yield from regrowing(obj.data, force=force)
+    except BudwoodError as error:
+        obj.data.budwood.error = str(error)
+        raise
+    # A switch of output has replaced the object.
+    if missed := missed_cuts(bpy.data.objects[name, None].data):
+        operator.report({"WARNING"}, f"The branch of {len(missed)} of the cuts is no longer there")
 
 
-def _species_items(_operator: object, _context: bpy.types.Context) -> list[tuple[str, str, str, int]]:
+def _species_items(_operator: object, _context: Context) -> list[tuple[str, str, str, int, int]]:
     return species_items()
 
 
@@ -38,7 +47,7 @@ def _whole_number(key: str) -> object:
     )
 
 
-class BUDWOOD_OT_add_tree(bpy.types.Operator):
+class BUDWOOD_OT_add_tree(Stepped):
     """Grow a tree at the 3D cursor"""
 
     bl_idname = "budwood.add_tree"
@@ -48,80 +57,45 @@ class BUDWOOD_OT_add_tree(bpy.types.Operator):
     species: EnumProperty(
         name="Species", items=_species_items, default=preset_names().index("cornus-kousa"), options={"HIDDEN"}
     )
+    filepath: StringProperty(description="A preset file to use, not a species", options={"HIDDEN", "SKIP_SAVE"})
     age: _whole_number("age")
     seed: _whole_number("seed")
     season: EnumProperty(name="Season", items=season_items(), default="summer", options={"SKIP_SAVE"})
 
     @classmethod
     def description(cls, _context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:
-        return f"Grow a tree at the 3D cursor: {load_species(properties.species).common_name}"
+        what = Path(properties.filepath).stem if properties.filepath else load_species(properties.species).common_name
+        return f"Grow a tree at the 3D cursor: {what}"
 
     @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        if context.mode != "OBJECT":
-            cls.poll_message_set("Switch to Object Mode to add a tree")
-        elif context.collection.library or context.collection.override_library:
-            cls.poll_message_set("The active collection is linked from another file")
-        else:
-            return True
-        return False
+    def refusal(cls, context: Context) -> str:
+        return why_not_here(context)
 
-    def execute(self, context: bpy.types.Context) -> set[str]:
-        from ..scene.tree import add_tree
+    def steps(self, context: Context) -> Steps[None]:
+        from ..scene.tree import adding
 
-        species = load_species(self.species)
+        species = read_preset(Path(bpy.path.abspath(self.filepath))) if self.filepath else load_species(self.species)
         # What the caller leaves out comes from the preset, as on the command line.
         given = {key: getattr(self, key) for key in ("age", "seed", "season") if self.properties.is_property_set(key)}
-        try:
-            species = species.updated(given)
-            obj = add_tree(species, context.collection, self.species)
-        except BudwoodError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+        species = species.updated(given)
+        obj = yield from adding(species, context.collection, "" if self.filepath else self.species)
         self.age, self.seed = species.age, species.seed  # for the Adjust Last Operation panel
         obj.location = context.scene.cursor.location
-        if getattr(context.space_data, "local_view", None):
-            context.view_layer.update()
-            obj.local_view_set(context.space_data, True)
-        for other in context.selected_objects:
-            other.select_set(False)
-        obj.select_set(True)
-        context.view_layer.objects.active = obj
-        return {"FINISHED"}
+        obj.scale = (1 / context.scene.unit_settings.scale_length,) * 3
+        select_only(context, obj)
 
 
-class _OnTree(bpy.types.Operator):
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        if reason := why_locked(context.object):
-            cls.poll_message_set(reason)
-        return not reason
-
-    def regrow(self, context: bpy.types.Context) -> set[str]:
-        from ..scene.tree import regrow
-
-        try:
-            regrow(context.object.data, force=True)
-        except BudwoodError as error:
-            context.object.data.budwood.error = str(error)
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
-        return {"FINISHED"}
-
-
-class BUDWOOD_OT_regrow(_OnTree):
-    """Rebuild the active tree from its settings now"""
+class BUDWOOD_OT_regrow(Stepped):
+    """Rebuild the active tree now, from its settings and from its surroundings as they are"""
 
     bl_idname = "budwood.regrow"
     bl_label = "Regrow"
 
-    def execute(self, context: bpy.types.Context) -> set[str]:
-        return self.regrow(context)
+    def steps(self, context: Context) -> Steps[None]:
+        return regrowing_active(self, context, force=True)
 
 
-class BUDWOOD_OT_set_output(_OnTree):
+class BUDWOOD_OT_set_output(Stepped):
     """Rebuild the active tree as this kind of object"""
 
     bl_idname = "budwood.set_output"
@@ -130,13 +104,29 @@ class BUDWOOD_OT_set_output(_OnTree):
 
     output: EnumProperty(name="Output", items=choice_items(PARAMETERS["wood.output"]))
 
-    def execute(self, context: bpy.types.Context) -> set[str]:
-        wood = context.object.data.budwood.wood
-        before, wood.output = wood.output, self.output
-        result = self.regrow(context)
-        if "CANCELLED" in result:
-            wood.output = before
-        return result
+    def steps(self, context: Context) -> Steps[None]:
+        with tentatively(context.object.data):
+            context.object.data.budwood.wood.output = self.output
+            yield from regrowing_active(self, context)
 
 
-CLASSES = (BUDWOOD_OT_add_tree, BUDWOOD_OT_regrow, BUDWOOD_OT_set_output)
+class BUDWOOD_OT_bake_growth(Stepped):
+    """Keep the tree's whole past, and keyframe its Shown Age over the scene's frames unless it has keyframes"""
+
+    bl_idname = "budwood.bake_growth"
+    bl_label = "Bake Growth"
+
+    def steps(self, context: Context) -> Steps[None]:
+        from ..scene.modifier import find_modifier, is_keyed, key_input
+        from ..scene.tree_nodes import SHOWN_AGE
+
+        with tentatively(context.object.data):
+            context.object.data.budwood.animation.growth = True
+            yield from regrowing_active(self, context)
+        modifier, scene = find_modifier(context.object), context.scene
+        if not is_keyed(modifier, SHOWN_AGE):
+            key_input(modifier, SHOWN_AGE, 0, scene.frame_start)
+            key_input(modifier, SHOWN_AGE, context.object.data.budwood.age, scene.frame_end)
+
+
+CLASSES = (BUDWOOD_OT_add_tree, BUDWOOD_OT_regrow, BUDWOOD_OT_set_output, BUDWOOD_OT_bake_growth)

@@ -8,47 +8,66 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ..models.parameters import PARAMETERS, SECTIONS, applies, lookup
-from ..operators.tree import why_locked
+from ..operators.base import shown_progress, why_locked
 from ..scene.settings import is_tree
-from .menu import ICON, BUDWOOD_MT_add
+from .menu import ICON, BUDWOOD_MT_add, BUDWOOD_MT_presets
 
 # Blender's own split gives labels 0.4 of the width, which cuts off those with a unit.
 _LABEL_SHARE = 0.6
 _PIXELS_PER_LETTER = 8
 
 
-class _Sidebar:
+class Sidebar:
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "Budwood"
     layout: UILayout
 
 
-class BUDWOOD_PT_tree(_Sidebar, bpy.types.Panel):
+class BUDWOOD_PT_tree(Sidebar, bpy.types.Panel):
     bl_label = "Tree"
 
     def draw(self, context: Context) -> None:
-        self.layout.menu(BUDWOOD_MT_add.__name__, text="Add Tree", icon=ICON)
-        if not is_tree(context.object):
-            return
-        settings = context.object.data.budwood
-        form = _form(self.layout, context)
-        form.use_property_split = True
-        for name in ("species", "age", "seed", "season", "time_of_year"):
-            form.prop(settings, name)
-        form.separator()
-        form.operator("budwood.regrow", icon="FILE_REFRESH")
+        layout = self.layout
+        layout.menu(BUDWOOD_MT_add.__name__, text="Add Tree", icon=ICON)
+        if is_tree(context.object):
+            settings = context.object.data.budwood
+            form = tree_form(layout, context)
+            form.template_icon_view(settings, "species", show_labels=True, scale=5, scale_popup=6)
+            form.use_property_split = True
+            for name in ("species", "age", "seed", "season", "time_of_year"):
+                form.prop(settings, name)
+            row = layout.row(align=True)
+            row.operator("budwood.regrow", icon="FILE_REFRESH")
+            row.menu(BUDWOOD_MT_presets.__name__)
         # Last, so that a slider being dragged stays under the pointer.
-        if message := why_locked(context.object) or settings.error:
-            box = self.layout.box().column(align=True)
-            box.alert = bool(settings.error)
-            letters = int(context.region.width / context.preferences.system.ui_scale / _PIXELS_PER_LETTER)
-            for line in textwrap.wrap(message[0].upper() + message[1:], max(letters, 12)):
-                box.label(text=line)
+        if progress := shown_progress():
+            layout.progress(text=f"{progress.label} (Esc cancels)", factor=progress.share)
+        elif is_tree(context.object):
+            _draw_trouble(layout, context)
 
 
-class _Subpanel(_Sidebar):
-    bl_parent_id = BUDWOOD_PT_tree.__name__
+def _draw_trouble(layout: UILayout, context: Context) -> None:
+    from ..scene.record import missed_cuts
+
+    data = context.object.data
+    if message := why_locked(context.object) or data.budwood.error:
+        draw_note(layout, context, message[0].upper() + message[1:], alert=bool(data.budwood.error))
+    elif missed_cuts(data):
+        draw_note(layout, context, "A cut's branch is no longer there; see Pruning", alert=True)
+
+
+def draw_note(layout: UILayout, context: Context, message: str, alert: bool = False) -> None:
+    box = layout.box().column(align=True)
+    box.alert = alert
+    letters = int(context.region.width / context.preferences.system.ui_scale / _PIXELS_PER_LETTER)
+    for line in textwrap.wrap(message, max(letters, 12)):
+        box.label(text=line)
+
+
+class TreePanel(Sidebar):
+    """Shows the sections of parameters that name it."""
+
     bl_options = {"DEFAULT_CLOSED"}
     bl_label: str
 
@@ -59,7 +78,7 @@ class _Subpanel(_Sidebar):
     def draw(self, context: Context) -> None:
         settings = context.object.data.budwood
         sections = [name for name, section in SECTIONS.items() if section["panel"] == self.bl_label]
-        form = _form(self.layout, context)
+        form = tree_form(self.layout, context)
         for section in sections:
             keys = shown_keys(settings, section)
             if keys and section != sections[0]:
@@ -67,16 +86,21 @@ class _Subpanel(_Sidebar):
             if keys and SECTIONS[section]["label"] != self.bl_label:
                 form.label(text=SECTIONS[section]["label"])
             for key in keys:
-                _draw_parameter(form, context.object, key)
+                draw_parameter(form, context.object, key)
+
+
+class _Subpanel(TreePanel):
+    bl_parent_id = BUDWOOD_PT_tree.__name__
 
 
 class BUDWOOD_PT_models(_Subpanel, bpy.types.Panel):
     bl_label = "Own Models and Materials"
 
     def draw(self, context: Context) -> None:
-        from ..scene.modifier import MATERIAL_INPUTS, OBJECT_INPUTS, find_modifier, input_property
+        from ..scene.modifier import find_modifier, input_property
+        from ..scene.tree_nodes import MATERIAL_INPUTS, OBJECT_INPUTS
 
-        obj, form = context.object, _form(self.layout, context)
+        obj, form = context.object, tree_form(self.layout, context)
         form.use_property_split = True
         if not (modifier := find_modifier(obj)):
             return
@@ -93,14 +117,14 @@ def shown_keys(settings: Any, section: str) -> list[str]:
     return [key for key in PARAMETERS if key.startswith(f"{section}.") and applies(key, partial(lookup, settings))]
 
 
-def _form(layout: UILayout, context: Context) -> UILayout:
+def tree_form(layout: UILayout, context: Context) -> UILayout:
     column = layout.column()
     column.use_property_decorate = False
     column.enabled = not why_locked(context.object)
     return column
 
 
-def _draw_parameter(form: UILayout, obj: bpy.types.Object, key: str) -> None:
+def draw_parameter(form: UILayout, obj: bpy.types.Object, key: str) -> None:
     section, _, name = key.partition(".")
     group, declared = getattr(obj.data.budwood, section), PARAMETERS[key]
     if key == "wood.output":
@@ -122,5 +146,8 @@ def _subpanel(label: str) -> type:
     return type(f"BUDWOOD_PT_{label.lower().replace(' ', '_')}", (_Subpanel, bpy.types.Panel), {"bl_label": label})
 
 
-_LABELS = dict.fromkeys(section["panel"] for section in SECTIONS.values())
+# The sections that these two panels hold are laid out in `directing`.
+_LABELS = dict.fromkeys(
+    each["panel"] for each in SECTIONS.values() if each["panel"] not in {"Surroundings", "Animation"}
+)
 CLASSES = (BUDWOOD_PT_tree, *map(_subpanel, _LABELS), BUDWOOD_PT_models)

@@ -49,6 +49,9 @@ def write_mesh(mesh: bpy.types.Mesh, geometry: MeshGeometry) -> None:
 def write_curves(curves: bpy.types.Curves, geometry: CurvesGeometry) -> None:
     if len(curves.curves):
         _clear_curves(curves)
+    for name in curves.attributes.keys():  # noqa: SIM118, as iterating gives the attributes, which removal frees
+        if name not in geometry.attributes and not curves.attributes[name].is_internal and name != "curve_type":
+            curves.attributes.remove(curves.attributes[name])
     curves.add_curves(geometry.sizes.tolist())
     if hasattr(curves, "set_types"):
         curves.set_types(type="POLY")

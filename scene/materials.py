@@ -9,9 +9,10 @@ import bpy
 from ..models.parameters import Species
 from .bark_material import bark_material
 from .images import remove_unused_images
-from .modifier import MATERIAL_INPUTS, ensure_modifier, get_input, set_input
+from .modifier import find_modifier, get_input, set_input
 from .organ_materials import flower_material, fruit_material, leaf_material
 from .settings import TreeData, bears_name, objects_of
+from .tree_nodes import MATERIAL_INPUTS
 
 _LOOK, _NAME = "budwood_look", "budwood_name"
 _PASSED = "passed_materials"
@@ -46,7 +47,7 @@ def remove_unused_materials() -> None:
 
 def _curves_modifiers(data: TreeData) -> list[bpy.types.NodesModifier]:
     """In Blender 4.2, what nodes make from curves does not inherit the slots, so the modifier takes the materials."""
-    return [ensure_modifier(obj) for obj in objects_of(data) if obj.type == "CURVES"]
+    return [modifier for obj in objects_of(data) if obj.type == "CURVES" and (modifier := find_modifier(obj))]
 
 
 def _fill_slots(data: TreeData, species: Species) -> None:

@@ -45,6 +45,19 @@ class Graph:
     def math(self, operation: str, *operands: Any, clamp: bool = False) -> NodeSocket:
         return self.output(self.add("ShaderNodeMath", dict(enumerate(operands)), operation=operation, use_clamp=clamp))
 
+    def vector(self, operation: str, *operands: Any) -> NodeSocket:
+        return self.output(self.add("ShaderNodeVectorMath", dict(enumerate(operands)), operation=operation))
+
+    def combine(self, x: Any, y: Any, z: Any) -> NodeSocket:
+        return self.output(self.add("ShaderNodeCombineXYZ", {0: x, 1: y, 2: z}))
+
+    def weighted(self, *terms: tuple[Any, NodeSocket]) -> NodeSocket:
+        """The sum of vectors, each times a number."""
+        total = self.vector("SCALE", *terms[0])
+        for vector, weight in terms[1:]:
+            total = self.vector("MULTIPLY_ADD", vector, weight, total)
+        return total
+
     def mix_color(self, factor: Any, a: Any, b: Any, blend: str = "MIX") -> NodeSocket:
         return self.output(self.add("ShaderNodeMix", {0: factor, 1: a, 2: b}, data_type="RGBA", blend_type=blend))
 
@@ -80,6 +93,54 @@ class Graph:
                 top -= height
         # Set one by one, each location would update the whole tree.
         self.tree.nodes.foreach_set("location", [value for node in self.tree.nodes for value in places[node]])
+
+
+class GeometryGraph(Graph):
+    @classmethod
+    def for_modifier(cls, name: str) -> "GeometryGraph":
+        group = bpy.data.node_groups.new(name, "GeometryNodeTree")
+        group.is_modifier = True
+        for side in ("OUTPUT", "INPUT"):
+            group.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
+        return cls(group)
+
+    def declare(self, name: str, kind: str, description: str = "", **settings: Any) -> None:
+        """Add an input to the group. `kind` is as in "NodeSocketFloat"."""
+        socket = self.tree.interface.new_socket(name, description=description, socket_type=f"NodeSocket{kind}")
+        for setting, value in settings.items():
+            setattr(socket, setting, value)
+
+    def close(self, result: Any) -> NodeTree:
+        self.add("NodeGroupOutput", {0: result})
+        self.arrange()
+        return self.tree
+
+    def read(self, name: str, data_type: str = "FLOAT") -> NodeSocket:
+        return self.output(self.add("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=data_type))
+
+    def components(self, name: str) -> list[NodeSocket]:
+        """The three parts of a vector attribute."""
+        return list(self.add("ShaderNodeSeparateXYZ", {0: self.read(name, "FLOAT_VECTOR")}).outputs)
+
+    def store(
+        self, geometry: Any, name: str, value: Any, data_type: str = "FLOAT", domain: str = "POINT"
+    ) -> NodeSocket:
+        inputs = {"Geometry": geometry, "Name": name, "Value": value}
+        return self.output(self.add("GeometryNodeStoreNamedAttribute", inputs, data_type=data_type, domain=domain))
+
+    def split(self, geometry: Any, selection: NodeSocket) -> tuple[NodeSocket, NodeSocket]:
+        """The selected points, and the others."""
+        node = self.add("GeometryNodeSeparateGeometry", {"Geometry": geometry, "Selection": selection})
+        return node.outputs[0], node.outputs[1]
+
+    def moved(self, geometry: Any, offset: NodeSocket) -> NodeSocket:
+        return self.output(self.add("GeometryNodeSetPosition", {"Geometry": geometry, "Offset": offset}))
+
+    def without(self, geometry: Any, *names: str) -> NodeSocket:
+        """Dropping attributes that have served spares later nodes from copying them."""
+        for name in names:
+            geometry = self.output(self.add("GeometryNodeRemoveAttribute", {"Geometry": geometry, "Name": name}))
+        return geometry
 
 
 def fresh_graph(owner: bpy.types.Material | bpy.types.World) -> Graph:

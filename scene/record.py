@@ -9,26 +9,75 @@ from dataclasses import fields
 
 import numpy as np
 
+from ..formats.presets import cut_tables, parse_cuts
 from ..models.parameters import PARAMETERS, Species
 from ..models.parameters.declare import Stage
+from ..models.parameters.direction import Cut
 from ..models.skeleton import Skeleton
-from .settings import TreeData
+from .settings import TreeData, become
 
-_SETTINGS, _SKELETON = "built", "skeleton"
+_SETTINGS, _TEXTS, _SKELETON, _MISSED, _PREVIEW = "built", "built_texts", "skeleton", "missed_cuts", "preview"
+_TEXT_NAMES = ("name", "common_name", "preset", "published", "cuts")
 
 
-def outdated(data: TreeData, species: Species) -> set[Stage | None]:
-    """The stages whose settings differ from those that the geometry was built from."""
+def changed_keys(data: TreeData, species: Species) -> set[str]:
+    """The settings that differ from those that the tree was built from."""
     if _SETTINGS not in data.budwood:
-        return set(Stage)
+        return set(PARAMETERS)
     built, wanted = json.loads(data.budwood[_SETTINGS]), json.loads(json.dumps(species.values()))
     # A parameter that is newer than the tree was, in effect, at its default.
     defaults = json.loads(json.dumps(Species().values()))
-    return {PARAMETERS[key].stage for key, value in wanted.items() if built.get(key, defaults[key]) != value}
+    return {key for key, value in wanted.items() if built.get(key, defaults[key]) != value}
+
+
+def outdated(data: TreeData, species: Species) -> set[Stage | None]:
+    """The stages that must be done again."""
+    stages = {PARAMETERS[key].stage for key in changed_keys(data, species)}
+    if data.budwood.stale or _built_cuts(data) != species.cuts:
+        stages.add(Stage.GROWTH)
+    return stages
 
 
 def store_settings(data: TreeData, species: Species) -> None:
+    texts = {name: getattr(data.budwood, name) for name in _TEXT_NAMES}
     data.budwood[_SETTINGS] = json.dumps(species.values())
+    data.budwood[_TEXTS] = json.dumps(texts | {"cuts": json.dumps(cut_tables(species.cuts))})
+
+
+def revert_settings(data: TreeData) -> None:
+    """Put back the settings that the tree was built from."""
+    if _TEXTS in data.budwood:
+        texts = json.loads(data.budwood[_TEXTS])
+        become(data, Species(texts["name"]).updated(json.loads(data.budwood[_SETTINGS])))
+        for name, text in texts.items():
+            setattr(data.budwood, name, text)
+
+
+def _built_cuts(data: TreeData) -> tuple[Cut, ...]:
+    return parse_cuts(json.loads(json.loads(data.budwood.get(_TEXTS, "{}")).get("cuts", "[]")))
+
+
+def store_growth(data: TreeData, skeleton: Skeleton, missed: list[Cut]) -> None:
+    store_skeleton(data, skeleton)
+    data.budwood[_MISSED] = json.dumps(cut_tables(missed))
+
+
+def copy_growth(source: TreeData, target: TreeData) -> None:
+    for key in (_SKELETON, _MISSED):
+        if key in source.budwood:
+            target.budwood[key] = source.budwood[key]
+
+
+def missed_cuts(data: TreeData) -> tuple[Cut, ...]:
+    return parse_cuts(json.loads(data.budwood.get(_MISSED, "[]")))
+
+
+def is_preview(data: TreeData) -> bool:
+    return bool(data.budwood.get(_PREVIEW))
+
+
+def mark_preview(data: TreeData, preview: bool) -> None:
+    data.budwood[_PREVIEW] = preview
 
 
 def store_skeleton(data: TreeData, skeleton: Skeleton) -> None:

@@ -16,42 +16,63 @@ from .stage import add_daylight, add_ground
 _STEREO_DEGREES = 3.0
 
 
-def render_tree(
-    scene: bpy.types.Scene, tree: bpy.types.Object, path: Path, view: str, size: tuple[int, int], samples: int
-) -> None:
-    """Stage the tree, which stands alone at the origin, and write a PNG or JPEG of `size` pixels."""
-    skeleton = stored_skeleton(tree.data)
-    assert skeleton is not None
-    species = read_species(tree.data)
-    points = np.vstack([skeleton.start[:1], skeleton.tip])
-    leaf_length = leaf_organ(species.blade).reach * species.leaves.enabled
-    padding = max(leaf_length, float(skeleton.radius0[0]))
-    add_daylight(scene)
-    # A textbook branch may hang below its own base.
-    lowest = float(points[:, 2].min())
-    add_ground(scene, float(np.ptp(points, axis=0).max()), lowest - padding if lowest < 0 else 0)
-    _set_up_cycles(scene, samples)
-    camera = framing.add_camera(scene)
-    file_format = "PNG" if path.suffix.lower() == ".png" else "JPEG"
+class Studio:
+    """A tree that stands alone at the origin, under sun and sky, with a camera."""
 
-    width, height = size
-    if view == "stereo":
+    def __init__(self, scene: bpy.types.Scene, tree: bpy.types.Object, samples: int) -> None:
+        skeleton = stored_skeleton(tree.data)
+        assert skeleton is not None
+        species = read_species(tree.data)
+        self.scene, self.tree, self.skeleton = scene, tree, skeleton
+        self.points = np.vstack([skeleton.start[:1], skeleton.tip])
+        self._leaf_length = leaf_organ(species.blade).reach * species.leaves.enabled
+        self._padding = max(self._leaf_length, float(skeleton.radius0[0]))
+        add_daylight(scene)
+        # A textbook branch may hang below its own base.
+        lowest = float(self.points[:, 2].min())
+        add_ground(scene, float(np.ptp(self.points, axis=0).max()), lowest - self._padding if lowest < 0 else 0)
+        _set_up_cycles(scene, samples)
+        self.camera = framing.add_camera(scene)
+
+    def frame(self, view: str, size: tuple[int, int], turn: float = 0.0) -> None:
+        """`turn` is in degrees around the tree, for the side view."""
+        render, aspect = self.scene.render, size[0] / size[1]
+        render.resolution_x, render.resolution_y, render.resolution_percentage = *size, 100
+        if view == "top":
+            framing.frame_top(self.camera, self.points, self._padding, aspect)
+        elif view == "trunk":
+            framing.frame_trunk(self.camera, self.skeleton, aspect)
+        elif view == "twig":
+            framing.frame_twig(self.camera, self.skeleton, self._leaf_length, aspect)
+        else:
+            framing.frame_side(self.camera, self.points, self._padding, aspect, turn)
+
+    def photograph(self, path: Path, view: str, size: tuple[int, int]) -> None:
+        """Write a PNG or JPEG of `size` pixels."""
+        if view != "stereo":
+            self.frame(view, size)
+            self.expose(path)
+            return
         halves = []
-        for turn, half in ((-0.5, width // 2), (0.5, width - width // 2)):
-            framing.frame_side(camera, points, padding, half / height, turn * _STEREO_DEGREES)
-            _render(scene, path, "PNG", half, height)
+        for turn, half in ((-0.5, size[0] // 2), (0.5, size[0] - size[0] // 2)):
+            self.frame("side", (half, size[1]), turn * _STEREO_DEGREES)
+            self.expose(path, "PNG")
             halves.append(_read_pixels(path))
-        _write_pixels(np.hstack(halves), path, file_format)
-        return
-    if view == "top":
-        framing.frame_top(camera, points, padding, width / height)
-    elif view == "trunk":
-        framing.frame_trunk(camera, skeleton, width / height)
-    elif view == "twig":
-        framing.frame_twig(camera, skeleton, leaf_length, width / height)
-    else:
-        framing.frame_side(camera, points, padding, width / height)
-    _render(scene, path, file_format, width, height)
+        _write_pixels(np.hstack(halves), path, _file_format(path))
+
+    def expose(self, path: Path, file_format: str = "") -> None:
+        settings = self.scene.render.image_settings
+        settings.file_format, settings.color_mode = file_format or _file_format(path), "RGB"
+        bpy.ops.render.render()
+        try:
+            # Unlike the scene's output path, this one takes # and braces as they are.
+            bpy.data.images["Render Result"].save_render(str(path), scene=self.scene)
+        except RuntimeError as error:
+            raise OSError(str(error).strip()) from None
+
+
+def _file_format(path: Path) -> str:
+    return "PNG" if path.suffix.lower() == ".png" else "JPEG"
 
 
 def _set_up_cycles(scene: bpy.types.Scene, samples: int) -> None:
@@ -68,18 +89,6 @@ def _set_up_cycles(scene: bpy.types.Scene, samples: int) -> None:
     cycles.denoising_prefilter = "NONE"
     scene.view_settings.view_transform = "Standard"
     scene.render.use_persistent_data = True
-
-
-def _render(scene: bpy.types.Scene, path: Path, file_format: str, width: int, height: int) -> None:
-    render = scene.render
-    render.resolution_x, render.resolution_y, render.resolution_percentage = width, height, 100
-    render.image_settings.file_format, render.image_settings.color_mode = file_format, "RGB"
-    bpy.ops.render.render()
-    try:
-        # Unlike the scene's output path, this one takes # and braces as they are.
-        bpy.data.images["Render Result"].save_render(str(path), scene=scene)
-    except RuntimeError as error:
-        raise OSError(str(error).strip()) from None
 
 
 def _read_pixels(path: Path) -> Array:

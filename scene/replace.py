@@ -2,8 +2,9 @@
 
 import bpy
 
-from .modifier import OBJECT_INPUTS, ensure_modifier, find_modifier, get_input, set_input
+from .modifier import ensure_modifier, find_modifier, get_input, set_input
 from .settings import TreeData, objects_of
+from .tree_nodes import OBJECT_INPUTS
 
 _KEPT = (
     "parent", "parent_type", "parent_bone", "parent_vertices", "matrix_parent_inverse", "color", "pass_index",

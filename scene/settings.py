@@ -4,7 +4,7 @@ import json
 import re
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 from typing import Any, TypeAlias
@@ -12,9 +12,12 @@ from typing import Any, TypeAlias
 import bpy
 from bpy import props
 
-from ..formats.presets import check_format, is_textbook, load_species, preset_names
+from ..formats.presets import check_format, cut_tables, load_species, parse_cuts, preset_names
 from ..models.parameters import FORMAT_VERSION, PARAMETERS, SEASONS, SECTIONS, Species, lookup
 from ..models.parameters.declare import Parameter
+from ..models.parameters.direction import Cut
+from . import surroundings
+from .thumbnails import release_thumbnails, thumbnail
 
 TreeData: TypeAlias = bpy.types.Mesh | bpy.types.Curves
 OnChange = Callable[[TreeData], None]
@@ -25,6 +28,8 @@ _LONGEST_DRAG = 250
 # bpy 4.2 leaks the properties' callbacks, and then crashes at exit because `bpy` is never freed. Python empties
 # the modules that are still alive by then, which frees it; this reference keeps all of ours alive.
 _PACKAGE = sys.modules[__name__.rsplit(".", 2)[0]]
+
+_NOT_OF_THE_SPECIES = ("seed", "time_of_year", "wood.output", "shape.", "lean.", "wind.", "animation.")
 
 _classes: list[type] = []
 
@@ -38,6 +43,16 @@ def is_tree(obj: bpy.types.Object | None) -> bool:
 
 def objects_of(data: TreeData) -> list[bpy.types.Object]:
     return [obj for obj in bpy.data.objects if obj.data == data and obj.library is None]
+
+
+def all_trees() -> list[TreeData]:
+    """The data of every local tree that has an object."""
+    return list(dict.fromkeys(obj.data for obj in bpy.data.objects if obj.library is None and is_tree(obj)))
+
+
+def find_tree(session_uid: int) -> TreeData | None:
+    """Undo frees and remakes data, so long work remembers a tree by this number."""
+    return next((data for data in all_trees() if data.session_uid == session_uid), None)
 
 
 def bears_name(block: bpy.types.ID, name: str) -> bool:
@@ -56,7 +71,15 @@ def read_species(data: TreeData) -> Species:
     # A value counts as published for as long as it is the one that the source gives.
     stored, current = json.loads(settings.published or "{}"), species.values()
     published = [(key, source) for key, (value, source) in stored.items() if json.dumps(current.get(key)) == value]
-    return replace(species, published=tuple(published))
+    return replace(species, published=tuple(published), cuts=read_cuts(data))
+
+
+def read_cuts(data: TreeData) -> tuple[Cut, ...]:
+    return parse_cuts(json.loads(data.budwood.cuts or "[]"))
+
+
+def write_cuts(data: TreeData, cuts: Iterable[Cut]) -> None:
+    data.budwood.cuts = json.dumps(cut_tables(cuts))
 
 
 def write_species(data: TreeData, species: Species, preset: str = "") -> None:
@@ -69,16 +92,25 @@ def write_species(data: TreeData, species: Species, preset: str = "") -> None:
     settings.format, settings.preset = FORMAT_VERSION, preset
     settings.name, settings.common_name = species.name, species.common_name
     settings.published = json.dumps({key: (json.dumps(species[key]), source) for key, source in species.published})
+    write_cuts(data, species.cuts)
+
+
+def become(data: TreeData, species: Species, preset: str = "") -> None:
+    """Write new settings. What still bears the old species' name takes the new one."""
+    for block in (data, *objects_of(data)):
+        if data.budwood.name != species.name and bears_name(block, data.budwood.name):
+            block.name = species.name
+    write_species(data, species, preset)
 
 
 @cache  # Blender keeps no reference to the strings of computed items
-def species_items() -> list[tuple[str, str, str, int]]:
-    """Enum items for the presets, under two headings. Their numbers are never stored."""
-    groups = {False: [("", "Species", "", 0)], True: [("", "Textbook", "", 0)]}
-    for number, name in enumerate(preset_names()):
-        species = load_species(name)
-        groups[is_textbook(name)].append((name, species.name, species.common_name, number))
-    return groups[False] + groups[True]
+def species_items() -> list[tuple[str, str, str, int, int]]:
+    """Enum items for the presets. Their numbers are never stored."""
+    presets = {name: load_species(name) for name in preset_names()}
+    return [
+        (name, species.name, species.common_name, thumbnail(name), number)
+        for number, (name, species) in enumerate(presets.items())
+    ]
 
 
 def season_items() -> list[tuple[str, str, str, int]]:
@@ -94,8 +126,8 @@ def choice_items(declared: Parameter) -> list[tuple[str, str, str, int]]:
 
 
 def _property(declared: Parameter, update: Callable[..., None]) -> Any:
-    # Lengths get Blender's own units. Angles stay in degrees, as in presets, so the label says so.
-    label = f"{declared.label} ({declared.unit})" if declared.unit not in {"", "m"} else declared.label
+    # Values are in the presets' units, whatever the scene's unit scale, so the label names them.
+    label = f"{declared.label} ({declared.unit})" if declared.unit else declared.label
     # Keyframes would not regrow the tree, so none are offered.
     common = {
         "name": label,
@@ -114,7 +146,7 @@ def _property(declared: Parameter, update: Callable[..., None]) -> Any:
     common |= {"min": declared.low, "max": declared.high}
     if isinstance(declared.default, tuple):
         return props.FloatVectorProperty(subtype="COLOR", size=3, **common)
-    subtype = "DISTANCE" if declared.unit == "m" else "FACTOR" if (declared.low, declared.high) == (0, 1) else "NONE"
+    subtype = "FACTOR" if (declared.low, declared.high, declared.unit) == (0, 1, "") else "NONE"
     span = declared.high - declared.low
     return props.FloatProperty(
         subtype=subtype, precision=1 if span > 40 else 3, step=min(max(span / 2, 0.01), 100), **common
@@ -122,13 +154,9 @@ def _property(declared: Parameter, update: Callable[..., None]) -> Any:
 
 
 def _apply_preset(data: TreeData, preset: str) -> None:
-    settings, species = data.budwood, load_species(preset)
-    for block in (data, *objects_of(data)):
-        if bears_name(block, settings.name):
-            block.name = species.name
-    kept = {key: lookup(settings, key) for key in ("seed", "time_of_year", "wood.output")}
+    kept = {key: lookup(data.budwood, key) for key in PARAMETERS if key.startswith(_NOT_OF_THE_SPECIES)}
     # NaN is the one bad value that gets past a property's limits.
-    write_species(data, species.updated({key: value for key, value in kept.items() if value == value}), preset)
+    become(data, load_species(preset).updated({key: value for key, value in kept.items() if value == value}), preset)
 
 
 def _views(on_change: OnChange) -> dict[str, Any]:
@@ -144,7 +172,7 @@ def _views(on_change: OnChange) -> dict[str, Any]:
             _apply_preset(settings.id_data, names[number])
             on_change(settings.id_data)
 
-    def list_species(settings: Any, _context: bpy.types.Context) -> list[tuple[str, str, str, int]]:
+    def list_species(settings: Any, _context: bpy.types.Context) -> list[tuple[str, str, str, int, int]]:
         return species_items() if settings.preset in names else [*species_items(), custom]
 
     def get_season(settings: Any) -> int:
@@ -153,11 +181,11 @@ def _views(on_change: OnChange) -> dict[str, Any]:
     def set_season(settings: Any, number: int) -> None:
         settings.time_of_year = times[number]
 
-    custom = ("custom", "Custom", "Settings that came from a file", len(names))
+    custom = ("custom", "Custom", "Settings that came from a file", 0, len(names))
     return {
         "species": props.EnumProperty(
             name="Species",
-            description="Replace the settings by a preset's, keeping seed, season and output",
+            description="Replace the settings by a preset's, keeping seed, season, output, surroundings and animation",
             items=list_species,
             get=get_species,
             set=set_species,
@@ -194,14 +222,20 @@ def register(on_change: OnChange) -> None:
         grouped[section][name] = _property(declared, update)
     own = grouped.pop("") | _views(on_change)
     own |= {name: props.PointerProperty(type=_group(name, members)) for name, members in grouped.items()}
-    own |= {name: props.StringProperty(options={"HIDDEN"}) for name in ("preset", "common_name", "published", "error")}
+    own["surroundings"] = props.PointerProperty(type=_group("surroundings", surroundings.choosers(on_change)))
+    hidden = ("preset", "common_name", "published", "cuts", "site", "grove", "error")
+    own |= {name: props.StringProperty(options={"HIDDEN"}) for name in hidden}
+    own["stale"] = props.BoolProperty(options={"HIDDEN"}, description="Its surroundings were changed after it grew")
     own["format"] = props.IntProperty(options={"HIDDEN"}, description="The stored format's version; 0 if not a tree")
     settings = _group("tree", own)
     bpy.types.Mesh.budwood = props.PointerProperty(type=settings)
     bpy.types.Curves.budwood = props.PointerProperty(type=settings)
+    bpy.types.Scene.budwood_sites = props.CollectionProperty(type=_group("site", surroundings.pointers()))
 
 
 def unregister() -> None:
-    del bpy.types.Mesh.budwood, bpy.types.Curves.budwood
+    del bpy.types.Mesh.budwood, bpy.types.Curves.budwood, bpy.types.Scene.budwood_sites
+    species_items.cache_clear()
+    release_thumbnails()
     while _classes:
         bpy.utils.unregister_class(_classes.pop())

@@ -2,69 +2,105 @@
 
 import bpy
 
-from ..models.geometry import CurvesGeometry, MeshGeometry, build_geometry
-from ..models.growth import grow
+from ..models.build import Built, build
+from ..models.errors import BudwoodError
+from ..models.geometry import CurvesGeometry, Geometry, MeshGeometry, build_geometry
+from ..models.growth.grove import Planting
 from ..models.parameters import Species
 from ..models.parameters.declare import Stage
-from ..models.skeleton import Skeleton
+from ..models.steps import Steps, finish
 from . import record
 from .geometry import write_curves, write_mesh
 from .materials import adopt_materials, assign_materials, remove_unused_materials
-from .modifier import TIME_OF_YEAR, ensure_modifier, remove_unused_groups, set_input
+from .modifier import remove_unused_groups, update_modifier
 from .replace import change_type
-from .settings import TreeData, objects_of, read_species, write_species
+from .settings import TreeData, find_tree, objects_of, read_species, write_species
+from .site import grove_of, has_surroundings, read_planting
 
 
 def add_tree(species: Species, collection: bpy.types.Collection, preset: str = "") -> bpy.types.Object:
-    """A new tree at the origin. If it is past a limit, nothing is added."""
-    skeleton = grow(species)
-    geometry = build_geometry(skeleton, species)
-    data = _new_data(geometry, species, preset)
-    _fill(data, geometry, skeleton)
+    return finish(adding(species, collection, preset))
+
+
+def adding(species: Species, collection: bpy.types.Collection, preset: str = "") -> Steps[bpy.types.Object]:
+    """A new tree at the origin. Nothing is added until the last step."""
+    (built,) = yield from build([Planting(species)])
+    data = _new_data(built.geometry, species, preset)
     obj = bpy.data.objects.new(species.name, data)
     collection.objects.link(obj)
-    _finish(data, species)
+    _install(data, species, built)
     return obj
 
 
-def regrow(data: TreeData, *, force: bool = False) -> None:
-    """Bring a tree in line with its settings, doing only the stages that they outdate.
+def regrowing(data: TreeData, *, force: bool = False, preview: bool = False) -> Steps[None]:
+    """Bring a tree, and any grove that it is in, in line with its settings, doing only the stages that they outdate.
 
-    All arrays are made before any data is touched, so an error leaves the old tree. With `force`, a
-    tree whose settings have not changed gets its geometry again, which undoes edits by hand.
+    No data is touched until the last step, so an error or a cancel leaves the old tree, and none is held between
+    steps. `force` reads the surroundings again, and remakes geometry that seems current, which undoes edits by hand.
     """
     species = read_species(data)
-    adopt_materials(data)
     stages = record.outdated(data, species)
-    if stages - {Stage.SEASON} or (force and not stages):
-        stored = None if Stage.GROWTH in stages else record.stored_skeleton(data)
-        skeleton = grow(species) if stored is None else stored
-        geometry = build_geometry(skeleton, species)
-        if isinstance(geometry, CurvesGeometry) != isinstance(data, bpy.types.Curves):
-            data = change_type(data, _new_data(geometry, species, data.budwood.preset))
-        _fill(data, geometry, skeleton)
-    _finish(data, species)
+    shape = Stage.SHAPE in stages or (force and not stages) or (record.is_preview(data) and not preview)
+    # The past of a baked tree is not stored, so it has to be lived again.
+    growth = Stage.GROWTH in stages or (force and has_surroundings(data))
+    growth |= shape and species.animation.growth and not preview
+    skeleton = record.stored_skeleton(data) if shape and not growth else None
+    if growth or (shape and skeleton is None):
+        yield from _growing(grove_of(data), preview)
+    elif skeleton is not None:
+        _update(_fill(data, species, build_geometry(skeleton, species, preview=preview), preview), species)
+    else:
+        _update(data, species)
     remove_unused_groups()
     remove_unused_materials()
 
 
-def _new_data(geometry: MeshGeometry | CurvesGeometry, species: Species, preset: str) -> TreeData:
+def _growing(trees: list[TreeData], preview: bool) -> Steps[None]:
+    plantings, numbers = [read_planting(data) for data in trees], [data.session_uid for data in trees]
+    results = yield from build(plantings, preview=preview)
+    found = [find_tree(number) for number in numbers]
+    for data in filter(None, found):
+        if any(obj.mode != "OBJECT" for obj in objects_of(data)):
+            raise BudwoodError(f"{data.name!r} cannot be changed now; switch to Object Mode and press Regrow")
+    for data, planting, built in zip(found, plantings, results, strict=True):
+        if data is not None:
+            _install(data, planting.species, built, preview)
+
+
+def _new_data(geometry: Geometry, species: Species, preset: str) -> TreeData:
     data = (bpy.data.meshes if isinstance(geometry, MeshGeometry) else bpy.data.hair_curves).new(species.name)
     write_species(data, species, preset)
     return data
 
 
-def _fill(data: TreeData, geometry: MeshGeometry | CurvesGeometry, skeleton: Skeleton) -> None:
+def _install(data: TreeData, species: Species, built: Built, preview: bool = False) -> None:
+    data = _fill(data, species, built.geometry, preview)
+    record.store_growth(data, built.skeleton, built.missed_cuts)
+    data.budwood.stale = False
+    _update(data, species)
+
+
+def _fill(data: TreeData, species: Species, geometry: Geometry, preview: bool) -> TreeData:
+    """Returns the data that holds the geometry, which is new if it is of the other kind."""
+    if isinstance(geometry, CurvesGeometry) != isinstance(data, bpy.types.Curves):
+        adopt_materials(data)
+        new = _new_data(geometry, species, data.budwood.preset)
+        new.budwood.site, new.budwood.grove = data.budwood.site, data.budwood.grove
+        record.copy_growth(data, new)
+        data = change_type(data, new)
     if isinstance(geometry, MeshGeometry):
         write_mesh(data, geometry)
     else:
         write_curves(data, geometry)
-    record.store_skeleton(data, skeleton)
+    record.mark_preview(data, preview)
+    return data
 
 
-def _finish(data: TreeData, species: Species) -> None:
+def _update(data: TreeData, species: Species) -> None:
+    adopt_materials(data)
+    changed = record.changed_keys(data, species)
+    for obj in objects_of(data):
+        update_modifier(obj, species, changed, baked=species.animation.growth and not record.is_preview(data))
+    assign_materials(data, species)
     record.store_settings(data, species)
     data.budwood.error = ""
-    for obj in objects_of(data):
-        set_input(ensure_modifier(obj), TIME_OF_YEAR, species.time_of_year)
-    assign_materials(data, species)

@@ -18,6 +18,7 @@ class Shown:
     bark: set = field(default_factory=set)  # names of the wood's materials
     organs: Counter = field(default_factory=Counter)  # instances, by the name of their material
     organ_vertices: dict = field(default_factory=dict)  # of one instance, by the same name
+    placements: list = field(default_factory=list)  # the matrix of each organ
 
     def count(self, kind="Leaf"):
         return sum(number for name, number in self.organs.items() if kind in name)
@@ -44,6 +45,7 @@ def shown(obj):
         else:
             name = _material_name(mesh, mesh.polygons[0].material_index)
             result.organs[name] += 1
+            result.placements.append(np.array(instance.matrix_world))
             result.organ_vertices[name] = len(mesh.vertices)
     return result
 
@@ -68,8 +70,15 @@ def change(obj, **values):
     if "wood__output" in values:
         with bpy.context.temp_override(object=obj):
             bpy.ops.budwood.set_output(output=values["wood__output"])
-    live.apply_pending()
+    settle()
     return bpy.data.objects[name]
+
+
+def settle():
+    """Do what Blender's timer would, without the wait for a value to rest."""
+    live._state.last_edit = 0
+    while live.tick() is not None:
+        pass
 
 
 def _material_name(mesh, slot):

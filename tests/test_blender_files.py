@@ -7,13 +7,13 @@ import threading
 import bpy
 import numpy as np
 import pytest
-from evaluated import add, change, leaves_measured, shown
+from evaluated import add, change, leaves_measured, settle, shown
 
 import budwood
 from budwood.formats.presets import load_species, preset_text
 from budwood.models.parameters import FORMAT_VERSION, PARAMETERS
 from budwood.operators import live
-from budwood.operators.tree import why_locked
+from budwood.operators.base import why_locked
 from budwood.scene.settings import read_species
 
 pytestmark = pytest.mark.usefixtures("addon")
@@ -74,14 +74,14 @@ def test_a_duplicate_is_its_own_tree_unless_linked(tree, linked):
 def test_a_deleted_trees_pending_edit_is_dropped(tree):
     tree.data.budwood.age = 4
     bpy.data.batch_remove([tree, tree.data])
-    assert live.apply_pending() is None
+    settle()
     assert not bpy.data.objects
 
 
 @pytest.mark.parametrize("output", ["mesh", "curves"])
 def test_geometry_follows_the_settings_through_undo_and_redo(output):
     def state():
-        live.apply_pending()
+        settle()
         (obj,) = bpy.data.objects
         (bark,) = shown(obj).bark
         look = bpy.data.materials[bark]["budwood_look"]
@@ -120,7 +120,7 @@ def test_geometry_follows_the_settings_through_undo_and_redo(output):
 def test_a_script_switches_the_output_with_regrow():
     obj = add()
     obj.data.budwood.wood.output = "curves"
-    live.apply_pending()
+    settle()
     assert (obj.type, obj.data.budwood.error) == ("MESH", "press Regrow to switch the output")
     bpy.ops.budwood.regrow()
     assert (bpy.context.object.type, bpy.context.object.data.budwood.error) == ("CURVES", "")
@@ -230,11 +230,11 @@ def test_the_addon_can_be_switched_off_and_on(capfd):
 
     obj, threads = add(), threading.active_count()
     for age in (4, 5):
-        assert handlers() == {"undo_post", "redo_post"}
+        assert handlers() == {"undo_post", "redo_post", "load_pre"}
         obj.data.budwood.seed += 1
         budwood.unregister()
         assert not handlers()
-        assert not bpy.app.timers.is_registered(live.apply_pending)
+        assert not bpy.app.timers.is_registered(live.tick)
         assert not [name for name in dir(bpy.types) if name.startswith("BUDWOOD")]
         budwood.register()
         assert change(obj, age=age).data.budwood.error == ""

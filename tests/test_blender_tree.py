@@ -9,8 +9,9 @@ from budwood.formats.presets import load_species, preset_names
 from budwood.models.parameters import PARAMETERS, SEASONS
 from budwood.panels.sidebar import shown_keys
 from budwood.scene import record
-from budwood.scene.modifier import TIME_OF_YEAR, find_modifier, set_input
+from budwood.scene.modifier import find_modifier, set_input
 from budwood.scene.settings import read_species
+from budwood.scene.tree_nodes import TIME_OF_YEAR
 
 pytestmark = pytest.mark.usefixtures("addon")
 BLOOM = {"bloom__flowers": 1, "bloom__fruit": 1, "bloom__first_year": 0}

@@ -116,7 +116,7 @@ def test_light_under_an_even_layer_follows_beers_law():
     x, y = np.mgrid[-10:10:0.05, -10:10:0.05]
     layer = np.column_stack([x.ravel(), y.ravel(), np.full(x.size, 2.2)])
     points = np.vstack([layer, [[0, 0, 0.2], [0, 0, 3.2]]])
-    shade = Shade(points, np.append(np.full(x.size, 2 * 0.05**2), [0, 0]), Light(cell=0.5), year=0)
+    shade = Shade(points, np.append(np.full(x.size, 2 * 0.05**2), [0, 0]), 5, Light(cell=0.5), year=0)
     (below, above), _ = shade.at(points[-2:])
     assert above == pytest.approx(1)
     assert below == pytest.approx(0.2 * np.exp(-1) + 0.56 * np.exp(-(2**0.5)) + 0.24, rel=0.02)
@@ -126,7 +126,7 @@ def test_light_comes_from_the_open_side():
     wall = np.random.default_rng(0).uniform((-3, -3, 0), (-0.5, 3, 6), (20_000, 3))
     points = np.vstack([wall, [[0.3, 0, 1]]])
     for year in range(5):
-        _, (direction,) = Shade(points, np.full(len(points), 0.02), Light(), year).at(points[-1:])
+        _, (direction,) = Shade(points, np.full(len(points), 0.02), 5, Light(), year).at(points[-1:])
         assert direction[0] > 0.15
 
 

@@ -65,7 +65,7 @@ def test_imports_run_one_way_and_need_only_what_blender_ships():
         part = path.parts[0]
         outside = {*sys.stdlib_module_names, "numpy"}
         if part not in WITHOUT_BLENDER:
-            outside |= {"bpy", "mathutils", "_cycles"}
+            outside |= {"bpy", "mathutils", "_cycles", "bpy_extras", "gpu", "gpu_extras"}
         for name in imports(path):
             allowed = MAY_IMPORT[part] | {part} if name.startswith(".") else outside
             assert name.lstrip(".").split(".")[0] in allowed, f"{path} imports {name}"

@@ -75,7 +75,7 @@ def test_each_branch_starts_inside_other_wood(name, age, detail):
 
 def test_textbook_wood_runs_exactly_along_the_skeleton():
     _, skeleton, axes = grown("p-model", 4)
-    ends, _, _ = axes.at(np.arange(len(skeleton)), np.ones(len(skeleton)))
+    ends, _, _ = axes.at(*axes.locate(np.arange(len(skeleton)), np.ones(len(skeleton))))
     np.testing.assert_allclose(ends, skeleton.tip, atol=1e-5)
 
 

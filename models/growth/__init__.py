@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from ..parameters import Species
+from ..site import OPEN_GROUND, Site
 from ..skeleton import Skeleton
 from .plant import Plant
 
 
-def grow_years(species: Species) -> Iterator[Plant]:
+def grow_years(species: Species, site: Site = OPEN_GROUND) -> Iterator[Plant]:
     """The same plant at each age from 0 to `species.age`. Stop early, or call `.skeleton()` at any."""
-    plant = Plant(species)
+    plant = Plant(species, site)
     yield plant
     while plant.year < species.age:
         plant.advance()

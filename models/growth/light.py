@@ -25,11 +25,11 @@ class Shade:
     the tree's base and depends on nothing but this year's leaves.
     """
 
-    def __init__(self, points: Array, area: Array, light: Light, year: int) -> None:
-        """`points` (n, 3) in meters hold `area` (n,) in m² of leaf."""
+    def __init__(self, points: Array, area: Array, top: float, light: Light, year: int) -> None:
+        """`points` (n, 3) in meters hold `area` (n,) in m² of leaf. The tree itself is `top` meters tall."""
         self._light = light
         self._turn = math.cos(year * _GOLDEN_ANGLE), math.sin(year * _GOLDEN_ANGLE)
-        self._top = max(float(points[:, 2].max()), light.cell)
+        self._top = max(top, light.cell)
         cells = self._cells(points)
         self._low = cells.min(axis=1, keepdims=True) - 1
         self._shape = cells.max(axis=1, keepdims=True) - self._low + 2

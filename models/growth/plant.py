@@ -5,11 +5,15 @@ from dataclasses import fields
 import numpy as np
 
 from .. import chance, limits, rules
-from ..arrays import UP, Array, perpendicular, pick, square_to, turn
+from ..arrays import UP, Array, pick, square_to
 from ..parameters import Species
+from ..parameters.direction import Cut
 from ..rules.buds import Buds, Rank
+from ..site import OPEN_GROUND, Site
 from ..skeleton import Branchwork, Kind, Skeleton
-from . import crown, flow, interference, reach, sag, shedding, tropism
+from . import crown, flow, interference, reach, sag, shedding, sprouts, tropism
+from .confinement import Confinement
+from .guide import Guide
 from .light import OPEN_SKY, Shade, shoot_area
 from .shoots import Shoots, radius
 
@@ -17,15 +21,28 @@ from .shoots import Shoots, radius
 class Plant:
     """A tree while it grows. Nothing in it depends on the age at which growth will stop."""
 
-    def __init__(self, species: Species) -> None:
-        self.species = species
+    def __init__(self, species: Species, site: Site = OPEN_GROUND) -> None:
+        self.confinement = Confinement(species, site)
+        self.species = species = self.confinement.adapted(species)
         self.year = 0
-        self.buds = _seedling(species)
-        self.shoots = Shoots.of(self.buds, np.zeros((1, 3)), species, 0)
-        self.shoots.thicken(self.buds, species)
-        self.buds.row = np.zeros(1, np.int64)
+        self._guide = None if site.guide is None else Guide(site.guide, species)
         self._shoot_years = 0
         self._apex = np.zeros(3)
+        self._made: set[Cut] = set()
+        self.buds, base = _seedling(species), np.zeros((1, 3))
+        if self._guide:
+            self._guide.aim(self.buds, base)
+        if self.confinement.active:
+            self.confinement.confine(self.buds, base, 0)
+        self.shoots = Shoots.of(self.buds, base, species, 0)
+        self.shoots.thicken(self.buds, species)
+        self.buds.row = np.zeros(1, np.int64)
+        self._prune()
+
+    @property
+    def missed_cuts(self) -> list[Cut]:
+        """The cuts so far whose shoot was not there to be cut."""
+        return [cut for cut in self.species.cuts if cut.year <= self.year and cut not in self._made]
 
     def advance(self) -> None:
         """Grow for one year."""
@@ -38,17 +55,19 @@ class Plant:
 
         leaders = pick(self.shoots.tip, self.buds.row[self.buds.rank == Rank.LEADER])
         # Reiterated leaders come later, and head crowns of their own.
-        if len(leaders) and year <= reach.leader_years(species) + 1:
+        if len(leaders) and (year <= reach.leader_years(species) + 1 or self._guide):
             self._apex = leaders[np.argmax(leaders[:, 2])]
-        sprouts = self._sprouts()
+        woken = self._sprouts()
         if shade := self._shade():
-            light, toward = shade.at(pick(self.shoots.tip, np.concatenate([self.buds.row, sprouts.row])))
-            self.buds.light, sprouts.light = np.split(light, [len(self.buds)])
-            self.buds.toward_light, sprouts.toward_light = np.split(toward, [len(self.buds)])
-            sprouts = sprouts.take(sprouts.light > 1.5 * species.shedding.threshold)
+            light, toward = shade.at(pick(self.shoots.tip, np.concatenate([self.buds.row, woken.row])))
+            self.buds.light, woken.light = np.split(light, [len(self.buds)])
+            self.buds.toward_light, woken.toward_light = np.split(toward, [len(self.buds)])
+            woken = woken.take(woken.light > 1.5 * species.shedding.threshold)
         crown.keep_top(self.buds, self.shoots.tip[:, 2][self.buds.row], species)
         growing = flow.fill(self.buds, species)
         living = shedding.surviving(self.shoots, self.buds, species, year)
+        if species.cuts:
+            living = np.where(self.buds.kind == Kind.STUMP, self.shoots.wakes[self.buds.row] >= year, living)
         growing &= living & ~crown.dwindled(self.buds, species)
         if species.interference.radius:
             asked = self.buds.row[growing]
@@ -61,13 +80,21 @@ class Plant:
         # A fork that has dwindled to nothing stays as a tip; a cluster's short shoots die.
         spur_years = species.cluster.spur_years if species.stem.rule == "cluster" else year
         living[growing] = barren & (mothers.barren_years < spur_years)
-        self._rebuild(self.buds.take(living), born, sprouts)
+        self._rebuild(self.buds.take(living), born, woken)
 
         self.shoots.thicken(self.buds, species)
-        if species.gravity.sag and sag.due(self.shoots, year):
-            sag.bend(self.shoots, self.buds, species)
+        if sag.due(self.shoots, year):
+            if species.gravity.sag:
+                sag.bend(self.shoots, self.buds, species)
+            if self.confinement.active:
+                self._remove(self.confinement.intruding(self.shoots, self.buds, species))
         if species.gravity.ground:
-            self._clear_ground()
+            self._remove(np.flatnonzero(self.shoots.tip[1:, 2] < 0) + 1)
+        self._prune()
+
+    def leaves(self) -> tuple[Array, Array]:
+        """The leafy tips (n, 3), and the m² of leaf with which each casts shade."""
+        return pick(self.shoots.tip, self.buds.row), shoot_area(self.buds.length, self.species.light)
 
     def skeleton(self) -> Skeleton:
         """The tree as it stands."""
@@ -81,12 +108,15 @@ class Plant:
         return Skeleton(**shared, radius0=radius0, radius1=radius1, light=light, toward_light=toward_light)
 
     def _shade(self) -> Shade | None:
-        light, buds = self.species.light, self.buds
-        if not (light.enabled and len(buds)):
+        light = self.species.light
+        if not (light.enabled and len(self.buds)):
             return None
-        return Shade(
-            pick(self.shoots.tip, buds.row), shoot_area(buds.length, light), light, self.year + self.species.seed % 97
-        )
+        points, area = self.leaves()
+        top = float(points[:, 2].max())
+        others, their_area = self.confinement.shading(points)
+        if len(others):
+            points, area = np.concatenate([points, others]), np.concatenate([area, their_area])
+        return Shade(points, area, top, light, self.year + self.species.seed % 97)
 
     def _daughters(self, mothers: Buds) -> tuple[Buds, Array]:
         """This year's daughters, and the index of each one's mother."""
@@ -103,40 +133,38 @@ class Plant:
         flow.share(born, mother, flow.ratio(mothers, species, year))
         tips = pick(self.shoots.tip, mothers.row)
         crown.assign_ranks(born, mothers, mother, tips, species, year)
+        if self._guide:
+            self._guide.promote(born)
         tropism.steer(born, mothers, mother, species)
-        reach.extend(
-            born, tips[:, 2][mother], reach.room(mothers, tips, self._apex, species, year)[mother], species, year
-        )
-        return born, mother
+        reach.extend(born, tips[:, 2][mother], self._room(mothers, tips)[mother], species, year)
+        if self._guide:
+            self._guide.aim(born, self.shoots.along(born.row, born.place))
+        if not self.confinement.active:
+            return born, mother
+        fits = self.confinement.confine(born, self.shoots.along(born.row, born.place), year)
+        return born.take(fits), mother[fits]
+
+    def _room(self, buds: Buds, points: Array) -> Array:
+        return reach.room(buds, points, self._apex, self.species, self.year)
 
     def _sprouts(self) -> Buds:
-        """Shoots from the resting buds of old wood that wake this year."""
         shoots, species = self.shoots, self.species
-        rows = np.flatnonzero(shoots.wakes == self.year)
-        rows = rows[shoots.alive[rows]]
-        if not len(rows):
-            return self.buds.take(rows)
-        lineage = chance.descend(shoots.lineage[rows], np.full(len(rows), 2**20))
-        along = shoots.directions(rows)
-        outward = square_to(chance.scatter(lineage, "sprout") + UP, along)
-        direction = turn(along, outward, np.full(len(rows), 1.0))
-        sprouts = Buds.fresh(rows, lineage, direction, perpendicular(direction), 0.85 * rules.limb_vigor(species))
-        sprouts.kind[:] = Kind.BC if species.stem.rule == "five-fork" else Kind.SIDE
-        sprouts.rank[:] = Rank.TWIG
-        sprouts.follows[:] = False
-        sprouts.second_phase[:] = True
-        sprouts.place[:] = 0.5
-        tips = pick(shoots.tip, rows)
-        reach.extend(sprouts, tips[:, 2], reach.room(sprouts, tips, self._apex, species, self.year), species, self.year)
+        woken = sprouts.waking(shoots, species, self.year)
+        if woken is None:
+            return self.buds.take(self.buds.row[:0])
+        tips = pick(shoots.tip, woken.row)
+        reach.extend(woken, tips[:, 2], self._room(woken, tips), species, self.year)
         # Every shoot starts on its mother's center line, and this one has her wood to cross.
-        sprouts.length += radius(shoots.pipes[rows], species.wood)
-        return sprouts
+        woken.length += radius(shoots.pipes[woken.row], species.wood)
+        if self.confinement.active:
+            return woken.take(self.confinement.confine(woken, shoots.along(woken.row, woken.place), self.year))
+        return woken
 
-    def _rebuild(self, resting: Buds, born: Buds, sprouts: Buds) -> None:
+    def _rebuild(self, resting: Buds, born: Buds, woken: Buds) -> None:
         """Add the new shoots, and drop every branch that is left without a bud."""
         keep = shedding.remaining(self.shoots, np.concatenate([resting.row, born.row]), self.species, self.year)
-        if len(sprouts):
-            born = Buds.join([born, sprouts.take(keep[sprouts.row] & self.shoots.alive[sprouts.row])])
+        if len(woken):
+            born = Buds.join([born, woken.take(keep[woken.row] & self.shoots.alive[woken.row])])
         if (np.diff(born.row) < 0).any():
             born = born.take(np.argsort(born.row, kind="stable"))
         new = Shoots.of(born, self.shoots.along(born.row, born.place), self.species, self.year)
@@ -146,14 +174,24 @@ class Plant:
         buds = Buds.join([resting, born])
         self.buds = buds.take(np.argsort(buds.row, kind="stable")) if len(resting) and len(born) else buds
 
-    def _clear_ground(self) -> None:
-        buried = np.flatnonzero(self.shoots.tip[1:, 2] < 0) + 1
-        if not len(buried):
-            return
-        gone = self.shoots.beyond(buried)
-        self.shoots.pipes[buried] = 1  # leaves no stub
-        none = self.buds.take(buried[:0])
-        self._rebuild(self.buds.take(~gone[self.buds.row]), none, none.take(buried[:0]))
+    def _remove(self, rows: Array) -> None:
+        """Drop these shoots and all they carry, leaving no stub."""
+        if len(rows):
+            self.shoots.pipes[rows] = 1
+            none = self.buds.take(rows[:0])
+            self._rebuild(self.buds.take(~self.shoots.beyond(rows)[self.buds.row]), none, none.take(rows[:0]))
+
+    def _prune(self) -> None:
+        for cut in self.species.cuts:
+            if cut.year != self.year:
+                continue
+            for row in np.flatnonzero((self.shoots.lineage == np.uint64(cut.lineage)) & self.shoots.alive).tolist():
+                buds = Buds.join(
+                    [self.buds.take(self.buds.row != row), sprouts.saw(self.shoots, row, cut, self.species)]
+                )
+                self.buds = buds.take(np.argsort(buds.row, kind="stable"))
+                self._remove(np.flatnonzero(self.shoots.parent == row))
+                self._made.add(cut)
 
 
 def _seedling(species: Species) -> Buds:

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from .. import chance
-from ..arrays import Array, dot, hypot, unit, vectors
+from ..arrays import Array, compass, dot, hypot, unit, vectors
 from ..parameters import Species
 from ..rules.buds import SHORTEST, Buds, Rank
 from .light import response
@@ -36,6 +36,12 @@ def top(species: Species, year: int) -> float:
     crown, height = species.crown, _stature(species)[0]
     years = float(np.minimum(np.arange(1, year + 2) / crown.youth, 1).sum())
     return height * -float(np.expm1(-years * crown.pace * species.stem.length / height))
+
+
+def leaning(species: Species) -> Array:
+    """The level push (3,) of a one-sided sun and a prevailing wind, as the tangent of an angle."""
+    lean = species.lean
+    return 0.2 * lean.sun * compass(lean.sun_direction) + 0.45 * lean.wind * compass(lean.wind_direction)
 
 
 def leader_years(species: Species) -> float:
@@ -77,6 +83,10 @@ def room(buds: Buds, points: Array, apex: Array, species: Species, year: int) ->
     x, y, z = points.astype(np.float32).T
     along = np.clip(z / max(apex_z, 1e-3), 0, 1)
     x, y = x - along * apex_x, y - along * apex_y
+    if species.lean.sun or species.lean.wind:
+        push_x, push_y, _ = leaning(species).tolist()
+        shift = np.maximum(z - apex_z, 0) + 0.3 * present
+        x, y = x - push_x * shift, y - push_y * shift
     favor = buds.luck * _lobes(unit(vectors(x / spread, y / spread, 2 * (z - waist) / height)), species)
     out = hypot(x, y) / (spread * (present / height) ** 1.15 * favor)
     # While there is a leader, the top is where the leader is.
@@ -94,6 +104,8 @@ def extend(born: Buds, heights: Array, rooms: Array, species: Species, year: int
     pace = np.exp(born.varied(0.0, variation.amount * variation.length, "length"))
     if species.light.enabled:
         pace *= np.where(born.rank == Rank.LEADER, 1, 0.4 + 0.6 * response(born.light, species.light))
+    if species.lean.sun or species.lean.wind:
+        pace *= 1 + dot(born.direction, leaning(species))
     if crown.enabled:
         left = 1 - top(species, year) / _stature(species)[0]
         free = rooms / _BRAKING

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, hypot
+from ..arrays import hypot
 from ..parameters import Species
 from ..rules.buds import Buds
 from .light import shoot_area
@@ -56,12 +56,6 @@ def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
     turned = x + tilt_x * z, y + tilt_y * z, z - tilt_x * x - tilt_y * y
     scale = length / np.sqrt(turned[0] ** 2 + turned[1] ** 2 + turned[2] ** 2)
     for axis, component in enumerate(turned):
-        _rejoin(shoots, axis, component * scale)
-
-
-def _rejoin(shoots: Shoots, axis: int, run: Array) -> None:
-    step = shoots.place * run.take(shoots.parent)
-    step[0] = 0
-    start = shoots.inherited(step)
-    shoots.start[:, axis] = start
-    shoots.tip[:, axis] = start + run
+        run = component * scale
+        shoots.start[:, axis] = shoots.accumulated(run)
+        shoots.tip[:, axis] = shoots.start[:, axis] + run

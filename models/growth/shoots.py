@@ -9,7 +9,7 @@ from ..arrays import Array, pick, unit
 from ..parameters import Species
 from ..parameters.body import Wood
 from ..rules.buds import Buds
-from ..skeleton import ALIVE, Branchwork
+from ..skeleton import ALIVE, Branchwork, Kind
 
 _NEVER = -1
 _MEAN_DORMANCY = 12  # years
@@ -83,8 +83,9 @@ class Shoots(Branchwork):
     def radii(self, wood: Wood) -> tuple[Array, Array]:
         """Meters at each shoot's start and tip. No daughter is thicker than her mother's tip."""
         alive, mother, pipes = self.alive[1:], self.parent[1:], self.pipes[1:]
-        at_tip = np.bincount(mother, pipes * (alive & (self.place[1:] == 1)), len(self))
+        at_tip = np.bincount(mother, pipes * (alive & (self.place[1:] == 1)), len(self)).astype(float)
         np.maximum.at(at_tip, mother, pipes)
+        at_tip[self.kind == Kind.STUMP] = np.inf
         at_tip = np.where(self.alive, np.clip(at_tip, 1, self.pipes), np.maximum(_SNAG * self.pipes, 1))
         return radius(self.pipes, wood), radius(at_tip, wood)
 

@@ -7,6 +7,7 @@ from ..arrays import UP, Array, cross, dot, hypot, inclination, pick, square_to,
 from ..parameters import Species
 from ..rules.buds import Buds, Rank
 from .light import OPEN_SKY
+from .reach import leaning
 
 
 def steer(born: Buds, mothers: Buds, mother: Array, species: Species) -> None:
@@ -27,6 +28,8 @@ def steer(born: Buds, mothers: Buds, mother: Array, species: Species) -> None:
         aim = np.where(born.rank == Rank.TWIG, np.radians(gravity.twig_angle), born.aim)
         present = inclination(born.direction)
         set_inclination(born, slice(None), present + pull * (aim - present))
+    if species.lean.sun or species.lean.wind:
+        born.direction = unit(born.direction + np.where(leader, 0.5, 0.8)[:, None] * leaning(species))
     if gravity.geotropic:
         drooping = born.follows & (born.direction[:, 2] < 0)
         set_inclination(born, drooping, np.full(np.count_nonzero(drooping), np.pi / 2))

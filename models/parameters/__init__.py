@@ -10,6 +10,7 @@ from .bark import Bark
 from .body import Bloom, Calendar, Leaves, Wood
 from .branching import Cluster, FiveFork, Fork, Stem, Tier, Variation
 from .declare import Parameter, Stage, declare, section
+from .direction import Animation, Cut, Lean, Shape, Wind
 from .organs import Blade, Flower, Fruit
 from .regulation import Crown, Flow, Gravity, Interference, Light, Phase, Shedding
 
@@ -27,11 +28,12 @@ class Species:
     common_name: str = ""
     # Pairs of key and source. A value that is not listed is chosen.
     published: tuple[tuple[str, str], ...] = ()
+    cuts: tuple[Cut, ...] = ()
 
     age: int = declare(5, "Age", "Years of growth; for a textbook preset, branching steps", 0, 1000)
     seed: int = declare(1, "Seed", "Which individual of the species this is", 0, 2**31 - 1)
     time_of_year: float = declare(
-        0.5, "Time of Year", "From midwinter (0) through midsummer (0.5) to midwinter (1)", stage=Stage.SEASON
+        0.5, "Time of Year", "From midwinter (0) through midsummer (0.5) to midwinter (1)", stage=Stage.MODIFIER
     )
 
     stem: Stem = section(Stem, "Stem", "Branching")
@@ -48,13 +50,17 @@ class Species:
     light: Light = section(Light, "Light", "Vigor")
     shedding: Shedding = section(Shedding, "Shedding", "Vigor")
     wood: Wood = section(Wood, "Wood", "Wood", Stage.SHAPE)
-    bark: Bark = section(Bark, "Bark", "Wood", Stage.SHAPE)
+    bark: Bark = section(Bark, "Bark", "Wood", Stage.MATERIAL)
     leaves: Leaves = section(Leaves, "Arrangement", "Leaves", Stage.SHAPE)
     blade: Blade = section(Blade, "Blade", "Leaves", Stage.SHAPE, when="leaves.enabled")
     bloom: Bloom = section(Bloom, "Bloom", "Flowers and Fruit", Stage.SHAPE)
     flower: Flower = section(Flower, "Flower", "Flowers and Fruit", Stage.SHAPE, when="bloom.flowers")
     fruit: Fruit = section(Fruit, "Fruit", "Flowers and Fruit", Stage.SHAPE, when="bloom.fruit")
     calendar: Calendar = section(Calendar, "Calendar", "Calendar", Stage.SHAPE)
+    shape: Shape = section(Shape, "Crown Shape", "Surroundings")
+    lean: Lean = section(Lean, "Lean", "Surroundings")
+    animation: Animation = section(Animation, "Growth", "Animation", Stage.SHAPE)
+    wind: Wind = section(Wind, "Wind", "Animation", Stage.MODIFIER)
 
     @property
     def setting(self) -> float:
@@ -121,7 +127,8 @@ def _declared() -> dict[str, Parameter]:
         for field in fields(getattr(Species, name)):
             own = field.metadata["parameter"]
             when = f"{group['when']} {own.when}".strip()
-            found[f"{name}.{field.name}"] = replace(own, stage=own.stage or group["stage"], when=when)
+            stage = own.stage or (Stage.MATERIAL if isinstance(own.default, tuple) else group["stage"])
+            found[f"{name}.{field.name}"] = replace(own, stage=stage, when=when)
     return found
 
 

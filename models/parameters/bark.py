@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .declare import Color, declare
+from .declare import Color, Stage, declare
 
 _FURROWED = "bark.furrow_depth"
 
@@ -27,7 +27,9 @@ class Bark:
     gloss: float = declare(0.15, "Gloss", "Shine of twigs and young bark")
     algae: float = declare(0.3, "Algae", "Green film on thick wood, most near the ground")
     lichen: float = declare(0.2, "Lichen", "Pale crusts on trunk and limbs")
-    tile: float = declare(0.6, "Tile Size", "Width of trunk that the pattern covers before it repeats", 0.05, 3, "m")
+    tile: float = declare(
+        0.6, "Tile Size", "Width of trunk that the pattern covers before it repeats", 0.05, 3, "m", stage=Stage.SHAPE
+    )
 
     furrow_depth: float = declare(0.012, "Furrow Depth", "Depth of the furrows in old bark; 0 for none", 0, 0.1, "m")
     furrow_width: float = declare(

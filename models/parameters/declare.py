@@ -18,7 +18,8 @@ class Stage(Enum):
 
     GROWTH = "growth"
     SHAPE = "shape"
-    SEASON = "season"
+    MATERIAL = "material"
+    MODIFIER = "modifier"
 
 
 @dataclass(frozen=True)

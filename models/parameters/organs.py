@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .declare import Color, declare
+from .declare import Color, Stage, declare
 
 _BROAD = "!blade.form=needles"
 _SIMPLE = "blade.form=simple"
@@ -60,8 +60,10 @@ class Blade:
         (0.36, 0.14, 0.025), "Second Autumn Color", "The other end of the range of turned leaves"
     )
     stalk_color: Color = declare((0.16, 0.2, 0.05), "Stalk Color", "The petiole, or the twigs of a spray")
-    gloss: float = declare(0.4, "Gloss", "From matte (0) to waxy (1)")
-    translucency: float = declare(0.6, "Translucency", "How much the leaf glows when lit from behind")
+    gloss: float = declare(0.4, "Gloss", "From matte (0) to waxy (1)", stage=Stage.MATERIAL)
+    translucency: float = declare(
+        0.6, "Translucency", "How much the leaf glows when lit from behind", stage=Stage.MATERIAL
+    )
 
 
 _PETALS = "flower.form=petals"
@@ -111,4 +113,4 @@ class Fruit:
     color: Color = declare((0.4, 0.025, 0.02), "Color", "The ripe fruit")
     base_color: Color = declare((0.3, 0.06, 0.02), "Base Color", "The base of the fruit, or of each scale")
     stalk_color: Color = declare((0.16, 0.15, 0.05), "Stalk Color", "The stalks and the cup")
-    gloss: float = declare(0.5, "Gloss", "From matte (0) to polished (1)")
+    gloss: float = declare(0.5, "Gloss", "From matte (0) to polished (1)", stage=Stage.MATERIAL)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import limits
+from .. import chance, limits
 from ..arrays import Array, dot, expand, norm, pick, unit, vectors
 from ..parameters.body import Wood
-from ..skeleton import Skeleton
+from ..skeleton import Kind, Skeleton
 
 _TURN_PER_RING = 0.3  # radians, at detail 1
 _FINEST_CURVE = 0.07  # meters between rings, at detail 1
@@ -25,6 +25,13 @@ class Axes:
     segments: Array  # (shoots,) ring intervals along each shoot
     host_direction: Array  # (axes, 3) of the wood that each axis grows from
     host_radius: Array  # (axes,) zero for the trunk
+    phase: Array  # (axes,) from 0 to 1, which sets each axis's bark and ridges apart
+    shoot: Array  # (rings,) the shoot that each ring is on; a joint belongs to the shoot that it ends
+    place: Array  # (rings,) along that shoot
+
+    def spread(self, skeleton: Skeleton, steps: Array) -> Array:
+        """At each ring, the total from the tree's base of a quantity that rises by `steps` along each shoot."""
+        return (skeleton.accumulated(steps)[self.shoot] + steps[self.shoot] * self.place).astype(np.float32)
 
     def locate(self, shoots: Array, place: Array) -> tuple[Array, Array]:
         """The ring before each place on a shoot, and the share of the way to the next."""
@@ -32,9 +39,8 @@ class Axes:
         step = np.minimum(position.astype(np.int64), self.segments[shoots] - 1)
         return self.first_ring[shoots] + step, (position - step).astype(np.float32)
 
-    def at(self, shoots: Array, place: Array) -> tuple[Array, Array, Array]:
-        """Point (n, 3), unit direction (n, 3) and radius (n,) at places along shoots."""
-        ring, share = self.locate(shoots, place)
+    def at(self, ring: Array, share: Array) -> tuple[Array, Array, Array]:
+        """Point (n, 3), unit direction (n, 3) and radius (n,) at places that `locate` gave."""
         before = pick(self.center, ring)
         chord = pick(self.center, ring + 1) - before
         radius = self.radius[ring] + share * (self.radius[ring + 1] - self.radius[ring])
@@ -58,12 +64,12 @@ class Axes:
         counts = np.diff(self.offsets)
         repeats = np.repeat(np.maximum(np.rint(2 * np.pi * self.girth / tile), 1), counts)
         turns = self.running(norm(np.diff(self.center, axis=0)) / (np.pi * (self.radius[1:] + self.radius[:-1])))
-        stagger = np.repeat((np.arange(len(counts)) * 0.618034 % 1).astype(np.float32), counts)
-        return repeats, turns * repeats + stagger
+        return repeats, turns * repeats + np.repeat(self.phase, counts)
 
 
-def trace_axes(skeleton: Skeleton, wood: Wood) -> Axes:
-    successor = _successors(skeleton, wood)
+def trace_axes(skeleton: Skeleton, wood: Wood, past: Array | None = None) -> Axes:
+    """Shoots in the mask `past` get plain axes of their own, and leave the others as they would be without them."""
+    successor = _successors(skeleton, wood, past)
     head = _heads(successor)
     rows = np.argsort(head, kind="stable")  # from here on, arrays are in this order
     first = head[rows] == rows
@@ -85,6 +91,8 @@ def trace_axes(skeleton: Skeleton, wood: Wood) -> Axes:
     bend = norm(leaving - direction) + norm(arriving - direction)
     curved = np.minimum(bend / _TURN_PER_RING, length / _FINEST_CURVE)
     wanted = np.maximum(curved, _rings_for_swelling(skeleton, wood, rows, first, length, starts[:, 3]))
+    if past is not None:
+        wanted *= ~past[rows] | (starts[:, 3] > 2 * THINNEST_COLLAR)
     segments = np.clip(np.ceil(wanted * wood.detail), 1, 32).astype(np.int64)
 
     counts = segments + first
@@ -111,6 +119,9 @@ def trace_axes(skeleton: Skeleton, wood: Wood) -> Axes:
         segments=segments[by_row],
         host_direction=np.zeros((np.count_nonzero(first), 3), np.float32),
         host_radius=np.zeros(np.count_nonzero(first), np.float32),
+        phase=chance.uniform(skeleton.lineage[rows[first]], "bark").astype(np.float32),
+        shoot=rows[shoot],
+        place=share * reach.astype(np.float32)[rows][shoot],
     )
     side_shoots = rows[first][1:]
     _seat(axes, side_shoots, mothers, np.minimum(skeleton.place[side_shoots] / reach[mothers], 1))
@@ -118,9 +129,11 @@ def trace_axes(skeleton: Skeleton, wood: Wood) -> Axes:
     return axes
 
 
-def _successors(skeleton: Skeleton, wood: Wood) -> Array:
+def _successors(skeleton: Skeleton, wood: Wood, past: Array | None) -> Array:
     """For each shoot, the daughter through which its wood runs on, or -1: the thickest, if she can."""
-    able = skeleton.alive & (skeleton.parent >= 0)
+    able = skeleton.alive & (skeleton.parent >= 0) & (skeleton.kind[skeleton.parent] != Kind.STUMP)
+    if past is not None:
+        able &= past == past[skeleton.parent]
     if not wood.smoothing:
         # Straight shoots keep their full length, and a tube cannot be mitered round a hairpin.
         chord = skeleton.tip - skeleton.start
@@ -206,7 +219,7 @@ def _seat(axes: Axes, shoots: Array, mothers: Array, place: Array) -> None:
         moved = np.zeros(len(axes.segments), bool)
         moved[shoots[unsettled]] = True
         unsettled = np.flatnonzero(moved[mothers])
-    _, axes.host_direction[1:], axes.host_radius[1:] = axes.at(mothers, place)
+    _, axes.host_direction[1:], axes.host_radius[1:] = axes.at(ring, share)
     # The base must lie inside the host even where that has only three sides.
     axes.radius[base] = np.minimum(axes.radius[base], 0.85 * axes.host_radius[1:])
 

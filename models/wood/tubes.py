@@ -58,7 +58,7 @@ def side_count(radius: Array, detail: float) -> Array:
 
 
 def build_tubes(axes: Axes, species: Species) -> tuple[list[Surface], Array]:
-    """The wood as surfaces to join, and the radius at each of their vertices (v,)."""
+    """The wood as surfaces to join, and the ring of each of their vertices (v,)."""
     counts = np.diff(axes.offsets)
     sides = side_count(axes.girth, species.wood.detail)
     limits.check(int(sides @ counts), limits.VERTICES, "vertices", "lower the age or wood.detail")
@@ -71,7 +71,7 @@ def build_tubes(axes: Axes, species: Species) -> tuple[list[Surface], Array]:
     is_tip = np.zeros(len(axis), bool)
     is_tip[axes.offsets[1:] - 1] = True
 
-    surfaces, radii = [], []
+    surfaces, owners = [], []
     ring_sides = sides[axis]
     # Axes with the same number of sides make one regular block of vertices.
     for count in np.unique(sides).tolist():
@@ -91,8 +91,8 @@ def build_tubes(axes: Axes, species: Species) -> tuple[list[Surface], Array]:
         outward *= radius[:, :, None]
         outward += pick(axes.center, rings)[:, None]
         surfaces.append(_stitch(outward, is_tip[rings], along[rings], repeats[rings]))
-        radii.append(np.repeat(axes.radius[rings], count))
-    return surfaces, np.concatenate(radii)
+        owners.append(np.repeat(rings.astype(np.int32), count))
+    return surfaces, np.concatenate(owners)
 
 
 def _frames(axes: Axes, chords: Array) -> tuple[Array, Array]:
@@ -113,7 +113,7 @@ def _frames(axes: Axes, chords: Array) -> tuple[Array, Array]:
 
 def _fluting(axes: Axes, rings: Array, axis: Array, distance: Array, angle: Array, species: Species) -> Array:
     """Ridges that wind slowly up thick wood and deepen into buttresses; shares of the radius (rings, sides)."""
-    phase = (axis * 1.7 + species.seed % 1000 * 2.3)[:, None]
+    phase = 100 * axes.phase[axis, None]
     rise = (distance / np.maximum(axes.radius[axes.offsets[axis] + 1], 0.05))[:, None]
 
     def ridges(count: int, winding: float) -> Array:

@@ -1,0 +1,1 @@
+"""What the modifier needs to move a tree: its sway in the wind, and the story of its growth."""

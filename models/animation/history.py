@@ -1,0 +1,132 @@
+"""Every shoot that a tree ever had, gathered year by year while it grows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Table, pick, vectors
+from ..growth.plant import Plant
+from ..skeleton import ALIVE, Skeleton
+
+NEVER = 30_000  # the year in which a shoot that is still there goes
+# Besides the final pose, sag is kept at these shares of the final age, and blended between them.
+POSES = (0, 1 / 3, 2 / 3)
+
+
+@dataclass
+class Lives(Table):
+    """One row per shoot, as it was last seen. Lengths are in meters."""
+
+    lineage: Array
+    mother: Array  # her lineage
+    born: Array
+    last: Array  # the last year in which it was seen
+    last_tip: Array  # the last year in which it bore a bud
+    kind: Array
+    follows: Array
+    place: Array
+    radius0: Array
+    radius1: Array
+    first_radius: Array
+    added_radius: Array  # its radius less the first, summed over its years
+    light: Array  # when it last bore a bud
+    toward_light: Array  # (n, 3)
+    run: Array  # (n, 3) from start to tip
+    runs: Array  # (n, 3 * len(POSES)) the same in each pose
+
+
+@dataclass
+class Chronicle:
+    """A tree with its past. `lives` and the mask `past` are in the rows of `skeleton`."""
+
+    skeleton: Skeleton
+    lives: Lives
+    past: Array  # the shoots that are gone
+    present: Array  # the row of each shoot of the tree as it stands
+
+
+class History:
+    def __init__(self) -> None:
+        self._gone: list[Lives] = []
+        self._now: Lives | None = None
+
+    def record(self, plant: Plant) -> None:
+        """Call this once for each year, from year 0."""
+        shoots, buds, year = plant.shoots, plant.buds, plant.year
+        radius0, radius1 = shoots.radii(plant.species.wood)
+        run, count = (shoots.tip - shoots.start).astype(np.float32), len(shoots)
+        now = Lives(
+            lineage=shoots.lineage.copy(),
+            mother=shoots.lineage[shoots.parent],
+            born=shoots.born.copy(),
+            last=np.full(count, year, np.int16),
+            last_tip=shoots.born.copy(),
+            kind=shoots.kind.copy(),
+            follows=shoots.follows.copy(),
+            place=shoots.place.copy(),
+            radius0=radius0,
+            radius1=radius1,
+            first_radius=radius0.astype(np.float32),
+            added_radius=np.zeros(count, np.float32),
+            light=np.ones(count, np.float32),
+            toward_light=np.zeros((count, 3), np.float32, order="F"),
+            run=run,
+            runs=np.tile(run.T, (len(POSES), 1)).T,
+        )
+        if before := self._now:
+            old = np.flatnonzero(shoots.born < year)
+            source = _find(before.lineage, shoots.lineage[old])
+            for name in ("last_tip", "first_radius", "added_radius", "light", "toward_light"):
+                getattr(now, name)[old] = pick(getattr(before, name), source)
+            settled = 3 * sum(year > share * plant.species.age for share in POSES)
+            now.runs[old, :settled] = pick(before.runs[:, :settled], source)
+            now.added_radius += radius0 - now.first_radius
+            self._gone.append(before.take(np.bincount(source, minlength=len(before)) == 0))
+        now.last_tip[buds.row], now.light[buds.row], now.toward_light[buds.row] = year, buds.light, buds.toward_light
+        self._now = now
+
+    def chronicle(self, tree: Skeleton) -> Chronicle:
+        """`tree` is the skeleton of the last year recorded."""
+        assert self._now
+        lives = Lives.join([self._now, *self._gone])
+        parent = _find(lives.lineage, lives.mother)
+        parent[0] = -1
+        row, size = _depth_first(parent, lives.born)
+        order = np.argsort(row)
+        lives, present = lives.take(order), row[: len(tree)]
+        skeleton = Skeleton(
+            parent=np.where(parent < 0, -1, row[parent])[order],
+            end=(row + size)[order],
+            died=np.full(len(lives), ALIVE, np.int16),
+            start=lives.run,
+            tip=lives.run,
+            **{name: getattr(lives, name) for name in _SHARED},
+        )
+        skeleton.start = vectors(*(skeleton.accumulated(column) for column in lives.run.T))
+        skeleton.tip = skeleton.start + lives.run
+        skeleton.died[present], skeleton.start[present], skeleton.tip[present] = tree.died, tree.start, tree.tip
+        return Chronicle(skeleton, lives, order >= len(tree), present)
+
+
+_SHARED = ("lineage", "born", "kind", "follows", "place", "radius0", "radius1", "light", "toward_light")
+
+
+def _find(lineages: Array, wanted: Array) -> Array:
+    order = np.argsort(lineages)
+    return order[np.searchsorted(lineages[order], wanted)]
+
+
+def _depth_first(parent: Array, born: Array) -> tuple[Array, Array]:
+    """Each shoot's row in depth-first order, and the number of rows that it and all it carries take."""
+    by_year = np.argsort(born, kind="stable")[1:]
+    cohorts = np.split(by_year, np.flatnonzero(np.diff(born[by_year])) + 1)
+    size = np.ones(len(parent), np.int64)
+    for cohort in reversed(cohorts):
+        np.add.at(size, parent[cohort], size[cohort])
+    sisters = np.argsort(parent, kind="stable")
+    before = np.cumsum(size[sisters]) - size[sisters]
+    row = np.empty_like(size)
+    row[sisters] = before - before[np.searchsorted(parent[sisters], parent[sisters])]
+    for cohort in cohorts:
+        row[cohort] += row[parent[cohort]] + 1
+    return row, size

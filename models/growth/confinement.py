@@ -1,0 +1,137 @@
+"""How obstacles, a crown shape and neighboring trees stop, turn and shade a plant's shoots."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import UP, Array, cell_keys, dot, pick, pooled, square_to, unit
+from ..parameters import Species
+from ..rules.buds import SHORTEST, Buds, Rank
+from ..site import Site, barrier
+from ..site.barrier import FARTHEST, Barrier
+from .shoots import Shoots, radius
+
+# Square meters of leaf that cast as much shade as one of wall: it lets 5% through.
+_OPAQUE = 6.0
+# Limbs stop a cell further from an obstacle than twigs, since they will thicken.
+_OBSTACLE_GAPS = np.array([FARTHEST, FARTHEST, FARTHEST - 1])  # by Rank
+_HULL_GAPS = np.array([FARTHEST, FARTHEST, 2])
+_CREEP = 2e-4  # meters a year
+_NOTHING = np.zeros((0, 3)), np.zeros(0)
+
+
+class Confinement:
+    def __init__(self, species: Species, site: Site) -> None:
+        crown = species.crown
+        # The grid does not depend on the age, so that an older tree is the same individual.
+        size = max(crown.height, crown.spread) if crown.enabled else 12 * species.stem.length
+        reach = (2.2 if crown.enabled else 10) * size
+        self._obstacles = None if site.obstacles is None else barrier.around(site.obstacles, size / 200, reach)
+        self._hull = None
+        if site.hull is not None:
+            self._hull = barrier.within_mesh(site.hull)
+        elif species.shape.form != "none":
+            self._hull = barrier.within_shape(species.shape)
+        if self._hull:
+            inside = self._hull.centers(self._hull.gap > 1)
+            self._entrance = inside[inside[:, 2] <= np.quantile(inside[:, 2], 0.2)].mean(axis=0)
+        self._walls = _NOTHING
+        if self._obstacles and species.light.enabled:
+            points = self._obstacles.centers(self._obstacles.gap == 0)
+            area = np.full(len(points), _OPAQUE * self._obstacles.cell**2)
+            self._walls = pooled(points, area, species.light.cell / 2)
+        self._personal_space = 1.5 * species.light.cell
+        # Points (n, 3) and leaf areas (n,) of other trees' crowns, which a grove sets each year.
+        self.neighbors = _NOTHING
+
+    @property
+    def active(self) -> bool:
+        return bool(self._obstacles or self._hull or len(self.neighbors[1]))
+
+    def adapted(self, species: Species) -> Species:
+        """A clipped tree reaches further, forks more and sheds less, and so fills the corners of its shape."""
+        if not self._hull:
+            return species
+        crown, shedding = species.crown, species.shedding
+        return replace(
+            species,
+            crown=replace(
+                crown, spread=1.4 * crown.spread, spacing=0.6 * crown.spacing, sprouting=max(crown.sprouting, 0.5)
+            ),
+            shedding=replace(shedding, shyness=0, breakage=0, upkeep=0, threshold=0.6 * shedding.threshold),
+        )
+
+    def shading(self, tips: Array) -> tuple[Array, Array]:
+        """Points and leaf areas for what is near enough to shade a crown of these tips."""
+        if not self.active:
+            return _NOTHING
+        # The rays that stand for the low sky are level, and would pass under crowns that in truth hide it.
+        skirts = self.neighbors[0] * (1, 1, 0.5), 0.7 * self.neighbors[1]
+        points, area = (np.concatenate(parts) for parts in zip(self._walls, self.neighbors, skirts, strict=True))
+        low, high = tips.min(axis=0), tips.max(axis=0)
+        margin = np.array([1, 1, 2]) * (3 + 0.25 * high[2])
+        near = ((points > low - margin * (1, 1, 0) - 0.5 * UP) & (points < high + margin)).all(axis=1)
+        return points[near], area[near]
+
+    def confine(self, born: Buds, start: Array, year: int) -> Array:
+        """Turn and shorten new shoots. Returns a mask of those that have room; an axis always creeps on."""
+        free = np.ones(len(born))
+        if len(self.neighbors[1]):
+            tips = start + born.direction * born.length[:, None]
+            taken = cell_keys(self.neighbors[0], self._personal_space, year)
+            free[np.isin(cell_keys(tips, self._personal_space, year), taken) & (born.rank != Rank.LEADER)] = 0
+        if self._hull:
+            outside = self._hull.at(start) == 0
+            rising = np.flatnonzero(outside & born.follows)
+            _point(born, rising, born.direction[rising] + unit(self._entrance - start[rising]))
+            free[outside & ~born.follows] = 0
+        if self._obstacles:
+            rows = _deflect(born, start, self._obstacles)
+            free[rows] = np.minimum(
+                free[rows], _free_share(born.take(rows), start[rows], self._obstacles, _OBSTACLE_GAPS)
+            )
+        # A tip that is held back weakens, and so makes way for the ones that are not.
+        born.vigor = born.vigor * np.where(born.rank == Rank.LEADER, 1, 0.75 + 0.25 * free)
+        fits = born.follows | (free > 0.25)
+        if self._hull:
+            # As under a gardener's shears, shoots are cut short and lose no vigor, so the surface grows dense.
+            free = np.minimum(free, _free_share(born, start, self._hull, _HULL_GAPS))
+            fits &= born.follows | (free > 0)
+        born.length = np.maximum(born.length * free, np.minimum(born.length, _CREEP))
+        return fits
+
+    def intruding(self, shoots: Shoots, buds: Buds, species: Species) -> Array:
+        """The rows that have sagged or swollen to where they may not be. What carries half the crown is spared."""
+        lost = np.zeros(len(shoots), bool)
+        if self._hull:
+            lost |= self._hull.at(shoots.tip) == 0
+        if self._obstacles:
+            segment, _, gap = self._obstacles.along(shoots.start, shoots.tip)
+            closest = np.minimum(1 + radius(shoots.pipes, species.wood) // self._obstacles.cell, FARTHEST - 1)
+            lost[segment[gap <= closest[segment]]] = True
+        if not lost.any():
+            return np.flatnonzero(lost)
+        lost[0] = False
+        return np.flatnonzero(lost & (shoots.carried(np.bincount(buds.row, minlength=len(shoots))) <= len(buds) / 2))
+
+
+def _free_share(born: Buds, start: Array, wall: Barrier, gaps: Array) -> Array:
+    return wall.free_share(start, start + born.direction * born.length[:, None], gaps[born.rank])
+
+
+def _deflect(born: Buds, start: Array, wall: Barrier) -> Array:
+    """Turn the shoots that would run into an obstacle along it, and return their rows."""
+    run = born.direction * born.length[:, None]
+    free = _free_share(born, start, wall, _OBSTACLE_GAPS)
+    rows = np.flatnonzero(free < 1)
+    direction = pick(born.direction, rows)
+    away = unit(wall.away(start[rows] + run[rows] * free[rows, None] + direction * wall.cell))
+    # Met head on, a shoot turns up or to the light.
+    wanted = direction + 0.25 * UP + 0.5 * pick(born.toward_light, rows)
+    _point(born, rows, square_to(wanted, away) + away * np.maximum(dot(direction, away), 0.08)[:, None])
+    return rows
+
+
+def _point(born: Buds, rows: Array, direction: Array) -> None:
+    born.direction[rows] = unit(direction)
+    born.opening[rows] = square_to(pick(born.opening, rows), pick(born.direction, rows))

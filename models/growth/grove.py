@@ -1,0 +1,60 @@
+"""Trees that grow together, shade each other and keep out of each other's crowns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array, pooled, transformed
+from ..parameters import Species
+from ..site import OPEN_GROUND, Site
+from .plant import Plant
+
+
+@dataclass(frozen=True, eq=False)
+class Planting:
+    species: Species
+    site: Site = OPEN_GROUND
+    to_world: Array = field(default_factory=lambda: np.eye(4))
+
+
+def grow_together(plantings: Sequence[Planting]) -> Iterator[tuple[int, Plant]]:
+    """A tree's number and plant, after each year of each. All end in the same year, so the young start late."""
+    plants: dict[int, Plant] = {}
+    for years_left in range(max(planting.species.age for planting in plantings), -1, -1):
+        if len(plants) > 1:
+            _introduce(plants, plantings)
+        for number, planting in enumerate(plantings):
+            if number in plants:
+                plants[number].advance()
+            elif planting.species.age == years_left:
+                plants[number] = Plant(planting.species, planting.site)
+            else:
+                continue
+            yield number, plants[number]
+
+
+def _introduce(plants: dict[int, Plant], plantings: Sequence[Planting]) -> None:
+    """Tell each plant where the others' leaves are, before any of them grows."""
+    crowns = {}
+    for number, plant in plants.items():
+        if len(plant.buds):
+            matrix = plantings[number].to_world
+            points, area = pooled(*plant.leaves(), plant.species.light.cell)
+            points = transformed(points, matrix)
+            crowns[number] = points, area * _area_scale(matrix), points.min(axis=0), points.max(axis=0)
+    for number, (_, _, low, high) in crowns.items():
+        to_local = np.linalg.inv(plantings[number].to_world)
+        margin = 3 / _area_scale(to_local) ** 0.5 + 0.5 * (high[2] - low[2])
+        near = [
+            crown
+            for other, crown in crowns.items()
+            if other != number and (crown[2][:2] < high[:2] + margin).all() and (crown[3][:2] > low[:2] - margin).all()
+        ]
+        points = np.concatenate([np.zeros((0, 3)), *(crown[0] for crown in near)])
+        area = np.concatenate([np.zeros(0), *(crown[1] for crown in near)])
+        plants[number].confinement.neighbors = transformed(points, to_local), area * _area_scale(to_local)
+
+
+def _area_scale(matrix: Array) -> float:
+    return float(abs(np.linalg.det(matrix[:3, :3])) ** (2 / 3))

@@ -1,0 +1,74 @@
+"""The panels for placing, pruning and animating trees."""
+
+import bpy
+from bpy.types import Context
+
+from ..scene.settings import is_tree, read_cuts
+from ..scene.surroundings import ROLES
+from .sidebar import Sidebar, TreePanel, draw_note, draw_parameter, shown_keys, tree_form
+
+
+class BUDWOOD_PT_surroundings(TreePanel, bpy.types.Panel):
+    bl_label = "Surroundings"
+
+    def draw(self, context: Context) -> None:
+        form = tree_form(self.layout, context).column()
+        form.use_property_split = True
+        for role, icon in zip(ROLES, ("OUTLINER_COLLECTION", "MESH_DATA", "CURVE_DATA"), strict=True):
+            form.prop(context.object.data.budwood.surroundings, role, icon=icon)
+        super().draw(context)
+
+
+class BUDWOOD_PT_pruning(TreePanel, bpy.types.Panel):
+    bl_label = "Pruning"
+
+    def draw(self, context: Context) -> None:
+        from ..scene.record import missed_cuts
+
+        data, form = context.object.data, tree_form(self.layout, context)
+        form.operator("budwood.prune", icon="SCULPTMODE_HLT")
+        cuts, missed = read_cuts(data), missed_cuts(data)
+        for number, cut in enumerate(cuts):
+            row = form.row()
+            row.alert, row.active = cut in missed, cut.year <= data.budwood.age
+            row.label(text=f"At {cut.year} years" + ": branch is gone" * (cut in missed))
+            row.operator("budwood.remove_cut", text="", icon="X", emboss=False).index = number
+        if len(cuts) > 1:
+            form.operator("budwood.remove_cut", text="Remove All Cuts").index = -1
+
+
+class BUDWOOD_PT_animation(TreePanel, bpy.types.Panel):
+    bl_label = "Animation"
+
+    def draw(self, context: Context) -> None:
+        from ..scene.modifier import find_modifier, input_property
+        from ..scene.tree_nodes import SHOWN_AGE
+
+        obj, form = context.object, tree_form(self.layout, context)
+        if obj.data.budwood.animation.growth and (modifier := find_modifier(obj)):
+            draw_parameter(form, obj, "animation.growth")
+            keyable = form.column()
+            keyable.use_property_split = keyable.use_property_decorate = True
+            keyable.prop(*input_property(modifier, SHOWN_AGE), text=SHOWN_AGE)
+        else:
+            form.operator("budwood.bake_growth", icon="TIME")
+        form.separator(type="LINE", factor=2)
+        for key in shown_keys(obj.data.budwood, "wind"):
+            draw_parameter(form, obj, key)
+
+
+class BUDWOOD_PT_grove(Sidebar, bpy.types.Panel):
+    bl_label = "Grove"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        from ..scene.site import grove_of
+
+        for name in ("grow_grove", "leave_grove", "scatter"):
+            self.layout.operator(f"budwood.{name}")
+        if is_tree(context.object) and context.object.data.budwood.grove:
+            count = len(grove_of(context.object.data))
+            draw_note(self.layout, context, f"One of {count} in a grove. Press Regrow after moving any.")
+
+
+CLASSES = (BUDWOOD_PT_surroundings, BUDWOOD_PT_pruning, BUDWOOD_PT_animation, BUDWOOD_PT_grove)

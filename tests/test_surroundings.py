@@ -1,0 +1,248 @@
+"""Obstacles, crown shapes, guides, leaning, cuts and groves, in the core."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from budwood import BudwoodError, grow, load_species, measure
+from budwood.formats.presets import parse_preset, preset_text
+from budwood.models.growth import grow_years
+from budwood.models.growth.grove import Planting, grow_together
+from budwood.models.parameters.direction import Cut
+from budwood.models.picking import nearest_shoot, shoot_on_ray
+from budwood.models.site import Site
+from budwood.models.site.triangles import encloses, surface_points
+from budwood.models.skeleton import Kind
+
+RULES = [("quercus-serrata", 18), ("cornus-kousa", 10), ("magnolia-denudata", 22), ("p-model", 8)]
+
+
+def species_at(name, age, **changes):
+    return load_species(name).updated({"age": age, **changes})
+
+
+def grown(species, **site):
+    *_, plant = grow_years(species, Site(**site))
+    return plant.skeleton()
+
+
+def box(low, high):
+    corners = np.array(list(product(*zip(low, high, strict=True))), float)
+    quads = np.array([(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)])
+    return corners[np.vstack([quads[:, :3], quads[:, [0, 2, 3]]])]
+
+
+def wood(skeleton):
+    """Points all along the shoots, and the radius at each."""
+    share = np.linspace(0, 1, 9)[:, None, None]
+    return (skeleton.start * (1 - share) + skeleton.tip * share).reshape(-1, 3), np.tile(skeleton.radius0, 9)
+
+
+def wood_in_box(skeleton, low, high):
+    points, radius = wood(skeleton)
+    return np.count_nonzero(np.linalg.norm(points - np.clip(points, low, high), axis=1) < radius)
+
+
+@pytest.mark.parametrize(("name", "age"), [*RULES, ("salix-babylonica", 14)])
+@pytest.mark.parametrize("corners", [((0.8, -6, 0), (6, 6, 9)), ((-0.7, -4, 2.4), (4, 4, 2.41))], ids=["wall", "roof"])
+def test_no_wood_is_inside_an_obstacle(name, age, corners):
+    species = species_at(name, age)
+    free, held = grow(species), grown(species, obstacles=box(*corners))
+    assert wood_in_box(free, *corners) > 0
+    assert wood_in_box(held, *corners) == 0
+    assert len(held) > len(free) / 20
+
+
+def test_a_wall_that_no_shoot_reaches_still_shades():
+    species = species_at("quercus-serrata", 14)
+    free = grow(species)
+    edge = free.tip[:, 0].max() + 0.6
+    shaded = grown(species, obstacles=box((edge, -9, 0), (edge + 0.2, 9, 14)))
+    assert shaded.toward_light[shaded.terminal, 0].mean() < free.toward_light[free.terminal, 0].mean() - 0.05
+    assert np.count_nonzero(shaded.tip[:, 0] > 0.5) < 0.8 * np.count_nonzero(free.tip[:, 0] > 0.5)
+
+
+def test_the_ground_and_far_objects_change_nothing():
+    species = species_at("cornus-kousa", 7)
+    triangles = np.vstack([box((-500, -500, -1), (500, 500, 0.1)), box((900, 0, 0), (910, 5, 5))])
+    assert np.array_equal(grown(species, obstacles=triangles).tip, grow(species).tip)
+
+
+def test_a_tree_among_obstacles_is_the_same_individual_at_every_age():
+    site = Site(obstacles=box((0.8, -6, 0), (6, 6, 4)))
+    on_the_way = next(p.skeleton() for p in grow_years(species_at("cornus-kousa", 12), site) if p.year == 8)
+    assert np.array_equal(on_the_way.tip, grown(species_at("cornus-kousa", 8), obstacles=site.obstacles).tip)
+
+
+def test_surface_points_cover_any_triangle():
+    random = np.random.default_rng(1)
+    triangles = random.normal(size=(12, 3, 3)) * random.choice([0.02, 1], (12, 1, 3))
+    points = np.vstack(list(surface_points(triangles, 0.1, np.full(3, -9), np.full(3, 9))))
+    probes = np.einsum("pc,tcx->ptx", random.dirichlet([0.3] * 3, 30), triangles).reshape(-1, 3)
+    assert np.linalg.norm(probes[:, None] - points, axis=2).min(axis=1).max() <= 0.1
+
+
+def test_only_a_closed_surface_encloses():
+    cube = box((-1, -1, -1), (1, 1, 1))
+    assert encloses(cube, np.zeros(3))
+    assert encloses(cube[:, ::-1], np.zeros(3))
+    assert not encloses(cube, np.array([0, 0, 1.1]))
+    assert not encloses(cube[1:], np.zeros(3))
+
+
+OUTLINES = {
+    "ball": lambda up: np.sqrt(np.maximum(1 - (2 * up - 1) ** 2, 0)),
+    "dome": lambda up: np.sqrt(np.maximum(1 - up**2, 0)),
+    "cone": lambda up: 1 - up,
+    "column": np.ones_like,
+}
+
+
+@pytest.mark.parametrize("form", OUTLINES)
+def test_a_crown_stays_in_its_shape_and_fills_it(form):
+    shape = {"shape.form": form, "shape.width": 3, "shape.height": 3, "shape.base": 2}
+    tree = grow(species_at("quercus-serrata", 22, **shape))
+    tips = tree.tip[tree.terminal]
+    out, up = np.hypot(tips[:, 0], tips[:, 1]) / 1.5, (tips[:, 2] - 2) / 3
+    assert 0 < up.min() < 0.25
+    assert 0.85 < up.max() < 1
+    assert (out < OUTLINES[form](up) + 0.02).all()
+    assert np.median(out / np.maximum(OUTLINES[form](up), 0.01)) > 0.65
+
+
+@pytest.mark.parametrize(("name", "age"), RULES)
+def test_a_trunk_finds_a_mesh_to_one_side_and_the_crown_stays_in_it(name, age):
+    low, high = (0.5, -1, 1.5), (3, 1, 4)
+    tree = grown(species_at(name, age), hull=box(low, high))
+    tips = tree.tip[tree.terminal]
+    assert len(tips) > 15
+    assert ((tips > low) & (tips < high)).all()
+
+
+def test_a_flat_mesh_is_refused_as_a_crown():
+    with pytest.raises(BudwoodError, match="encloses no room"):
+        grown(species_at("h-model", 2), hull=box((-2, -2, 3), (2, 2, 3)))
+
+
+@pytest.mark.parametrize(("name", "age"), RULES)
+@pytest.mark.parametrize("backward", [False, True])
+def test_the_trunk_follows_a_guide_drawn_in_either_direction(name, age, backward):
+    rise = np.linspace(0, 1, 300)
+    line = np.column_stack([0.7 * np.sin(2 * np.pi * rise), 0.4 * rise, 4 * rise])
+    tree = grown(species_at(name, age), guide=line[::-1] if backward else line)
+    points, _ = wood(tree.take(tree.order == 0))
+    assert np.linalg.norm(line[:, None] - points, axis=2).min(axis=1).max() < 0.05 * tree.tip[:, 2].max()
+
+
+@pytest.mark.parametrize("cause", ["sun", "wind"])
+def test_a_tree_leans_the_way_that_it_is_told(cause):
+    def center(**changes):
+        tree = grow(species_at("quercus-serrata", 14, **changes))
+        return tree.tip[tree.terminal].mean(axis=0)
+
+    x, y, _ = center(**{f"lean.{cause}": 1, f"lean.{cause}_direction": 90}) - center()
+    assert y > max(0.6, 2 * abs(x))
+
+
+def cut_limb(species):
+    """The species with its thickest side limb cut, and the lineages that the cut removes."""
+    tree = grow(species)
+    row = np.argmax(tree.radius0 * ~tree.follows * tree.alive)
+    return replace(species, cuts=(Cut(int(tree.lineage[row]), species.age),)), tree.lineage[row + 1 : tree.end[row]]
+
+
+@pytest.mark.parametrize(("name", "age"), RULES)
+def test_a_cut_removes_its_branch_alone_stays_cut_and_is_answered(name, age):
+    age -= 3
+    pruned, removed = cut_limb(species_at(name, age))
+    assert set(grow(species_at(name, age)).lineage) - set(grow(pruned).lineage) == set(removed) != set()
+    earlier = pruned.updated({"age": age - 1})
+    assert np.array_equal(grow(earlier).tip, grow(replace(earlier, cuts=())).tip)
+    answered = False
+    for plant in grow_years(pruned.updated({"age": age + 4})):
+        shoots = plant.shoots
+        assert not plant.missed_cuts
+        assert plant.year < age or not np.isin(shoots.lineage, removed).any()
+        answered |= (shoots.kind[shoots.parent] == Kind.STUMP)[1:].any()
+    assert answered
+
+
+def test_a_tree_cut_to_the_ground_grows_again_from_the_stump():
+    species = species_at("quercus-serrata", 10)
+    felled = replace(species, cuts=(Cut(int(grow(species).lineage[0]), 10),))
+    assert measure(grow(felled), felled)["leaves"] == 0
+    assert grow(felled.updated({"age": 20})).tip[:, 2].max() > 2
+
+
+def test_a_cut_whose_branch_is_gone_is_reported(cli, tmp_path):
+    pruned, _ = cut_limb(species_at("cornus-kousa", 5))
+    assert parse_preset(preset_text(pruned)) == pruned
+    (tmp_path / "pruned.toml").write_text(preset_text(pruned), encoding="utf-8")
+    assert cli("measure", tmp_path / "pruned.toml")[::2] == (0, "")
+    status, _, warning = cli("measure", tmp_path / "pruned.toml", "--seed", 2)
+    assert status == 0
+    assert f"no shoot L{pruned.cuts[0].lineage:016x} to cut in year 5" in warning
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("[cut]\nyear = 1", "two pairs of brackets"),
+        ("[[cut]]\nyear = 1\nlineage = 5", "16 hex digits"),
+        ('[[cut]]\nyear = -1\nlineage = "L0123456789abcdef"', "year of cut 1"),
+        ('[[cut]]\nyears = 1\nlineage = "L0123456789abcdef"', "did you mean 'year'"),
+    ],
+)
+def test_a_bad_cut_is_refused(text, cause):
+    with pytest.raises(BudwoodError, match=cause):
+        parse_preset(text)
+
+
+def test_picking_finds_the_shoot_under_a_ray_or_near_a_point():
+    tree = grow(species_at("h-model", 3))
+    point = tree.along(np.array([5]), np.array([0.4]))[0]
+    sideways = np.cross(tree.tip[5] - tree.start[5], (0.3, 0.2, 1))
+    sideways /= np.linalg.norm(sideways)
+    assert shoot_on_ray(tree, point - 9 * sideways, sideways, 0.001) == (5, pytest.approx(0.4))
+    assert shoot_on_ray(tree, point + 9 * sideways, sideways, 0.001) is None
+    assert nearest_shoot(tree, point + 0.01 * sideways) == (5, pytest.approx(0.4))
+
+
+def planted(species, x, y):
+    matrix = np.eye(4)
+    matrix[:2, 3] = x, y
+    return Planting(species, to_world=matrix)
+
+
+def grove(plantings):
+    return [plant.skeleton() for _, plant in sorted(dict(grow_together(plantings)).items())]
+
+
+def test_an_inner_tree_has_a_higher_crown_base_than_the_same_seed_alone():
+    spots = [(0, 0), *((2.6 * np.cos(a), 2.6 * np.sin(a)) for a in np.arange(6) * np.pi / 3)]
+    species = [species_at("quercus-serrata", 20, seed=seed) for seed in range(1, 8)]
+    inner, *_ = grove([planted(each, *spot) for each, spot in zip(species, spots, strict=True)])
+    alone = grow(species[0])
+    assert measure(inner, species[0])["crown_base"] > measure(alone, species[0])["crown_base"] + 1
+
+
+def test_crowns_meet_without_passing_through_each_other():
+    species = [species_at("cornus-kousa", 12, seed=seed) for seed in (1, 2)]
+
+    def mingling(first, second):
+        cells = [
+            {tuple(cell) for cell in np.floor((tree.tip[tree.terminal] + shift) / 0.3).tolist()}
+            for tree, shift in ((first, 0), (second, (2.5, 0, 0)))
+        ]
+        return len(cells[0] & cells[1])
+
+    together = mingling(*grove([planted(species[0], 0, 0), planted(species[1], 2.5, 0)]))
+    assert 0 < together < mingling(*map(grow, species)) / 3
+
+
+def test_far_trees_of_other_ages_grow_as_they_would_alone():
+    species = [species_at("cornus-kousa", 7), species_at("h-model", 3)]
+    for tree, each in zip(grove([planted(species[0], 0, 0), planted(species[1], 80, 0)]), species, strict=True):
+        assert np.array_equal(tree.tip, grow(each).tip)
