@@ -144,7 +144,10 @@ def test_growth_is_smooth_between_years(tree):
     rises = np.diff([seen.vertices[:, 2].max() for seen in frames])
     assert 0 < rises.min() < rises.max() < 0.12
     area = np.array([(np.linalg.norm(np.array(seen.placements)[:, :3, 1], axis=1) ** 2).sum() for seen in frames])
-    assert (np.abs(np.diff(area)) < 0.12 * area[1:]).all()
+    # Each eighth of a year brings an eighth of that year's gain in leaf area.
+    gains = np.diff(area[::8])
+    assert gains.min() > 0
+    assert np.diff(area) == pytest.approx(np.repeat(gains / 8, 8), rel=0.1)
 
 
 def test_a_baked_tree_shows_its_cut_branch_until_the_cut():

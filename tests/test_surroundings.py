@@ -220,9 +220,10 @@ def grove(plantings):
     return [plant.skeleton() for _, plant in sorted(dict(grow_together(plantings)).items())]
 
 
-def test_an_inner_tree_has_a_higher_crown_base_than_the_same_seed_alone():
+@pytest.mark.parametrize("first", [1, 11, 21])
+def test_an_inner_tree_has_a_higher_crown_base_than_the_same_seed_alone(first):
     spots = [(0, 0), *((2.6 * np.cos(a), 2.6 * np.sin(a)) for a in np.arange(6) * np.pi / 3)]
-    species = [species_at("quercus-serrata", 20, seed=seed) for seed in range(1, 8)]
+    species = [species_at("quercus-serrata", 20, seed=seed) for seed in range(first, first + 7)]
     inner, *_ = grove([planted(each, *spot) for each, spot in zip(species, spots, strict=True)])
     alone = grow(species[0])
     assert measure(inner, species[0])["crown_base"] > measure(alone, species[0])["crown_base"] + 1

@@ -17,6 +17,7 @@ _OPAQUE = 6.0
 _OBSTACLE_GAPS = np.array([FARTHEST, FARTHEST, FARTHEST - 1])  # by Rank
 _HULL_GAPS = np.array([FARTHEST, FARTHEST, 2])
 _CREEP = 2e-4  # meters a year
+_SIDES = 12
 _NOTHING = np.zeros((0, 3)), np.zeros(0)
 
 
@@ -72,6 +73,18 @@ class Confinement:
         margin = np.array([1, 1, 2]) * (3 + 0.25 * high[2])
         near = ((points > low - margin * (1, 1, 0) - 0.5 * UP) & (points < high + margin)).all(axis=1)
         return points[near], area[near]
+
+    def enclosure(self, tips: Array) -> float:
+        """How closely neighbors hem in a crown of these tips (n, 3): 0 alone, 1 with leaves over it on all sides."""
+        points = self.neighbors[0]
+        if not len(points):
+            return 0.0
+        center, height = tips.mean(axis=0), tips[:, 2].max()
+        x, y, _ = (points[points[:, 2] > 0.5 * height] - center).T
+        near = np.hypot(x, y) < 0.5 * height
+        sides = np.unique(np.floor(np.arctan2(y[near], x[near]) / (2 * np.pi) * _SIDES) % _SIDES)
+        # Light from one open side keeps low limbs alive, so an edge tree is far from half enclosed.
+        return (len(sides) / _SIDES) ** 3
 
     def confine(self, born: Buds, start: Array, year: int) -> Array:
         """Turn and shorten new shoots. Returns a mask of those that have room; an axis always creeps on."""

@@ -65,7 +65,8 @@ class Plant:
             woken = woken.take(woken.light > 1.5 * species.shedding.threshold)
         crown.keep_top(self.buds, self.shoots.tip[:, 2][self.buds.row], species)
         growing = flow.fill(self.buds, species)
-        living = shedding.surviving(self.shoots, self.buds, species, year)
+        enclosure = self.confinement.enclosure(self.shoots.tip) if species.light.enabled else 0.0
+        living = shedding.surviving(self.shoots, self.buds, species, year, enclosure)
         if species.cuts:
             living = np.where(self.buds.kind == Kind.STUMP, self.shoots.wakes[self.buds.row] >= year, living)
         growing &= living & ~crown.dwindled(self.buds, species)

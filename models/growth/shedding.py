@@ -14,11 +14,11 @@ _THINNEST_STUB = 0.004  # meters; thinner wood rots away at once
 _LIFT_CHANCE = 0.4  # per year, for a limb on the bole
 
 
-def surviving(shoots: Shoots, buds: Buds, species: Species, year: int) -> Array:
-    """A mask of the buds that are on no shed branch."""
+def surviving(shoots: Shoots, buds: Buds, species: Species, year: int, enclosure: float) -> Array:
+    """A mask of the buds on no shed branch. Neighbors (`enclosure`, 0 to 1) clear a bole as a forest does."""
     shedding, light = species.shedding, species.light
     height = float(shoots.tip[:, 2].max())
-    bole = max(min(shedding.bole, 0.3 * height), 0.5 * species.setting * height)
+    bole = max(min(shedding.bole, 0.3 * height), 0.5 * max(species.setting, enclosure) * height)
     lost = np.zeros(len(shoots), bool)
     if light.enabled:
         profit = -shedding.threshold * shedding.upkeep * light.shoot_area * 1e-4 * shoots.length * shoots.alive
