@@ -22,7 +22,8 @@ def register() -> None:
     settings.register(live.schedule)
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
-    bpy.types.VIEW3D_MT_add.append(menu.draw_entry)
+    for name, entry in menu.ENTRIES.items():
+        getattr(bpy.types, name).append(entry)
     live.register()
     _commands.append(bpy.utils.register_cli_command("budwood", _command))
     if not bpy.app.binary_path:
@@ -34,7 +35,8 @@ def unregister() -> None:
     atexit.unregister(unregister)
     bpy.utils.unregister_cli_command(_commands.pop())
     live.unregister()
-    bpy.types.VIEW3D_MT_add.remove(menu.draw_entry)
+    for name, entry in menu.ENTRIES.items():
+        getattr(bpy.types, name).remove(entry)
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)
     settings.unregister()

@@ -5,13 +5,15 @@ Blender data, which undo may free.
 """
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import bpy
 
 from ..models.errors import BudwoodError
+from ..models.parameters import Species
 from ..models.steps import Steps
-from ..scene.settings import TreeData, all_trees, find_tree, objects_of
+from ..scene.settings import TreeData, all_trees, find_tree, objects_of, read_species
 from .base import redraw_sidebars, show_progress, shown_progress, why_locked, work_a_while
 
 _REST = 0.35  # seconds without an edit before the full tree is built
@@ -31,6 +33,8 @@ class _State:
     waiting: set[int] = field(default_factory=set)  # trees with edits that no job has seen
     edited: set[int] = field(default_factory=set)  # trees ever changed by the timer
     refused: set[int] = field(default_factory=set)
+    # Edits that Esc took back. Blender has made an undo step of each by then.
+    abandoned: set[tuple[int, Species]] = field(default_factory=set)
     job: _Job | None = None
     last_edit: float = 0.0
     watched: bool = False
@@ -77,7 +81,14 @@ def cancel() -> None:
         _state.waiting.discard(job.tree)
         _state.refused.add(job.tree)
         if data := find_tree(job.tree):
+            _state.abandoned.add((job.tree, read_species(data)))
             revert_settings(data)
+
+
+def _abandoned_edit(data: TreeData) -> set[tuple[int, Species]]:
+    with suppress(BudwoodError):
+        return _state.abandoned and _state.abandoned & {(data.session_uid, read_species(data))}
+    return set()
 
 
 def _rough_trees() -> list[int]:
@@ -98,6 +109,7 @@ def _begin(number: int, preview: bool) -> None:
         data.budwood.error = "press Regrow to switch the output"
         return
     _state.edited.add(number)
+    _state.abandoned -= _abandoned_edit(data)
     _state.job = _Job(number, regrowing(data, preview=preview))
 
 
@@ -156,8 +168,12 @@ class BUDWOOD_OT_watch(bpy.types.Operator):
 @bpy.app.handlers.persistent
 def _after_undo(*_: object) -> None:
     """An undo step holds an edit's new settings with the geometry from before the timer ran."""
+    from ..scene.record import revert_settings
+
     _drop_job()
     for data in all_trees():
+        if _abandoned_edit(data):
+            revert_settings(data)
         if data.session_uid in _state.edited | _state.waiting:
             schedule(data)
 
@@ -165,8 +181,8 @@ def _after_undo(*_: object) -> None:
 @bpy.app.handlers.persistent
 def _forget(*_: object) -> None:
     _drop_job()
-    for numbers in (_state.waiting, _state.edited, _state.refused):
-        numbers.clear()
+    for remembered in (_state.waiting, _state.edited, _state.refused, _state.abandoned):
+        remembered.clear()
 
 
 _HANDLERS = (

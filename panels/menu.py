@@ -1,4 +1,6 @@
-"""Add > Tree, and the menu of presets."""
+"""Add > Tree, Object > Budwood, and the menu of presets."""
+
+from collections.abc import Callable
 
 import bpy
 
@@ -38,6 +40,21 @@ class BUDWOOD_MT_presets(bpy.types.Menu):
         _list_own(layout, "budwood.load_preset")
 
 
+class BUDWOOD_MT_object(bpy.types.Menu):
+    """Blender's search finds only the operators that are in a menu"""
+
+    bl_label = "Budwood"
+
+    def draw(self, _context: bpy.types.Context) -> None:
+        layout = self.layout
+        layout.operator_context = "INVOKE_REGION_WIN"
+        for group in (("regrow", "prune", "bake_growth"), ("grow_grove", "leave_grove", "scatter")):
+            for name in group:
+                layout.operator(f"budwood.{name}")
+            layout.separator()
+        layout.menu(BUDWOOD_MT_presets.__name__)
+
+
 def _list_own(layout: bpy.types.UILayout, operator: str) -> None:
     if paths := own_presets():
         layout.separator()
@@ -45,8 +62,10 @@ def _list_own(layout: bpy.types.UILayout, operator: str) -> None:
         layout.operator(operator, text=path.stem, translate=False, icon="PRESET").filepath = str(path)
 
 
-def draw_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:
-    menu.layout.menu(BUDWOOD_MT_add.__name__, icon=ICON)
+def _entry(inner: type) -> Callable[..., None]:
+    return lambda menu, _context: menu.layout.menu(inner.__name__, icon=ICON)
 
 
-CLASSES = (BUDWOOD_MT_add, BUDWOOD_MT_presets)
+CLASSES = (BUDWOOD_MT_add, BUDWOOD_MT_presets, BUDWOOD_MT_object)
+# What to append to each of Blender's menus.
+ENTRIES = {"VIEW3D_MT_add": _entry(BUDWOOD_MT_add), "VIEW3D_MT_object": _entry(BUDWOOD_MT_object)}

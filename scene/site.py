@@ -12,7 +12,7 @@ from ..models.site import Site
 from ..models.site.barrier import GROUND
 from ..models.site.triangles import encloses
 from .settings import TreeData, all_trees, is_tree, objects_of, read_species
-from .surroundings import ROLES, chosen
+from .surroundings import chosen
 
 _SOLID = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
@@ -26,7 +26,8 @@ def grove_of(data: TreeData) -> list[TreeData]:
 
 
 def has_surroundings(data: TreeData) -> bool:
-    return bool(data.budwood.grove) or any(chosen(data, role) for role in ROLES)
+    """Also if they have been deleted since, as the tree still has the shape that they gave it."""
+    return bool(data.budwood.grove or data.budwood.site)
 
 
 def read_planting(data: TreeData) -> Planting:

@@ -126,16 +126,18 @@ def test_the_last_growth_frame_is_the_still_tree(tree, wind):
 
 
 def test_an_earlier_age_shows_the_same_individual_at_that_age(tree):
-    change(tree, age=14, animation__growth=True)
+    change(tree, age=14, animation__growth=True, wood__flare=0)  # the skeleton has no flare
     for age in (5, 10):
         species = read_species(tree.data).updated({"age": age})
         then, seen = budwood.grow(species), aged(tree, age)
         size = then.tip[:, 2].max()
         assert np.quantile(distances(then.tip[then.alive], seen.vertices), 0.98) < 0.02 * size
-        assert np.quantile(distances(seen.vertices, np.vstack(np.linspace(then.start, then.tip, 9))), 0.98) < 0.03 * size
+        assert (
+            np.quantile(distances(seen.vertices, np.vstack(np.linspace(then.start, then.tip, 9))), 0.98) < 0.03 * size
+        )
         assert seen.count() == pytest.approx(budwood.measure(then, species)["leaves"], rel=0.15)
         bole = seen.vertices[np.abs(seen.vertices[:, 2] - then.tip[0, 2]) < 0.03]
-        assert np.ptp(bole[:, 0]) / 2 == pytest.approx(then.radius1[0], rel=0.4)
+        assert np.ptp(bole[:, 0]) / 2 == pytest.approx(then.radius1[0], rel=0.2)
 
 
 def test_growth_is_smooth_between_years(tree):

@@ -100,8 +100,8 @@ def test_size_at_age_is_within_half_again_of_measured_medians(name, setting, see
 def assert_thrives(plant):
     crown = plant.species.crown
     tips = plant.shoots.tip
-    # A seedling may be one unbranched whip for its first three years.
-    assert len(plant.buds) >= np.clip(plant.year - 2, 1, 20)
+    # A seedling may be one unbranched whip for its first three years, or for as long as its preset keeps the stem bare.
+    assert len(plant.buds) >= np.clip(plant.year - max(2, plant.species.stem.bare_years), 1, 20)
     assert tips[:, 2].min() >= 0
     assert tips[:, 2].max() < 1.3 * crown.height
     assert np.hypot(tips[:, 0], tips[:, 1]).max() < 2 * crown.spread

@@ -39,16 +39,15 @@ def growth_attributes(chronicle: Chronicle, axes: Axes) -> tuple[dict[str, Array
     """Per ring, shape (rings, 3): values that belong to its shoot, and values that vary along the wood.
 
     `span` is the year of birth, the last year seen and the year gone. `girth` is the share of its last radius that it
-    was born with, the power of its age by which it thickened, and the tree's final age.
-    `start` is where its shoot starts, and each
-    `drift` leads to where it was in one of the earlier poses.
+    was born with, the power of its age by which it thickened, and the tree's final age. `start` is where its shoot starts,
+    and each `drift` leads to where it was in one of the earlier poses.
     """
     skeleton, lives, shoot = chronicle.skeleton, chronicle.lives, axes.shoot
-    years = (lives.last - lives.born).astype(np.float32)
-    gained = np.maximum(lives.radius0 - lives.first_radius, 1e-9)
-    # The mean of x to the power p, from 0 to 1, is 1 / (p + 1).
-    mean = (lives.added_radius / gained - 0.5) / np.maximum(years, 1)
-    power = np.clip(1 / np.maximum(mean, 1e-3) - 1, 0.3, 4)
+    years = lives.last - lives.born
+    # The power is fitted to logarithms, since the eye sees a sapling's girth as a ratio.
+    counts = np.arange(1, years.max() + 2)
+    log_shares = np.append(0, np.cumsum(np.log(counts)) - counts * np.log(counts))
+    power = np.clip((lives.log_gain - years * np.log(lives.gain())) / np.minimum(log_shares[years], -1e-3), 0.3, 4)
     first = np.where(years[shoot] > 0, np.minimum(lives.first_radius[shoot] / axes.radius, 1), 1)
     own = {
         "span": pick(vectors(lives.born, lives.last, np.where(chronicle.past, lives.last + 1, NEVER)), shoot),

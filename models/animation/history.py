@@ -28,11 +28,15 @@ class Lives(Table):
     radius0: Array
     radius1: Array
     first_radius: Array
-    added_radius: Array  # its radius less the first, summed over its years
+    log_gain: Array  # the logarithm of its `gain`, summed over its later years
     light: Array  # when it last bore a bud
     toward_light: Array  # (n, 3)
     run: Array  # (n, 3) from start to tip
     runs: Array  # (n, 3 * len(POSES)) the same in each pose
+
+    def gain(self) -> Array:
+        """The radius that each has put on, and never quite none."""
+        return np.maximum(self.radius0 - self.first_radius, 0.05 * self.first_radius)
 
 
 @dataclass
@@ -67,7 +71,7 @@ class History:
             radius0=radius0,
             radius1=radius1,
             first_radius=radius0.astype(np.float32),
-            added_radius=np.zeros(count, np.float32),
+            log_gain=np.zeros(count, np.float32),
             light=np.ones(count, np.float32),
             toward_light=np.zeros((count, 3), np.float32, order="F"),
             run=run,
@@ -76,11 +80,11 @@ class History:
         if before := self._now:
             old = np.flatnonzero(shoots.born < year)
             source = _find(before.lineage, shoots.lineage[old])
-            for name in ("last_tip", "first_radius", "added_radius", "light", "toward_light"):
+            for name in ("last_tip", "first_radius", "log_gain", "light", "toward_light"):
                 getattr(now, name)[old] = pick(getattr(before, name), source)
             settled = 3 * sum(year > share * plant.species.age for share in POSES)
             now.runs[old, :settled] = pick(before.runs[:, :settled], source)
-            now.added_radius += radius0 - now.first_radius
+            now.log_gain[old] += np.log(now.gain()[old])
             self._gone.append(before.take(np.bincount(source, minlength=len(before)) == 0))
         now.last_tip[buds.row], now.light[buds.row], now.toward_light[buds.row] = year, buds.light, buds.toward_light
         self._now = now

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import UP, Array, cell_keys, dot, pick, pooled, square_to, unit
 from ..parameters import Species
-from ..rules.buds import SHORTEST, Buds, Rank
+from ..rules.buds import Buds, Rank
 from ..site import Site, barrier
 from ..site.barrier import FARTHEST, Barrier
 from .shoots import Shoots, radius

@@ -38,6 +38,10 @@ def surviving(shoots: Shoots, buds: Buds, species: Species, year: int, enclosure
     if bole > 0:
         low = np.flatnonzero(trunk[shoots.parent] & (shoots.start[:, 2] < bole) & (carried < len(buds) / 3))
         lost[low] |= chance.uniform(shoots.lineage[low], "lift", year) < _LIFT_CHANCE
+    if enclosure:
+        # Under a closed canopy, twigs that hang from higher limbs go too.
+        under = buds.row[shoots.tip[buds.row, 2] < 0.4 * enclosure * height]
+        lost[under] |= chance.uniform(shoots.lineage[under], "lift", year) < 2 * _LIFT_CHANCE
     if shedding.breakage:
         limbs = np.flatnonzero(~shoots.follows & (carried > 20) & (carried < len(buds) / 8))
         lost[limbs] |= chance.uniform(shoots.lineage[limbs], "break", year) < shedding.breakage

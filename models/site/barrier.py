@@ -95,7 +95,8 @@ def within_shape(shape: Shape) -> Barrier:
     x, y, up = 2 * x / shape.width, 2 * y / shape.width, (z - shape.base) / shape.height
     out = np.maximum(abs(x), abs(y)) if shape.form == "box" else np.hypot(x, y)
     square = {"ball": 1 - (2 * up - 1) ** 2, "dome": 1 - up**2, "cone": (1 - up) ** 2}.get(shape.form, 1)
-    return Barrier(low, cell, _gaps((out**2 >= square) | (up <= 0) | (up >= 1)))
+    # Widened, because a cell whose center is inside may still jut out.
+    return Barrier(low, cell, _gaps(_widened((out**2 >= square) | (up <= 0) | (up >= 1))))
 
 
 def _surface(triangles: Array, low: Array, high: Array, cell: float, border: int) -> tuple[Barrier, Array]:

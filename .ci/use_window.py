@@ -1,0 +1,227 @@
+"""Use Budwood by mouse and keyboard in Blender's real window. The extension must be installed.
+
+xvfb-run -s "-screen 0 1400x1000x24 -fbdir DIR" blender --enable-event-simulate --python use_window.py -- DIR
+
+It leaves screenshots in DIR.
+"""
+
+import importlib
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import bpy
+import numpy as np
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+from mathutils import Euler
+
+FOLDER = Path(sys.argv[-1])
+PATIENCE = 120  # seconds, for software OpenGL on a busy machine
+
+record, base, settings = (
+    importlib.import_module(f"bl_ext.user_default.budwood.{name}")
+    for name in ("scene.record", "operators.base", "scene.settings")
+)
+bpy.context.preferences.view.show_splash = False
+bpy.context.preferences.view.show_tooltips = False
+
+
+def window():
+    return bpy.context.window_manager.windows[0]
+
+
+def area():
+    return next(area for area in window().screen.areas if area.type == "VIEW_3D")
+
+
+def region(kind):
+    return next(region for region in area().regions if region.type == kind)
+
+
+def tree():
+    return window().view_layer.objects.active
+
+
+def skeleton():
+    return record.stored_skeleton(tree().data)
+
+
+def finished(age):
+    grown = settings.is_tree(tree()) and not record.is_preview(tree().data)
+    return grown and not base.shown_progress() and skeleton().born.max() == tree().data.budwood.age == age
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        yield
+
+
+class Hands:
+    x = y = 0
+
+    def move(self, x, y):
+        self.x, self.y = round(x), round(y)
+        # A button lights up only when the pointer moves over it.
+        for nudge in (1, 0):
+            window().event_simulate("MOUSEMOVE", "NOTHING", x=self.x + nudge, y=self.y)
+            yield
+
+    def press(self, key, **modifiers):
+        window().event_simulate(key, "PRESS", x=self.x, y=self.y, **modifiers)
+        modifiers.pop("unicode", None)
+        window().event_simulate(key, "RELEASE", x=self.x, y=self.y, **modifiers)
+        yield
+        yield
+
+    def write(self, text):
+        for letter in text:
+            window().event_simulate("A", "PRESS", unicode=letter, x=self.x, y=self.y)
+            window().event_simulate("A", "RELEASE", x=self.x, y=self.y)
+        yield
+        yield
+
+    def to_sidebar(self, down):
+        sidebar = region("UI")
+        yield from self.move(sidebar.x + 0.65 * sidebar.width, sidebar.y + sidebar.height - down)
+
+    def to_view(self):
+        view = region("WINDOW")
+        yield from self.move(view.x + view.width / 3, view.y + 0.8 * view.height)
+
+    def to_property(self, name):
+        """Blender does not say where a button is, so feel for it."""
+        for down in range(40, 500, 16):
+            yield from self.to_sidebar(down)
+            with bpy.context.temp_override(window=window(), area=area(), region=region("UI")):
+                if (bpy.context.property or ("", ""))[1].endswith(name):
+                    return
+        raise AssertionError(f"the sidebar has no {name}")
+
+    def enter(self, name, value):
+        yield from self.to_property(name)
+        yield from self.press("RET")
+        yield from self.write(str(value))
+        yield from self.press("RET")
+
+
+def photograph(name):
+    """Blender's own screenshots are black under Xvfb, so this reads the server's frame buffer."""
+    yield
+    raw = (FOLDER / "Xvfb_screen0").read_bytes()
+    width, height = np.frombuffer(raw, ">u4", 6)[4:].tolist()
+    pixels = np.frombuffer(raw[-4 * width * height :], np.uint8).reshape(height, width, 4)[::-1, :, [2, 1, 0, 3]]
+    image = bpy.data.images.new(name, width, height)
+    image.pixels.foreach_set(np.maximum(pixels / np.float32(255), np.float32([0, 0, 0, 1])).ravel())
+    image.save(filepath=str(FOLDER / f"{name}.png"))
+    bpy.data.images.remove(image)
+
+
+def add_from_the_menu(hands):
+    yield from hands.to_view()
+    yield from hands.press("A", shift=True)
+    yield from hands.write("Cornus kousa")
+    yield from photograph("menu")
+    yield from hands.press("RET")
+    yield from until(lambda: settings.is_tree(tree()))
+    assert tree().data.budwood.species == "cornus-kousa"
+
+
+def change_the_age(hands):
+    yield from hands.enter("age", 7)
+    yield from until(lambda: finished(7))
+    yield from photograph("panel")
+
+
+def cancel_long_growth(hands):
+    before = skeleton().tip
+    yield from hands.enter("age", 900)
+    yield from until(base.shown_progress)
+    yield from photograph("progress")
+    yield from hands.press("ESC")
+    yield from until(lambda: finished(7))
+    assert np.array_equal(skeleton().tip, before)
+
+
+def prune_by_a_click(hands):
+    whole = skeleton()
+    carried = whole.end - np.arange(len(whole))
+    # A limb that stands out to one side, with no other wood in front of it.
+    limb = np.argmax(np.abs(whole.tip[:, 0] - whole.start[:, 0]) * ~whole.follows * (carried > len(whole) / 20))
+    point = whole.along(np.array([limb]), np.array([0.7]))[0]
+    yield from hands.to_view()
+    yield from hands.press("F3")
+    yield from hands.write("Cut a Branch")
+    yield from hands.press("RET")
+    view = region("WINDOW")
+    x, y = location_3d_to_region_2d(view, view.data, point)
+    yield from hands.move(view.x + x, view.y + y)
+    yield from photograph("aim")
+    yield from hands.press("LEFTMOUSE")
+    yield from until(lambda: len(skeleton()) < len(whole))
+    assert [cut.lineage for cut in settings.read_cuts(tree().data)] == [whole.lineage[limb]]
+    pruned = len(skeleton())
+    yield from photograph("pruned")
+
+    yield from hands.press("Z", ctrl=True)
+    yield from until(lambda: finished(7) and len(skeleton()) == len(whole))
+    assert not settings.read_cuts(tree().data)
+    yield from hands.press("Z", ctrl=True, shift=True)
+    yield from until(lambda: finished(7) and len(skeleton()) == pruned)
+    assert len(settings.read_cuts(tree().data)) == 1
+
+
+def undo_and_redo_an_edit(hands):
+    yield from hands.enter("age", 9)
+    yield from until(lambda: finished(9))
+    yield from hands.to_view()
+    yield from hands.press("Z", ctrl=True)
+    yield from until(lambda: finished(7))
+    yield from hands.press("Z", ctrl=True, shift=True)
+    yield from until(lambda: finished(9))
+
+
+def pick_a_species(hands):
+    yield from hands.to_property("species")
+    yield from hands.press("LEFTMOUSE")
+    yield from photograph("picker")
+    yield from hands.press("ESC")
+
+
+def everything():
+    bpy.data.batch_remove(list(bpy.data.objects))
+    space = area().spaces.active
+    space.show_region_ui = True
+    space.region_3d.view_location, space.region_3d.view_distance = (0.4, 0, 1.2), 5
+    space.region_3d.view_rotation = Euler((1.45, 0, 0.3)).to_quaternion()
+    yield  # tabs exist only after a redraw
+    region("UI").active_panel_category = "Budwood"
+    hands = Hands()
+    for task in (
+        add_from_the_menu,
+        change_the_age,
+        prune_by_a_click,
+        cancel_long_growth,
+        undo_and_redo_an_edit,
+        pick_a_species,
+    ):
+        yield from task(hands)
+        print("Done:", task.__name__, flush=True)
+
+
+def tick(steps=everything()):  # noqa: B008
+    try:
+        next(steps)
+    except StopIteration:
+        os._exit(0)
+    except Exception:
+        traceback.print_exc()
+        list(photograph("failure"))
+        os._exit(1)
+    return 0.05
+
+
+bpy.app.timers.register(tick, first_interval=1, persistent=True)
