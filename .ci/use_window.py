@@ -216,6 +216,7 @@ def tick(steps=everything()):  # noqa: B008
     try:
         next(steps)
     except StopIteration:
+        print("All done", flush=True)
         os._exit(0)
     except Exception:
         traceback.print_exc()

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -81,9 +83,13 @@ class Foliage(Table):
 
 
 def organ_model(species: Species, part: Part) -> Organ:
-    if part == Part.LEAF:
-        return leaf_organ(species.blade)
-    return flower_organ(species.flower) if part == Part.FLOWER else fruit_organ(species.fruit)
+    """Shared between callers, so it must not be changed."""
+    return _modelled(part, (species.blade, species.flower, species.fruit)[part])
+
+
+@lru_cache(maxsize=12)
+def _modelled(part: Part, look: Any) -> Organ:
+    return (leaf_organ, flower_organ, fruit_organ)[part](look)
 
 
 def foliate(

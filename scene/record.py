@@ -17,6 +17,7 @@ from ..models.skeleton import Skeleton
 from .settings import TreeData, become
 
 _SETTINGS, _TEXTS, _SKELETON, _MISSED, _PREVIEW = "built", "built_texts", "skeleton", "missed_cuts", "preview"
+_DEFAULTS = json.loads(json.dumps(Species().values()))
 _TEXT_NAMES = ("name", "common_name", "preset", "published", "cuts")
 
 
@@ -26,8 +27,7 @@ def changed_keys(data: TreeData, species: Species) -> set[str]:
         return set(PARAMETERS)
     built, wanted = json.loads(data.budwood[_SETTINGS]), json.loads(json.dumps(species.values()))
     # A parameter that is newer than the tree was, in effect, at its default.
-    defaults = json.loads(json.dumps(Species().values()))
-    return {key for key, value in wanted.items() if built.get(key, defaults[key]) != value}
+    return {key for key, value in wanted.items() if built.get(key, _DEFAULTS[key]) != value}
 
 
 def outdated(data: TreeData, species: Species) -> set[Stage | None]:

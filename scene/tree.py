@@ -6,7 +6,7 @@ from ..models.build import Built, build
 from ..models.errors import BudwoodError
 from ..models.geometry import CurvesGeometry, Geometry, MeshGeometry, build_geometry
 from ..models.growth.grove import Planting
-from ..models.parameters import Species
+from ..models.parameters import PARAMETERS, Species
 from ..models.parameters.declare import Stage
 from ..models.steps import Steps, finish
 from . import record
@@ -101,6 +101,8 @@ def _update(data: TreeData, species: Species) -> None:
     changed = record.changed_keys(data, species)
     for obj in objects_of(data):
         update_modifier(obj, species, changed, baked=species.animation.growth and not record.is_preview(data))
-    assign_materials(data, species)
+    # A leaf's veins follow its shape, but can wait for the full tree.
+    if not record.is_preview(data) or any(PARAMETERS[key].stage == Stage.MATERIAL for key in changed):
+        assign_materials(data, species)
     record.store_settings(data, species)
     data.budwood.error = ""

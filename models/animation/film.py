@@ -39,8 +39,8 @@ def growth_attributes(chronicle: Chronicle, axes: Axes) -> tuple[dict[str, Array
     """Per ring, shape (rings, 3): values that belong to its shoot, and values that vary along the wood.
 
     `span` is the year of birth, the last year seen and the year gone. `girth` is the share of its last radius that it
-    was born with, the power of its age by which it thickened, and the tree's final age. `start` is where its shoot starts,
-    and each `drift` leads to where it was in one of the earlier poses.
+    was born with, the power of its age by which it thickened, and the tree's final age. `start` is where its shoot
+    starts, and each `drift` leads to where it was in one of the earlier poses.
     """
     skeleton, lives, shoot = chronicle.skeleton, chronicle.lives, axes.shoot
     years = lives.last - lives.born

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
-from functools import reduce
+from functools import cache
+from operator import attrgetter
 from typing import Any
 
 from ..errors import unknown
@@ -17,6 +18,7 @@ from .regulation import Crown, Flow, Gravity, Interference, Light, Phase, Sheddi
 FORMAT_VERSION = 1
 
 SEASONS = {"spring": 0.3, "summer": 0.5, "autumn": 0.8, "winter": 0.0}
+_getter = cache(attrgetter)
 _SEASON = Parameter("summer", "Season", "A named time of year", choices=dict.fromkeys(SEASONS, ""))
 
 
@@ -102,7 +104,7 @@ def _without_season(change: tuple[str, object]) -> tuple[str, object]:
 
 def lookup(settings: object, key: str) -> Any:
     """The value at a dotted key, in a `Species` or in anything laid out like one."""
-    return reduce(getattr, key.split("."), settings)
+    return _getter(key)(settings)
 
 
 def applies(key: str, value_of: Callable[[str], Any]) -> bool:
