@@ -21,7 +21,7 @@ WOOD = 0
 FIRST_SITE = 1  # plus the Part: where an organ sits
 FIRST_MODEL = 4  # plus the Part: a vertex of that organ's model
 
-_PREVIEW_TIPS = 2_500
+_PREVIEW_TIPS = 2_000
 _PREVIEW_WOOD = {"wood.detail": 0.4, "wood.collar": 0, "wood.fluting": 0}
 
 
@@ -58,14 +58,15 @@ class _Body:
 def build_geometry(
     skeleton: Skeleton, species: Species, chronicle: Chronicle | None = None, *, preview: bool = False
 ) -> Geometry:
-    """With a `chronicle`, the tree's past is included. A `preview` is the same tree, lightly meshed."""
+    """With a `chronicle`, the tree's past is included. A `preview` is the same tree with fewer twigs."""
     leaf = organ_model(species, Part.LEAF)
     if preview:
         species = species.updated(_PREVIEW_WOOD)
-        axes = trace_axes(skeleton, species.wood)
         share = min(_PREVIEW_TIPS / max(np.count_nonzero(skeleton.terminal), 1), 1)
         some = skeleton.alive & (chance.uniform(skeleton.lineage, "preview") < share)
-        body = _Body(axes, foliate(skeleton, axes, species, leaf.area, some), {})
+        skeleton, kept = skeleton.leading_to(some & skeleton.terminal)
+        axes = trace_axes(skeleton, species.wood)
+        body = _Body(axes, foliate(skeleton, axes, species, leaf.area, some[kept]), {})
         body.foliage.scale *= min(share**-0.5, 3)
     elif chronicle:
         axes = trace_axes(chronicle.skeleton, species.wood, chronicle.past)

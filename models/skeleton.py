@@ -99,3 +99,11 @@ class Skeleton(Branchwork):
         """A mask of the living shoots without a living daughter."""
         alive = self.alive
         return alive & (self.carried(alive) == 1)
+
+    def leading_to(self, wanted: Array) -> tuple["Skeleton", Array]:
+        """The tree cut down to the shoots in the mask `wanted` and all that carry them, and a mask of the rows kept."""
+        kept = self.carried(wanted) > 0
+        kept[0] = True
+        moved, result = np.append(0, np.cumsum(kept)), self.take(kept)
+        result.parent, result.end = np.where(result.parent < 0, -1, moved[result.parent]), moved[result.end]
+        return result, kept
