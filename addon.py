@@ -4,11 +4,12 @@ import atexit
 
 import bpy
 
-from .operators import grove, live, presets, prune, tree
-from .panels import directing, menu, sidebar
+from .operators import assets, grove, live, presets, prune, tree
+from .panels import directing, exporting, menu, sidebar
 from .scene import settings
 
-_CLASSES = [cls for module in (tree, prune, grove, presets, menu, sidebar, directing) for cls in module.CLASSES]
+_MODULES = (tree, prune, grove, presets, assets, menu, sidebar, directing, exporting)
+_CLASSES = [cls for module in _MODULES for cls in module.CLASSES]
 _commands: list[object] = []
 
 
@@ -24,6 +25,7 @@ def register() -> None:
         bpy.utils.register_class(cls)
     for name, entry in menu.ENTRIES.items():
         getattr(bpy.types, name).append(entry)
+    bpy.types.Scene.budwood_asset = bpy.props.PointerProperty(type=assets.BUDWOOD_PG_asset)
     live.register()
     _commands.append(bpy.utils.register_cli_command("budwood", _command))
     if not bpy.app.binary_path:
@@ -35,6 +37,7 @@ def unregister() -> None:
     atexit.unregister(unregister)
     bpy.utils.unregister_cli_command(_commands.pop())
     live.unregister()
+    del bpy.types.Scene.budwood_asset
     for name, entry in menu.ENTRIES.items():
         getattr(bpy.types, name).remove(entry)
     for cls in reversed(_CLASSES):

@@ -184,6 +184,35 @@ def undo_and_redo_an_edit(hands):
     yield from until(lambda: finished(9))
 
 
+def export_from_the_menu(hands):
+    window().scene.budwood_asset.triangles = 2_000
+    yield from hands.to_view()
+    yield from hands.press("F3")
+    yield from hands.write("Budwood Export Tree")
+    yield from hands.press("RET")
+    windows = bpy.context.window_manager.windows
+    yield from until(lambda: len(windows) > 1 and windows[1].screen.areas[0].spaces.active.params)
+    browser = windows[1].screen.areas[0]
+    browser.spaces.active.params.directory = os.fsencode(FOLDER)
+    yield from photograph("export")
+    for kind, value in (("MOUSEMOVE", "NOTHING"), ("RET", "PRESS")):
+        windows[1].event_simulate(kind, value, x=browser.width // 2, y=browser.height // 2)
+        yield
+    yield from until(lambda: (FOLDER / "Cornus_kousa.glb").exists() and not base.shown_progress())
+
+
+def make_real(hands):
+    yield from hands.to_view()
+    yield from hands.press("F3")
+    yield from hands.write("Budwood Make Real")
+    yield from hands.press("RET")
+    yield from until(lambda: not settings.is_tree(tree()))
+    assert 1_900 < len(tree().data.polygons) <= 2_000
+    yield from photograph("real")
+    yield from hands.press("Z", ctrl=True)
+    yield from until(lambda: finished(9))
+
+
 def pick_a_species(hands):
     yield from hands.to_property("species")
     yield from hands.press("LEFTMOUSE")
@@ -206,6 +235,8 @@ def everything():
         prune_by_a_click,
         cancel_long_growth,
         undo_and_redo_an_edit,
+        export_from_the_menu,
+        make_real,
         pick_a_species,
     ):
         yield from task(hands)

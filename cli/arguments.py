@@ -46,7 +46,15 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         return sub
 
     command(commands.species).add_argument("name", nargs="?", metavar="NAME", help="a preset's name or a TOML file")
-    command(commands.grow, tree=True, output="FILE")
+    grow = command(commands.grow, tree=True, output="FILE")
+    grow.add_argument("--lods", action="store_true", help="write a chain of detail levels, and a collider")
+    grow.add_argument("--armature", action="store_true", help="add bones with a looping wind action")
+    library = command(commands.library, output="FILE.blend")
+    library.add_argument("trees", nargs="*", metavar="TREE", help="presets or TOML files (default: every species)")
+    library.add_argument("--variants", type=_whole(1, 20), default=3, metavar="N", help="of each (default 3)")
+    library.add_argument("--season", metavar="|".join(SEASONS))
+    for sub in (grow, library):
+        sub.add_argument("--triangles", type=_whole(8, 10**9), default=0, metavar="N", help="a budget for each tree")
     render = command(commands.render, tree=True, output="FILE.png")
     render.add_argument("--view", type=_one_of("view", VIEWS), default="side", metavar="|".join(VIEWS))
     render.add_argument("--size", type=_size, default=(960, 960), metavar="WxH", help="pixels (default 960x960)")

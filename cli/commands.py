@@ -1,23 +1,17 @@
 """One function per command; its docstring is its help. Only those that need Blender import it."""
 
 import json
-import sys
 from argparse import Namespace
-from collections.abc import Iterable, Mapping
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping
 
-from ..formats.files import check_writable, replacing
-from ..formats.presets import load_species, preset_name, preset_names, preset_text
-from ..formats.skeleton_table import write_skeleton
-from ..models import growth
+from ..formats.files import check_writable, checked_suffix, replacing
+from ..formats.presets import is_textbook, load_species, preset_name, preset_names, preset_text
 from ..models.errors import BudwoodError
 from ..models.measure import UNITS
 from ..models.measure import measure as measure_tree
 from ..models.parameters import Species
-from ..models.parameters.direction import Cut
-from ..models.skeleton import Skeleton
 from .blender import empty_scene
+from .growing import add, grown
 from .meter import Meter
 
 _PICTURES = (".png", ".jpg", ".jpeg")
@@ -33,17 +27,24 @@ def species(options: Namespace) -> None:
 
 
 def grow(options: Namespace) -> None:
-    """write a tree as .blend, or its skeleton as .csv"""
-    tree = _tree(options)
-    suffix = _suffix(options.output, ".blend", ".csv")
-    with replacing(options.output) as path:
-        if suffix == ".csv":
-            write_skeleton(_grown(tree), path)
-            return
-        with empty_scene() as scene:
-            from ..scene.save import save_blend
+    """write a tree as .blend, .glb, .gltf, .fbx, .obj, .usdc or .usdz, or its skeleton as .csv"""
+    from ..models.assets.request import Request
+    from .outputs import write_tree
 
-            save_blend(_add(tree, scene, preset_name(options.tree)), path)
+    request = Request(options.triangles, options.lods, options.armature)
+    write_tree(_tree(options), options.output, request, preset_name(options.tree))
+
+
+def library(options: Namespace) -> None:
+    """write trees as a library for the Asset Browser"""
+    changes = {"season": options.season} if options.season else {}
+    names = options.trees or [name for name in preset_names() if not is_textbook(name)]
+    trees = [(load_species(name).updated(changes), preset_name(name)) for name in dict.fromkeys(names)]
+    with empty_scene(), Meter(100, "%") as meter:
+        from ..scene.assets.library import writing_library
+
+        for share, label in writing_library(trees, options.variants, options.triangles, options.output):
+            meter.show(100 * share, label)
 
 
 def render(options: Namespace) -> None:
@@ -54,18 +55,18 @@ def render(options: Namespace) -> None:
     if options.frames or options.output.suffix.lower() == ".mp4":
         raise BudwoodError("frames and video need --animation growth, wind, turntable or seasons")
     tree = _tree(options)
-    _suffix(options.output, *_PICTURES)
+    checked_suffix(options.output, *_PICTURES)
     with replacing(options.output) as path, empty_scene() as scene:
         from ..scene.render import Studio
 
-        Studio(scene, _add(tree, scene), options.samples).photograph(path, options.view, options.size)
+        Studio(scene, add(tree, scene), options.samples).photograph(path, options.view, options.size)
 
 
 def _film(options: Namespace) -> None:
     frames, output = options.frames or 120, options.output
     needs = {"growth": {"animation.growth": True}, "wind": {"wind.enabled": True}}.get(options.animation, {})
     tree = _tree(options, {"wind.loop": frames}).updated(needs)
-    video = _suffix(output, ".mp4", *_PICTURES) == ".mp4"
+    video = checked_suffix(output, ".mp4", *_PICTURES) == ".mp4"
     if options.view == "stereo":
         raise BudwoodError("an animation cannot have the stereo view")
     if video and (options.size[0] % 2 or options.size[1] % 2):
@@ -76,7 +77,7 @@ def _film(options: Namespace) -> None:
         from ..scene import film
         from ..scene.render import Studio
 
-        studio = Studio(scene, _add(tree, scene), options.samples)
+        studio = Studio(scene, add(tree, scene), options.samples)
         film.animate(studio, options.animation, frames)
         studio.frame(options.view, options.size)
         for number, target in enumerate(paths, 1):
@@ -92,7 +93,7 @@ def _film(options: Namespace) -> None:
 def measure(options: Namespace) -> None:
     """print a tree's dimensions"""
     tree = _tree(options)
-    values = measure_tree(_grown(tree), tree)
+    values = measure_tree(grown(tree), tree)
     if options.json:
         print(json.dumps(values, indent=2))
         return
@@ -107,26 +108,6 @@ def figures(options: Namespace) -> None:
     write_figures(options.output)
 
 
-def _grown(tree: Species) -> Skeleton:
-    *_, plant = growth.grow_years(tree)
-    _warn_of(plant.missed_cuts)
-    return plant.skeleton()
-
-
-def _add(tree: Species, scene: Any, preset: str = "") -> Any:
-    from ..scene.record import missed_cuts
-    from ..scene.tree import add_tree
-
-    obj = add_tree(tree, scene.collection, preset)
-    _warn_of(missed_cuts(obj.data))
-    return obj
-
-
-def _warn_of(missed: Iterable[Cut]) -> None:
-    for cut in missed:
-        print(f"budwood: warning: there is no shoot L{cut.lineage:016x} to cut in year {cut.year}", file=sys.stderr)
-
-
 def _tree(options: Namespace, defaults: Mapping[str, object] | None = None) -> Species:
     changes = [(key, value) for key in ("age", "seed", "season") if (value := getattr(options, key)) is not None]
     for assignment in options.set:
@@ -138,9 +119,3 @@ def _tree(options: Namespace, defaults: Mapping[str, object] | None = None) -> S
     for key, value in changes:
         tree = tree.updated({key: value})
     return tree
-
-
-def _suffix(path: Path, *allowed: str) -> str:
-    if path.suffix.lower() not in allowed:
-        raise BudwoodError(f"cannot write {path}: the name must end in {' or '.join(allowed)}")
-    return path.suffix.lower()

@@ -74,6 +74,43 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
+def replacing_with_companions(path: Path) -> Iterator[Path]:
+    """Like `replacing`, for a file that comes with others. All that the block writes beside it moves with it."""
+    folder, target = check_writable(path), Path(os.path.realpath(path))
+    with _writing(path):
+        new, old = folder / "new", folder / "old"
+        moves: list[tuple[Path, Path]] = []
+        try:
+            new.mkdir(parents=True)
+            yield new / path.name
+            files = (file for file in new.rglob("*") if file.is_file() and file != new / path.name)
+            # The file that names the others comes last.
+            places = {file: target.parent / file.relative_to(new) for file in files} | {new / path.name: target}
+            for place in places.values():
+                check_writable(place)
+            for number, (file, place) in enumerate(places.items()):
+                place.parent.mkdir(parents=True, exist_ok=True)
+                if place.exists():
+                    shutil.copymode(place, file)
+                    if place != target:
+                        moves.append((place.replace(f"{old}{number}"), place))
+                moves.append((file.replace(place), file))
+        except BaseException:
+            for moved, origin in reversed(moves):
+                moved.replace(origin)
+            raise
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def checked_suffix(path: Path, *allowed: str) -> str:
+    """In lower case."""
+    if path.suffix.lower() not in allowed:
+        raise BudwoodError(f"cannot write {path}: the name must end in {' or '.join(allowed)}")
+    return path.suffix.lower()
+
+
+@contextmanager
 def _writing(path: Path) -> Iterator[None]:
     try:
         yield

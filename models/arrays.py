@@ -43,7 +43,7 @@ class Table:
 
 def pick(values: Array, rows: Array) -> Array:
     """`values[rows]`, several times faster for vectors."""
-    return values.take(rows) if values.ndim == 1 else values.T.take(rows, axis=1).T
+    return values.take(rows) if values.ndim == 1 else values.T.take(rows, axis=-1).T
 
 
 def vectors(*components: Array) -> Array:

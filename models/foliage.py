@@ -81,6 +81,12 @@ class Foliage(Table):
         unfolded = np.where(self.lasts > 1, 1, smoothstep(0, UNFOLDING * np.clip(self.lasts / BRIEF, 1e-6, 1), since))
         return self.scale * (since < self.lasts) * (SIZE_AT_BUD_BREAK + (1 - SIZE_AT_BUD_BREAK) * unfolded)
 
+    def color_at(self, time_of_year: float) -> Array:
+        """Each organ's tint, youth and autumn at this time of year, shape (n, 3)."""
+        since = (time_of_year - self.appears) % 1
+        youth = (1 - smoothstep(0, MATURING, since)) * (self.lasts <= 1)
+        return vectors(self.tint, youth, smoothstep(0, TURNING, since - self.turns))
+
 
 def organ_model(species: Species, part: Part) -> Organ:
     """Shared between callers, so it must not be changed."""

@@ -48,7 +48,11 @@ class BUDWOOD_MT_object(bpy.types.Menu):
     def draw(self, _context: bpy.types.Context) -> None:
         layout = self.layout
         layout.operator_context = "INVOKE_REGION_WIN"
-        for group in (("regrow", "prune", "bake_growth"), ("grow_grove", "leave_grove", "scatter")):
+        for group in (
+            ("regrow", "prune", "bake_growth"),
+            ("grow_grove", "leave_grove", "scatter"),
+            ("make_real", "export", "build_library"),
+        ):
             for name in group:
                 layout.operator(f"budwood.{name}")
             layout.separator()
@@ -66,6 +70,14 @@ def _entry(inner: type) -> Callable[..., None]:
     return lambda menu, _context: menu.layout.menu(inner.__name__, icon=ICON)
 
 
+def _command(operator: str, text: str) -> Callable[..., None]:
+    return lambda menu, _context: menu.layout.operator(operator, text=text)
+
+
 CLASSES = (BUDWOOD_MT_add, BUDWOOD_MT_presets, BUDWOOD_MT_object)
 # What to append to each of Blender's menus.
-ENTRIES = {"VIEW3D_MT_add": _entry(BUDWOOD_MT_add), "VIEW3D_MT_object": _entry(BUDWOOD_MT_object)}
+ENTRIES = {
+    "VIEW3D_MT_add": _entry(BUDWOOD_MT_add),
+    "VIEW3D_MT_object": _entry(BUDWOOD_MT_object),
+    "TOPBAR_MT_file_export": _command("budwood.export", "Budwood Tree (.glb/.fbx/.obj/.usd)"),
+}

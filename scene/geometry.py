@@ -5,6 +5,7 @@ import numpy as np
 
 from ..models.arrays import Array
 from ..models.geometry import CurvesGeometry, MeshGeometry
+from .scratch import acting_on
 
 # By the array's kind and width: Blender's type, and the name of the value in each element.
 _TYPES = {
@@ -70,17 +71,13 @@ def _clear_curves(curves: bpy.types.Curves) -> None:
     if hasattr(curves, "remove_curves"):
         curves.remove_curves()
         return
-    # Blender 4.2 deletes curves only in Edit Mode. A scene of its own keeps the user's selection out of it.
-    scene, obj = bpy.data.scenes.new("Budwood"), bpy.data.objects.new("Budwood", curves)
+    # Blender 4.2 deletes curves only in Edit Mode.
+    obj = bpy.data.objects.new("Budwood", curves)
     try:
-        scene.collection.objects.link(obj)
-        layer = scene.view_layers[0]
-        layer.update()
-        layer.objects.active = obj
-        with bpy.context.temp_override(scene=scene, view_layer=layer, object=obj, active_object=obj):
+        with acting_on(obj):
             bpy.ops.object.mode_set(mode="EDIT")
             bpy.ops.curves.select_all(action="SELECT")
             bpy.ops.curves.delete()
             bpy.ops.object.mode_set(mode="OBJECT")
     finally:
-        bpy.data.batch_remove([obj, scene])
+        bpy.data.objects.remove(obj)

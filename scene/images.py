@@ -1,12 +1,11 @@
 """Generated images, packed into the file and shared between the trees that need the same one."""
 
-import struct
 import zlib
 from collections.abc import Callable
 
 import bpy
-import numpy as np
 
+from ..formats.png import encode_png
 from ..models.arrays import Array
 
 TAG = "budwood_key"
@@ -22,8 +21,13 @@ def packed_image(name: str, key: str, make_pixels: Callable[[], Array], *, color
         if image.library is None and image.get(TAG) == key:
             return image
     pixels = make_pixels()
-    data = _png(pixels)
-    image = bpy.data.images.new(name, 1, 1, alpha=pixels.shape[2] == 4)
+    # Not compressed, which would take longer than making the pixels.
+    return image_of(name, key, encode_png(pixels, 0), color=color)
+
+
+def image_of(name: str, key: str, data: bytes, *, color: bool) -> bpy.types.Image:
+    """A new image, tagged with `key`, that holds these bytes of PNG."""
+    image = bpy.data.images.new(name, 1, 1, alpha=True)
     image.pack(data=data, data_len=len(data))
     image.source = "FILE"
     # Exporters and Unpack name their files after the path.
@@ -41,16 +45,3 @@ def remove_unused_images() -> None:
     for image in list(bpy.data.images):
         if image.library is None and TAG in image and not image.users:
             bpy.data.images.remove(image)
-
-
-def _png(pixels: Array) -> bytes:
-    """An uncompressed PNG. Blender's own packing compresses, which takes longer than making the pixels."""
-    height, width, channels = pixels.shape
-    # Each row starts with a zero byte, for "not filtered".
-    rows = np.zeros((height, 1 + width * channels), np.uint8)
-    rows[:, 1:] = (np.clip(pixels[::-1], 0, 1) * 255 + 0.5).reshape(height, -1)
-    header = struct.pack(">IIBBBBB", width, height, 8, 6 if channels == 4 else 2, 0, 0, 0)
-    chunks = (b"IHDR" + header, b"IDAT" + zlib.compress(rows.tobytes(), 0), b"IEND")
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks
-    )

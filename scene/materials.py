@@ -38,6 +38,15 @@ def adopt_materials(data: TreeData) -> None:
                 _put(data, slot, material)
 
 
+def own_materials(obj: bpy.types.Object) -> list[bpy.types.Material | None]:
+    """For each of the four slots, the material that shows if it is the user's."""
+    if obj.type == "CURVES" and (modifier := find_modifier(obj)):
+        shown = [get_input(modifier, name) for name in MATERIAL_INPUTS]
+    else:
+        shown = [*(slot.material for slot in obj.material_slots), *[None] * 4][: len(MATERIAL_INPUTS)]
+    return [material if material and not _is_generated(material) else None for material in shown]
+
+
 def remove_unused_materials() -> None:
     for material in list(bpy.data.materials):
         if material.library is None and _is_generated(material) and not material.users:

@@ -9,7 +9,7 @@ from dataclasses import fields
 
 import numpy as np
 
-from ..formats.presets import cut_tables, parse_cuts
+from ..formats.presets import check_format, cut_tables, parse_cuts
 from ..models.parameters import PARAMETERS, Species
 from ..models.parameters.declare import Stage
 from ..models.parameters.direction import Cut
@@ -44,11 +44,24 @@ def store_settings(data: TreeData, species: Species) -> None:
     data.budwood[_TEXTS] = json.dumps(texts | {"cuts": json.dumps(cut_tables(species.cuts))})
 
 
+def built_species(data: TreeData) -> Species:
+    """The settings that the tree was built from, without its cuts."""
+    check_format(data.budwood.format)
+    return Species(json.loads(data.budwood[_TEXTS])["name"]).updated(json.loads(data.budwood[_SETTINGS]))
+
+
+def build_key(data: TreeData) -> tuple[object, ...]:
+    """Changes whenever the wood or the places of the organs may have."""
+    built = json.loads(data.budwood[_SETTINGS])
+    shaping = (repr(built.get(key)) for key, declared in PARAMETERS.items() if declared.stage != Stage.MODIFIER)
+    return data.session_uid, len(data.attributes["position"].data), *shaping
+
+
 def revert_settings(data: TreeData) -> None:
     """Put back the settings that the tree was built from."""
     if _TEXTS in data.budwood:
         texts = json.loads(data.budwood[_TEXTS])
-        become(data, Species(texts["name"]).updated(json.loads(data.budwood[_SETTINGS])))
+        become(data, built_species(data))
         for name, text in texts.items():
             setattr(data.budwood, name, text)
 

@@ -1,6 +1,5 @@
 """A few variants of trees, instanced over a surface."""
 
-from dataclasses import replace
 from math import pi
 
 import bpy
@@ -9,7 +8,6 @@ import numpy as np
 from ..models import limits
 from ..models.arrays import cross, norm
 from ..models.errors import BudwoodError, LimitError
-from ..models.parameters import PARAMETERS
 from ..models.steps import Progress, Steps
 from .modifier import set_input
 from .nodes import GeometryGraph
@@ -63,8 +61,7 @@ def _variant(tree: bpy.types.Object, number: int) -> bpy.types.Object:
     """A copy with the tree's own models and materials, another seed, and no surroundings."""
     species, copy = read_species(tree.data), tree.copy()
     copy.data, copy.parent = tree.data.copy(), None
-    seed = (species.seed + number) % (int(PARAMETERS["seed"].high) + 1)
-    write_species(copy.data, replace(species.updated({"seed": seed}), cuts=()), tree.data.budwood.preset)
+    write_species(copy.data, species.sibling(number), tree.data.budwood.preset)
     copy.data.budwood.site = copy.data.budwood.grove = ""
     return copy
 

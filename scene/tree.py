@@ -25,6 +25,10 @@ def add_tree(species: Species, collection: bpy.types.Collection, preset: str = "
 def adding(species: Species, collection: bpy.types.Collection, preset: str = "") -> Steps[bpy.types.Object]:
     """A new tree at the origin. Nothing is added until the last step."""
     (built,) = yield from build([Planting(species)])
+    return planted(species, built, collection, preset)
+
+
+def planted(species: Species, built: Built, collection: bpy.types.Collection, preset: str = "") -> bpy.types.Object:
     data = _new_data(built.geometry, species, preset)
     obj = bpy.data.objects.new(species.name, data)
     collection.objects.link(obj)

@@ -90,7 +90,7 @@ def _curled(graph: GeometryGraph, size: NodeSocket, own_model: Any) -> NodeSocke
 def _in_season(graph: GeometryGraph, sites: NodeSocket, time: NodeSocket) -> tuple[NodeSocket, NodeSocket]:
     """The sites whose organ shows now, with the attributes that materials read, and their scale.
 
-    This is `Foliage.size_at` in nodes.
+    This is `Foliage.size_at` and `color_at` in nodes.
     """
     lasts = graph.read("lasts")
     since = graph.math("FRACT", graph.math("SUBTRACT", time, graph.read("appears")))

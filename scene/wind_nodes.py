@@ -14,7 +14,6 @@ from .nodes import GeometryGraph
 
 WIND_INPUTS = {f"wind.{name}": f"Wind {name.title()}" for name in ("strength", "direction", "gusts", "pace", "loop")}
 
-_GUST_RATE = 0.12  # Hz
 _FLUTTER = (0.2, 0.3, 0.12)  # radians of pitch, roll and yaw at strength 1
 
 
@@ -46,7 +45,7 @@ def in_wind(graph: GeometryGraph, tree: NodeSocket, rotation: NodeSocket, inputs
         return math("MULTIPLY_ADD", math("SINE", angle), size, mean)
 
     lag = math("MULTIPLY", lag, -0.12)
-    gust = wave(phase(_GUST_RATE, 1, lag), 0.65, wave(phase(2.6 * _GUST_RATE, 2, lag), 0.35))
+    gust = wave(phase(sway.GUST_RATE, 1, lag), 0.65, wave(phase(2.6 * sway.GUST_RATE, 2, lag), 0.35))
     force = math("MULTIPLY", strength, math("MULTIPLY_ADD", gust, gusts, 1))
     top = graph.output(graph.add("GeometryNodeBoundBox", {0: tree}), "Max")
     height = math("MAXIMUM", graph.vector("DOT_PRODUCT", top, (0, 0, 1)), 1)

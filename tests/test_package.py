@@ -19,7 +19,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 # What each part may import, besides itself.
 MAY_IMPORT = {
     "models": set(),
-    "formats": {"models"},
+    "formats": {"models", "__version__"},
     "scene": {"models", "formats"},
     "figures": {"models", "formats"},
     "operators": {"models", "formats", "scene"},

@@ -18,7 +18,7 @@ _BOUGH = 1 / 6  # a limb carries at most this share of the crown
 # The trunk's rate in Hz is this over the root of the height in meters, as for a pendulum; the others are multiples.
 TRUNK_RATE = 1.3
 LIMB_RATE, TWIG_RATE = 1.9, 3.7
-FLUTTER_RATE = 2.8  # Hz
+FLUTTER_RATE, GUST_RATE = 2.8, 0.12  # Hz
 
 
 def sway(skeleton: Skeleton, axes: Axes, tips: Array) -> Array:

@@ -4,7 +4,7 @@ from .flowers import flower_organ
 from .fruit import fruit_organ
 from .leaves import leaf_organ
 from .organ import Organ
-from .patterns import flower_pattern, fruit_pattern, leaf_pattern, leaf_pattern_key, vein_color
+from .patterns import flower_pattern, fruit_pattern, leaf_pattern, leaf_pattern_key
 
 __all__ = [
     "Organ",
@@ -15,5 +15,4 @@ __all__ = [
     "leaf_organ",
     "leaf_pattern",
     "leaf_pattern_key",
-    "vein_color",
 ]

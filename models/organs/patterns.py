@@ -1,30 +1,18 @@
 """Pattern images: where on an organ each of its colors goes.
 
 A pattern has shape (height, width, 4), bottom row first, with values from 0 to 1. Its channels are
-accent, stalk, shade and relief, and every organ is colored by the same rule:
-
-    mix(mix(color, accent_color, accent), stalk_color, stalk) * 2 * shade
-
-The accent is a leaf's `vein_color`, or the `base_color` of a flower or fruit. A flower's
-`center_color` serves as its stalk color. No pattern depends on any color.
+accent, stalk, shade and relief, which `paint` turns into colors. No pattern depends on any color.
 """
 
 import numpy as np
 
 from ..arrays import Array, smoothstep
-from ..parameters.declare import Color
 from ..parameters.organs import Blade, Flower, Fruit
 from .outline import blade_half_width, lobe_count, lobe_phase, sweep
 from .patches import BODY_BAND, CENTER_BAND, STALK_BAND
 
 LEAF_PIXELS = 192
 SMALL_PIXELS = 128
-
-
-def vein_color(blade: Blade) -> Color:
-    """Linear RGB: paler and yellower than the blade."""
-    red, green, blue = blade.color
-    return min(2 * red + 0.09, 1), min(1.6 * green + 0.1, 1), min(1.5 * blue + 0.025, 1)
 
 
 def leaf_pattern_key(blade: Blade) -> tuple[object, ...]:

@@ -93,6 +93,11 @@ class Species:
         sections = {group: replace(getattr(self, group), **values) for group, values in grouped.items()}
         return replace(self, published=tuple(sources.items()), **own, **sections)
 
+    def sibling(self, number: int) -> "Species":
+        """The individual `number` seeds on. Cuts stay with the tree that they were made on."""
+        seed = (self.seed + number) % (int(PARAMETERS["seed"].high) + 1)
+        return replace(self, seed=seed, cuts=()) if number else self
+
     def values(self, stage: Stage | None = None) -> dict[str, Any]:
         """Every setting by key, or only those of one stage."""
         return {key: lookup(self, key) for key, declared in PARAMETERS.items() if stage in (None, declared.stage)}

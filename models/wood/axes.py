@@ -23,6 +23,8 @@ class Axes:
     offsets: Array  # (axes + 1,) each axis's first ring
     first_ring: Array  # (shoots,) the ring at each shoot's start
     segments: Array  # (shoots,) ring intervals along each shoot
+    host_ring: Array  # (axes,) the ring before the place that each axis grows from; 0 for the trunk
+    host_share: Array  # (axes,) of the way from that ring to the next
     host_direction: Array  # (axes, 3) of the wood that each axis grows from
     host_radius: Array  # (axes,) zero for the trunk
     phase: Array  # (axes,) from 0 to 1, which sets each axis's bark and ridges apart
@@ -50,6 +52,13 @@ class Axes:
         """For values (rings - 1,) on the intervals between rings: their total from each axis's base."""
         total = np.concatenate([[0], np.cumsum(steps, dtype=np.float64)])
         return (total - np.repeat(total[self.offsets[:-1]], np.diff(self.offsets))).astype(np.float32)
+
+    @property
+    def is_tip(self) -> Array:
+        """A mask of the last ring of each axis."""
+        mask = np.zeros(len(self.radius), bool)
+        mask[self.offsets[1:] - 1] = True
+        return mask
 
     @property
     def girth(self) -> Array:
@@ -117,6 +126,8 @@ def trace_axes(skeleton: Skeleton, wood: Wood, past: Array | None = None) -> Axe
         offsets=np.append(first_ring[first], len(rings)),
         first_ring=first_ring[by_row],
         segments=segments[by_row],
+        host_ring=np.zeros(np.count_nonzero(first), np.int64),
+        host_share=np.zeros(np.count_nonzero(first), np.float32),
         host_direction=np.zeros((np.count_nonzero(first), 3), np.float32),
         host_radius=np.zeros(np.count_nonzero(first), np.float32),
         phase=chance.uniform(skeleton.lineage[rows[first]], "bark").astype(np.float32),
@@ -219,6 +230,7 @@ def _seat(axes: Axes, shoots: Array, mothers: Array, place: Array) -> None:
         moved = np.zeros(len(axes.segments), bool)
         moved[shoots[unsettled]] = True
         unsettled = np.flatnonzero(moved[mothers])
+    axes.host_ring[1:], axes.host_share[1:] = ring, share
     _, axes.host_direction[1:], axes.host_radius[1:] = axes.at(ring, share)
     # The base must lie inside the host even where that has only three sides.
     axes.radius[base] = np.minimum(axes.radius[base], 0.85 * axes.host_radius[1:])

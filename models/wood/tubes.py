@@ -1,5 +1,6 @@
 """The wood's mesh: one closed tube per axis, with UVs, collars and a fluted trunk."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from .. import limits
 from ..arrays import Array, cross, dot, norm, perpendicular, pick, smoothstep, turn, unit
 from ..parameters import Species
+from ..parameters.body import Wood
 from .axes import THINNEST_COLLAR, Axes, flare_share
 
 
@@ -59,21 +61,23 @@ def side_count(radius: Array, detail: float) -> Array:
 
 def build_tubes(axes: Axes, species: Species) -> tuple[list[Surface], Array]:
     """The wood as surfaces to join, and the ring of each of their vertices (v,)."""
-    counts = np.diff(axes.offsets)
-    sides = side_count(axes.girth, species.wood.detail)
-    limits.check(int(sides @ counts), limits.VERTICES, "vertices", "lower the age or wood.detail")
+    repeats, along = axes.mapping(species.bark.tile)
+    surfaces, owners, is_tip = [], [], axes.is_tip
+    for rings, vertices in ring_blocks(axes, species.wood, side_count(axes.girth, species.wood.detail)):
+        surfaces.append(_stitch(vertices, is_tip[rings], along[rings], repeats[rings]))
+        owners.append(np.repeat(rings.astype(np.int32), vertices.shape[1]))
+    return surfaces, np.concatenate(owners)
 
+
+def ring_blocks(axes: Axes, wood: Wood, sides: Array) -> Iterator[tuple[Array, Array]]:
+    """For each number in `sides` (axes,): the rings that have so many, and their vertices (rings, sides, 3)."""
+    counts = np.diff(axes.offsets)
+    limits.check(int(sides @ counts), limits.VERTICES, "vertices", "lower the age or wood.detail")
     axis = np.repeat(np.arange(len(counts)), counts)
     chords = np.diff(axes.center, axis=0)
     tangent, across = _frames(axes, unit(chords))
     distance = axes.running(norm(chords))
-    repeats, along = axes.mapping(species.bark.tile)
-    is_tip = np.zeros(len(axis), bool)
-    is_tip[axes.offsets[1:] - 1] = True
-
-    surfaces, owners = [], []
     ring_sides = sides[axis]
-    # Axes with the same number of sides make one regular block of vertices.
     for count in np.unique(sides).tolist():
         rings = np.flatnonzero(ring_sides == count)
         angle = np.arange(count, dtype=np.float32) * np.float32(2 * np.pi / count)
@@ -84,15 +88,13 @@ def build_tubes(axes: Axes, species: Species) -> tuple[list[Surface], Array]:
                 second[:, component], np.sin(angle)
             )
         radius = np.repeat(axes.radius[rings, None], count, axis=1)
-        if species.wood.fluting and count >= 8:
-            radius *= 1 + _fluting(axes, rings, axis[rings], distance[rings], angle, species)
-        if species.wood.collar:
-            _add_collars(radius, outward, axes, rings, axis[rings], distance[rings], species.wood.collar)
+        if wood.fluting and count >= 8:
+            radius *= 1 + _fluting(axes, rings, axis[rings], distance[rings], angle, wood)
+        if wood.collar:
+            _add_collars(radius, outward, axes, rings, axis[rings], distance[rings], wood.collar)
         outward *= radius[:, :, None]
         outward += pick(axes.center, rings)[:, None]
-        surfaces.append(_stitch(outward, is_tip[rings], along[rings], repeats[rings]))
-        owners.append(np.repeat(rings.astype(np.int32), count))
-    return surfaces, np.concatenate(owners)
+        yield rings, outward
 
 
 def _frames(axes: Axes, chords: Array) -> tuple[Array, Array]:
@@ -111,7 +113,7 @@ def _frames(axes: Axes, chords: Array) -> tuple[Array, Array]:
     return tangent, turn(first, second, twist)
 
 
-def _fluting(axes: Axes, rings: Array, axis: Array, distance: Array, angle: Array, species: Species) -> Array:
+def _fluting(axes: Axes, rings: Array, axis: Array, distance: Array, angle: Array, wood: Wood) -> Array:
     """Ridges that wind slowly up thick wood and deepen into buttresses; shares of the radius (rings, sides)."""
     phase = 100 * axes.phase[axis, None]
     rise = (distance / np.maximum(axes.radius[axes.offsets[axis] + 1], 0.05))[:, None]
@@ -129,8 +131,8 @@ def _fluting(axes: Axes, rings: Array, axis: Array, distance: Array, angle: Arra
     trunk = np.flatnonzero(axis == 0)
     if len(trunk):
         buttresses = 0.9 * ridges(5, 0.27)[trunk] + 0.6 * ridges(7, 0)[trunk]
-        uneven[trunk] += buttresses * min(species.wood.flare, 1) * 2 * flare_share(axes)[:, None]
-    return np.maximum(species.wood.fluting * smoothstep(0.01, 0.12, axes.radius[rings, None]) * uneven, -0.6)
+        uneven[trunk] += buttresses * min(wood.flare, 1) * 2 * flare_share(axes)[:, None]
+    return np.maximum(wood.fluting * smoothstep(0.01, 0.12, axes.radius[rings, None]) * uneven, -0.6)
 
 
 def _add_collars(

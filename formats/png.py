@@ -1,0 +1,32 @@
+"""Writing PNG, which Blender can do only through its own images, and slowly."""
+
+import struct
+import zlib
+
+import numpy as np
+
+from ..models.arrays import Array
+
+_COLOR_TYPES = {1: 0, 3: 2, 4: 6}  # by channels
+
+
+def encode_png(pixels: Array, level: int = 3) -> bytes:
+    """From values from 0 to 1, shape (height, width, 1, 3 or 4), bottom row first. Level 0 does not compress."""
+    height, width, channels = pixels.shape
+    rows = np.empty((height, 1 + width * channels), np.uint8)
+    rows[:, 1:] = (np.clip(pixels[::-1], 0, 1) * 255 + 0.5).reshape(height, -1)
+    # The first byte names the row's filter: none, or the difference from the row above.
+    rows[:, 0] = 2 if level else 0
+    if level:
+        rows[1:, 1:] -= rows[:-1, 1:].copy()
+    header = struct.pack(">IIBBBBB", width, height, 8, _COLOR_TYPES[channels], 0, 0, 0)
+    chunks = (b"IHDR" + header, b"IDAT" + zlib.compress(rows.tobytes(), level), b"IEND")
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks
+    )
+
+
+def to_srgb(linear: Array) -> Array:
+    linear = np.ascontiguousarray(linear)
+    curve = 1.055 * np.exp(np.log(np.maximum(linear, 0.0031308)) / 2.4) - 0.055  # far faster than a power
+    return np.minimum(12.92 * linear, curve)

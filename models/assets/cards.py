@@ -1,0 +1,188 @@
+"""Cards: two crossed quads for each cluster of foliage and twigs, showing a like cluster of the same tree."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import raster
+from ..arrays import UP, Array, Table, cross, dot, norm, perpendicular, pick, square_to, unit
+from . import groups
+from .flats import quads, silhouette_areas
+from .painter import View, paint, side_axes, silhouette
+from .parts import Look, Piece, frames_of, merged
+from .source import Source
+from .texture import ALPHA, COLOR, atlas, cut_out
+
+TRIANGLES = 4  # per cluster
+_PICTURED = 16  # clusters
+_PIXELS = 256
+_MOST_PAINTED = 25_000  # triangles; the leaves of a larger cluster are so small in its picture that flat ones do
+_MOST_STRETCH = 1.3  # of a picture, and so of its leaves, to fit a cluster
+
+
+@dataclass
+class Bits(Table):
+    """Organs and lengths of twig, each as an ellipsoid."""
+
+    center: Array  # (n, 3)
+    frame: Array  # (n, 3, 3) unit rows; the second runs along it
+    spread: Array  # (n, 3) meters: its deviation along each row
+    areas: Array  # (n, 3) m² that it hides, seen along each row
+    color: Array  # (n, 3)
+    ring: Array
+    organ: Array  # its row in the foliage; -1 for the twig from `ring` to the next
+
+    def seen_along(self, direction: Array) -> Array:
+        """The m² that each hides."""
+        return norm(self.areas * (self.frame.reshape(-1, 3) @ direction.astype(np.float32)).reshape(-1, 3))
+
+
+def organ_bits(source: Source) -> Bits:
+    foliage, (models, index), scale = source.foliage, source.models, source.scales
+    facts = np.array([_facts(model) for model in models], np.float32).reshape(-1, 4, 3)
+    middle, spread, areas, color = (facts[:, column].take(index, axis=0) for column in range(4))
+    frame = np.ascontiguousarray(frames_of(foliage.rotation))
+    center = foliage.position + np.einsum("na,nac->nc", middle * scale, frame)
+    areas *= scale.prod(axis=1, keepdims=True) / scale
+    return Bits(center, frame, spread * scale, areas, color, foliage.ring, np.arange(len(foliage)))
+
+
+def _facts(model: Piece) -> tuple[Array, ...]:
+    picture = paint([model], View.around(model.position, np.eye(3), 32)).sum(axis=(0, 1))
+    color = picture[COLOR] / max(picture[ALPHA], 1)
+    return model.position.mean(axis=0), model.position.std(axis=0), silhouette_areas(model) + 1e-12, color
+
+
+def twig_bits(source: Source, rings: Array) -> Bits:
+    """The wood from each of these rings to the next."""
+    axes, (looks, key) = source.axes, source.bark
+    start, end = pick(axes.center, rings), pick(axes.center, rings + 1)
+    along, length, width = unit(end - start), norm(end - start), axes.radius[rings] + axes.radius[rings + 1]
+    across = perpendicular(along)
+    colors = np.zeros((max(looks) + 1, 3), np.float32)
+    for each, look in looks.items():
+        colors[each] = look.texture[::8, ::8, COLOR].mean(axis=(0, 1))
+    return Bits(
+        center=(start + end) / 2,
+        frame=np.stack([across, along, cross(across, along)], axis=1),
+        spread=np.stack([width / 4, length / 12**0.5, width / 4], axis=1),
+        areas=np.stack([width * length, width * width / 4, width * length], axis=1) + 1e-12,
+        color=colors[key[rings]],
+        ring=rings,
+        organ=np.full(len(rings), -1),
+    )
+
+
+def build_cards(source: Source, bits: Bits, count: int, flats: Sequence[Piece], name: str) -> Piece:
+    """For at most `count` clusters. `flats` are light stand-ins for the source's models."""
+    weight = norm(bits.areas).astype(float)
+    cluster = groups.split(bits.center, weight, count)
+    center = groups.means(cluster, bits.center, weight)
+    frame, spread = _principal_axes(bits, cluster, center, weight)
+    area = np.bincount(cluster, weight)
+
+    color = np.sqrt(groups.means(cluster, bits.color, weight))
+    traits = np.column_stack([np.log(spread) * (1, 1, 0.6), 0.6 * np.log(area), 7 * color])
+    kind = groups.split(traits, area, _PICTURED)
+    pictured = groups.most_typical(kind, traits, groups.means(kind, traits, area))
+    pictures, outlines = [], []
+    wanted = pictured[kind[cluster]] == cluster
+    sitters = bits.take(wanted)
+    for number in pictured.tolist():
+        members = sitters.take(cluster[wanted] == number)
+        # Both cards hold the cluster's long axis, which is up in their pictures.
+        long, wide, thin = frame[number]
+        for right in (wide, thin):
+            axes = np.array([right, long, np.cross(right, long)])
+            pieces = _pieces(source, members, axes[2], flats)
+            view = View.around(np.vstack([piece.position for piece in pieces]), axes, 2 * _PIXELS)
+            pictures.append(cut_out(paint(pieces, view)))
+            outlines.append(view.corners() - axes[:2] @ center[number])
+    texture, cells = atlas(pictures)
+    look = Look(name, texture, True, True)
+
+    stretch = np.clip(spread / spread[pictured][kind], 1 / _MOST_STRETCH, _MOST_STRETCH)
+    reach = frame * stretch[:, :, None]
+    picture = 2 * kind[:, None] + (0, 1)
+    outline = np.array(outlines)[picture]  # (clusters, card, corner, 2)
+    offsets = outline[..., :1] * reach[:, 1:, None] + outline[..., 1:] * reach[:, None, None, 0]
+    ring = bits.ring[groups.most_typical(cluster, bits.center, center)]
+    outward = _crown_normals(source, center[:, None, None] + offsets, center, ring)
+    return _fitted(look, bits, center, offsets, cells[picture], outward, ring)
+
+
+def _principal_axes(bits: Bits, cluster: Array, center: Array, weight: Array) -> tuple[Array, Array]:
+    """Each cluster's axes as rows (clusters, 3, 3), longest first and pointing as its twigs do; and its deviations."""
+    offset: Array = bits.center - center[cluster].astype(np.float32)
+    terms = [offset.T, *((bits.frame[:, row] * bits.spread[:, row, None]).T for row in range(3))]
+    total, covariance = np.bincount(cluster, weight), np.empty((len(center), 3, 3))
+    for i, j in zip(*np.triu_indices(3), strict=True):
+        products = sum(term[i] * term[j] for term in terms)
+        covariance[:, i, j] = covariance[:, j, i] = np.bincount(cluster, weight * products) / total
+    variance, columns = np.linalg.eigh(covariance)
+    frame = columns.transpose(0, 2, 1)[:, ::-1].copy()
+    for row, wanted in enumerate((groups.means(cluster, bits.frame[:, 1], weight), UP, UP)):
+        frame[:, row] *= np.copysign(1, dot(frame[:, row], wanted))[:, None]
+    return frame, np.sqrt(np.maximum(variance[:, ::-1], 1e-10))
+
+
+def _pieces(source: Source, members: Bits, toward: Array, flats: Sequence[Piece]) -> list[Piece]:
+    """A cluster's organs, and its twigs as ribbons that face the viewer."""
+    organs, rings = members.organ[members.organ >= 0], members.ring[members.organ < 0]
+    copies = source.copies(organs)
+    if sum(each.triangle_count for each in copies) > _MOST_PAINTED:
+        copies = source.copies(organs, flats)
+    pieces, (looks, key) = [each.realized() for each in copies], source.bark
+    for each, look in looks.items():
+        ends = rings[key[rings] == each, None] + (0, 0, 1, 1)
+        line = source.axes.center[ends]
+        across = square_to(cross(line[:, 2] - line[:, 0], toward), np.broadcast_to(toward, (len(ends), 3)))
+        outward = across[:, None] * np.array([-1, 1, 1, -1])[:, None]
+        whole = np.broadcast_to([(0, 0), (1, 1)], (len(ends), 2, 2))
+        pieces.append(quads(look, line + outward * source.axes.radius[ends, None], whole, outward + toward))
+    return merged(pieces)
+
+
+def _crown_normals(source: Source, corners: Array, center: Array, ring: Array) -> Array:
+    """Out of the crown as a whole, and toward the light that reaches each clump."""
+    middle, extent = center.mean(axis=0), center.std(axis=0) + 0.05 * source.size
+    rounded = unit(((corners - middle) / extent**2).reshape(-1, 3)).reshape(corners.shape)
+    light = unit(source.skeleton.toward_light[source.axes.shoot[ring]] * (2.5, 2.5, 1))
+    return unit((rounded + 0.7 * light[:, None, None] + 0.05 * UP).reshape(-1, 3)).reshape(corners.shape)
+
+
+def _fitted(look: Look, bits: Bits, center: Array, offsets: Array, cells: Array, normal: Array, ring: Array) -> Piece:
+    """The cards, at the one scale at which they hide as much as the foliage does."""
+    # Engines flip the normal of a back face. So each card's front is the side that is seen from the ground outside,
+    # and a card that shows both sides gets normals that do not point straight down when flipped.
+    front = unit(cross(offsets[:, :, 1] - offsets[:, :, 0], offsets[:, :, 3] - offsets[:, :, 0]).reshape(-1, 3))
+    normal = normal.reshape(-1, 4, 3)
+    facing = dot(front, normal.mean(axis=1) * (1, 1, 0) - 0.15 * UP)
+    backward = np.repeat(facing < 0, 2)
+    normal[..., 2] *= np.minimum(0.3 + 1.5 * np.abs(facing), 1)[:, None]
+    normal = unit((normal + 0.4 * (front * np.sign(facing)[:, None])[:, None]).reshape(-1, 3))
+
+    def scaled(scale: float) -> Piece:
+        corners = center[:, None, None] + scale * offsets
+        piece = quads(look, corners.reshape(-1, 4, 3), cells.reshape(-1, 2, 2), normal.reshape(-1, 4, 3))
+        piece.triangles[backward] = piece.triangles[backward, ::-1]
+        piece.ring[:] = np.repeat(ring, 8)
+        piece.flutter[:] = np.minimum(norm(offsets), 0.15).ravel()
+        return piece
+
+    views = [View.around(scaled(1.2).position, side_axes(degrees), 160) for degrees in (0, 60, 120)]
+    wanted = 0
+    for view in views:
+        areas = bits.seen_along(view.axes[2]) / view.pixel_area
+        wanted += np.count_nonzero(raster.squares(view.project(bits.center), areas, (view.pixels, view.pixels)))
+    scale, power, before = 1.0, 1.0, None
+    for _ in range(4):
+        shown = sum(np.count_nonzero(silhouette([scaled(scale)], view)) for view in views)
+        excess = np.log((shown + 1) / (wanted + 1))
+        if abs(excess) < 0.01:
+            break
+        if before and before[0] != scale:
+            power = np.clip((excess - before[1]) / np.log(scale / before[0]), 0.3, 2)
+        before, scale = (scale, excess), float(np.clip(scale * np.exp(-excess / power), 0.6, 1.6))
+    return scaled(scale)

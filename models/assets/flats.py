@@ -1,0 +1,81 @@
+"""Flat stand-ins: a picture on a quad or two for a single organ, and for the whole tree."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import UP, Array, norm, unit
+from .painter import SQUARE, View, paint, side_axes, silhouette
+from .parts import Look, Piece, merged
+from .source import Source
+from .texture import atlas, cut_out
+
+# An organ seen along its X, Y and Z.
+_ORGAN_VIEWS = np.eye(3)[[(1, 2, 0), (2, 0, 1), (0, 1, 2)],]
+_ORGAN_PIXELS, _BILLBOARD_PIXELS = 128, 512
+
+
+def quads(look: Look, corners: Array, cells: Array, normal: Array) -> Piece:
+    """From corners (n, 4, 3) as in `SQUARE`, cells of an atlas (n, 2, 2), and normals shaped like the corners."""
+    triangles = (4 * np.arange(len(corners))[:, None] + (0, 1, 2, 0, 2, 3)).reshape(-1, 3)
+    uv = cells[:, None, 0] + SQUARE * cells[:, None, 1]
+    normal = np.broadcast_to(normal, corners.shape)
+    return Piece.of(look, triangles, corners.reshape(-1, 3), uv.reshape(-1, 2), normal.reshape(-1, 3))
+
+
+def silhouette_areas(model: Piece) -> Array:
+    """The m² that an organ hides when seen along its X, Y and Z."""
+    views = [View.around(model.position, axes, 96) for axes in _ORGAN_VIEWS]
+    return np.array([np.count_nonzero(silhouette([model], view)) * view.pixel_area for view in views])
+
+
+def flat_organs(models: Sequence[Piece]) -> list[Piece]:
+    """For each model, its picture from each side on which it has much to show: one quad for most leaves."""
+    shown = []
+    for model in models:
+        areas = silhouette_areas(model)
+        sides = _ORGAN_VIEWS[areas >= 0.45 * areas.max()]
+        shown.append([View.around(model.position, axes, 2 * _ORGAN_PIXELS) for axes in sides])
+    if not shown:
+        return []
+    texture, cells = atlas(
+        [cut_out(paint([m], view)) for m, views in zip(models, shown, strict=True) for view in views]
+    )
+    look, result = Look("Foliage_Flat", texture, True, True), []
+    for model, views in zip(models, shown, strict=True):
+        own, cells = cells[: len(views)], cells[len(views) :]
+        piece = _pictures(look, views, own, model.position.mean(axis=0))
+        result.append(replace(piece, flutter=norm(piece.position) * model.flutter.any()))
+    return result
+
+
+def billboard(source: Source, pieces: Sequence[Piece], name: str) -> Piece:
+    """Two upright pictures that cross in the trunk."""
+    points = np.vstack([piece.position for piece in pieces])
+    views = [View.around(points, side_axes(degrees), 2 * _BILLBOARD_PIXELS) for degrees in (0, 90)]
+    pictures = [cut_out(paint(pieces, view, crown_brightness(source))) for view in views]
+    texture, cells = atlas(pictures)
+    front = _pictures(Look(name, texture, cutout=True, specular=0), views, cells, np.zeros(3))
+    front.ring[:] = np.where(np.tile(SQUARE[:, 1], 2), np.argmax(source.axes.center[:, 2]), 0)
+    # With a face for each side, all normals can lean up, and the two pictures are lit alike.
+    sides = [
+        replace(
+            front,
+            triangles=front.triangles[:, ::side],
+            position=front.position + front.normal * np.float32(2e-4 * side * source.size),
+            normal=unit(0.25 * side * front.normal + UP).astype(np.float32),
+        )
+        for side in (1, -1)
+    ]
+    return merged(sides)[0]
+
+
+def crown_brightness(source: Source) -> Array:
+    """For each ring, the shade of the crown's inside, which a flat picture cannot cast on itself."""
+    return 0.15 + 0.8 * source.skeleton.light[source.axes.shoot] ** 0.8
+
+
+def _pictures(look: Look, views: Sequence[View], cells: Array, through: Array) -> Piece:
+    corners = [view.corners() @ view.axes[:2] + view.axes[2] * (view.axes[2] @ through) for view in views]
+    return quads(look, np.array(corners), cells, np.array([view.axes[2:] for view in views]))

@@ -1,0 +1,97 @@
+"""Spending a budget of triangles."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import norm
+from . import cards
+from .flats import billboard, flat_organs
+from .parts import Level, Piece
+from .request import LEAST_FOR_WOOD
+from .source import Source
+from .thinning import Thinning
+from .wood import full_wood
+
+_PICTURED_BUDGET = 20_000  # for the tree that a billboard shows
+
+
+class Levels:
+    """Makes one tree at any number of triangles. The work that levels have in common is done once."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._pictured: Level | None = None
+
+    def full(self, name: str) -> Level:
+        """With instanced foliage."""
+        source = self._source
+        return Level(name, full_wood(source), source.copies(np.arange(len(source.foliage))))
+
+    def within(self, budget: int, name: str, suffix: str = "") -> Level:
+        """Without instances. `suffix` ends the names of the level and of the looks that it alone has."""
+        if budget < min(LEAST_FOR_WOOD, self._source.triangles):
+            return self.billboard(name + suffix)
+        if budget >= self._source.triangles:
+            level = self.full(name + suffix)
+        else:
+            level = self._single_leaves(budget, name + suffix) or self._clusters(budget, name, suffix)
+        level = level.realized()
+        if 0.2 * _PICTURED_BUDGET < budget <= 5 * _PICTURED_BUDGET and not self._pictured:
+            self._pictured = level
+        return level
+
+    def billboard(self, name: str) -> Level:
+        pictured = self._pictured or self.within(_PICTURED_BUDGET, name)
+        return Level(name, [billboard(self._source, pictured.pieces, "Billboard")])
+
+    @cached_property
+    def _thinning(self) -> Thinning:
+        return Thinning(self._source)
+
+    @cached_property
+    def _flats(self) -> list[Piece]:
+        return flat_organs(self._source.models[0])
+
+    @cached_property
+    def _organs(self) -> cards.Bits:
+        return cards.organ_bits(self._source)
+
+    def _single_leaves(self, budget: int, name: str) -> Level | None:
+        """Every twig and every leaf, the outermost modeled and the rest flat; None if that is too much."""
+        source, thinning = self._source, self._thinning
+        modeled, flat = (
+            np.array([model.triangle_count for model in models], np.int64)[source.models[1]]
+            for models in (source.models[0], self._flats)
+        )
+        least_wood = thinning.triangles(thinning.all_twigs)
+        spare = budget - least_wood - int(np.minimum(flat, modeled).sum())
+        if spare < 0:
+            return None
+        for_wood = max(least_wood + spare // 3, budget - int(modeled.sum()))
+        if for_wood >= source.wood_triangles:
+            wood = full_wood(source)
+        else:
+            wood = thinning.pieces(min(thinning.tolerance_for(for_wood), thinning.all_twigs))
+        spare += least_wood - sum(piece.triangle_count for piece in wood)
+        position, extra = source.foliage.position, np.maximum(modeled - flat, 0)
+        outermost = np.argsort(-norm(position - position.sum(axis=0) / max(len(position), 1)), kind="stable")
+        whole = extra == 0
+        whole[outermost[np.cumsum(extra[outermost]) <= spare]] = True
+        return Level(
+            name, wood, source.copies(np.flatnonzero(whole)) + source.copies(np.flatnonzero(~whole), self._flats)
+        )
+
+    def _clusters(self, budget: int, name: str, suffix: str) -> Level:
+        source, thinning = self._source, self._thinning
+        # The fewer the leaves, the more the wood shows.
+        for_wood = max(0.33 * budget, 0.6 * budget - cards.TRIANGLES * len(source.foliage))
+        tolerance = thinning.tolerance_for(int(for_wood))
+        wood = thinning.pieces(tolerance)
+        # A stretch of wood belongs to the shoot of the ring that ends it.
+        lost = ~thinning.standing(tolerance)[1:] & ~source.axes.is_tip[:-1]
+        twigs = cards.twig_bits(source, np.flatnonzero(lost))
+        bits = cards.Bits.join([self._organs, twigs])
+        count = (budget - sum(piece.triangle_count for piece in wood)) // cards.TRIANGLES
+        foliage = [cards.build_cards(source, bits, count, self._flats, f"Foliage{suffix}")] if len(bits) else []
+        return Level(name + suffix, wood + foliage)

@@ -1,0 +1,1 @@
+"""Assets in Blender: plain objects, exports and asset libraries."""

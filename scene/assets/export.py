@@ -1,0 +1,118 @@
+"""Writing an asset to a file: glTF directly, the other formats through Blender's exporters."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...formats.assets import asset_format
+from ...formats.files import check_writable, replacing_with_companions
+from ...formats.gltf import write_gltf
+from ...models.assets.asset import Asset, build_asset
+from ...models.assets.request import Request
+from ...models.assets.rig import FRAME_RATE
+from ...models.assets.source import Source
+from ...models.errors import BudwoodError
+from ...models.steps import Steps
+from ..scratch import borrowing_names, discarding, own_scene
+from .materials import look_material
+from .objects import add_asset
+
+_EXPORTERS = {"fbx": "export_scene.fbx", "obj": "wm.obj_export", "usd": "wm.usd_export"}
+
+
+def check_export(path: Path, request: Request) -> None:
+    """Refuse, before any work, what cannot be written."""
+    found = asset_format(path, request.armature)
+    if found.family in _EXPORTERS and _settings_of(_exporter(found.family)) is None:
+        remedy = "enable its FBX add-on" if found.family == "fbx" else "use an official build"
+        raise BudwoodError(f"this Blender cannot write {found.family.upper()}; {remedy}, or write .glb")
+    check_writable(path)
+
+
+def exporting(source: Source, request: Request, path: Path) -> Steps[Asset]:
+    check_export(path, request)
+    family = asset_format(path, request.armature).family
+    # Before 4.5, Blender writes a prim for every instance.
+    instances = family == "gltf" or (family == "usd" and bpy.app.version >= (4, 5))
+    asset = yield from build_asset(source, request, path.stem, instances=instances)
+    with replacing_with_companions(path) as scratch:
+        if family == "gltf":
+            write_gltf(asset, scratch)
+        else:
+            with borrowing_names(asset.name, f"UCX_{asset.name}"), discarding():
+                _through_blender(asset, scratch, family)
+    return asset
+
+
+def _through_blender(asset: Asset, path: Path, family: str) -> None:
+    folder = path.with_name(f"{path.stem}_{path.suffix[1:].lower()}_textures")
+    materials = {
+        look: look_material(look, f"{asset.name}_{look.name}", folder, opacity=family != "usd") for look in asset.looks
+    }
+    # FBX names the action after the scene.
+    with own_scene(f"{asset.name}_Wind") as scene:
+        add_asset(asset, materials, scene.collection)
+        scene.render.fps, scene.frame_start, scene.frame_end = (
+            FRAME_RATE,
+            0,
+            len(asset.rig.turns) - 1 if asset.rig else 0,
+        )
+        scene.frame_set(0)
+        exporter = _exporter(family)
+        known = _settings_of(exporter) or ()
+        options = {name: value for name, value in _options(asset, path)[family].items() if name in known}
+        # Blender knows a format only by a suffix in lower case.
+        written = path.with_suffix(path.suffix.lower())
+        try:
+            exporter(filepath=str(written), **options)
+        except RuntimeError as error:
+            raise OSError(str(error).strip().splitlines()[-1]) from None
+    written.rename(path)
+    if path.suffix.lower() in {".fbx", ".usdz"}:  # these hold their own
+        for image in folder.iterdir():
+            image.unlink()
+
+
+def _options(asset: Asset, path: Path) -> dict[str, dict[str, Any]]:
+    """Under the names of every version."""
+    package = path.suffix.lower() == ".usdz"
+    return {
+        "fbx": {
+            "path_mode": "COPY",
+            "embed_textures": True,
+            # Engines then find no scale on the objects and, unless they are skinned, no rotation.
+            "apply_scale_options": "FBX_SCALE_ALL",
+            "bake_space_transform": not asset.rig,
+            "use_mesh_modifiers": False,
+            "mesh_smooth_type": "FACE",
+            "add_leaf_bones": False,
+            "bake_anim": bool(asset.rig),
+            "bake_anim_use_all_actions": False,
+            "bake_anim_use_nla_strips": False,
+            "bake_anim_simplify_factor": 0,
+        },
+        "obj": {"path_mode": "RELATIVE", "export_pbr_extensions": True},
+        "usd": {
+            "use_instancing": bool(asset.levels[0].copies),
+            "root_prim_path": f"/{asset.name}",
+            "export_textures": package,
+            "export_textures_mode": "NEW" if package else "KEEP",
+            "relative_paths": True,
+            "convert_world_material": False,
+            "author_blender_name": False,
+        },
+    }
+
+
+def _exporter(family: str) -> Any:
+    module, name = _EXPORTERS[family].split(".")
+    return getattr(getattr(bpy.ops, module), name)
+
+
+def _settings_of(operator: Any) -> list[str] | None:
+    """None if this Blender does not have the operator."""
+    try:
+        return operator.get_rna_type().properties.keys()
+    except KeyError:
+        return None

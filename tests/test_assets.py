@@ -1,0 +1,137 @@
+"""Budgets, detail levels and wind data, without Blender."""
+
+import itertools
+from functools import cache
+
+import numpy as np
+import pytest
+
+import budwood
+from budwood.formats.presets import is_textbook, preset_names
+from budwood.models import masks, raster
+from budwood.models.assets.asset import build_asset
+from budwood.models.assets.painter import View, side_axes, silhouette
+from budwood.models.assets.request import Request
+from budwood.models.assets.source import Source
+from budwood.models.steps import finish
+
+
+@cache
+def source_of(name, **changes):
+    species = budwood.load_species(name).updated(changes)
+    return Source.of(species, budwood.grow(species))
+
+
+def asset_of(source, instances=False, **request):
+    return finish(build_asset(source, Request(**request), "Tree", instances=instances))
+
+
+def test_triangles_cover_the_pixels_whose_centers_they_hold():
+    points = np.random.default_rng(1).uniform(-5, 45, (30, 2))
+    centers = np.dstack(np.meshgrid(np.arange(40) + 0.5, np.arange(30) + 0.5))
+    for corners in np.arange(30).reshape(-1, 3):
+        weights = np.dstack([centers, np.ones((30, 40))]) @ np.linalg.inv(
+            np.column_stack([points[corners], np.ones(3)])
+        )
+        flat = raster.Triangles(points, corners[None], (30, 40))
+        assert np.array_equal(flat.covered(), (weights > 0).all(axis=2))
+        for triangle, pixel in flat.fragments():
+            assert np.allclose(
+                np.transpose(flat.blend(points.T.copy(), triangle, pixel)), centers.reshape(-1, 2)[pixel]
+            )
+
+
+def test_patches_agree_with_a_flood_fill():
+    mask = np.random.default_rng(2).random((40, 50)) < 0.58
+    found, left = masks.labels(mask), set(zip(*np.nonzero(mask), strict=True))
+    while left:
+        patch = [left.pop()]
+        for row, column in patch:
+            near = left & {(row + 1, column), (row - 1, column), (row, column + 1), (row, column - 1)}
+            left -= near
+            patch += near
+        assert set(patch) == set(zip(*np.nonzero(found == found[patch[0]]), strict=True))
+
+
+def test_an_outline_fills_holes_and_slits_but_not_bays():
+    solid = np.zeros((120, 120), bool)
+    solid[10:110, 10:110] = True
+    solid[40:80, 10:50] = False
+    gappy = solid.copy()
+    gappy[30:70, 70:100] = gappy[15:105, 60] = False
+    assert masks.overlap(masks.outline(gappy), solid) > 0.995
+
+
+@pytest.mark.parametrize("season", ["summer", "winter"])
+@pytest.mark.parametrize("budget", [8, 149, 150, 1_000, 20_000, 100_000])
+def test_a_budget_is_kept_and_the_count_is_foreseen(budget, season):
+    source = source_of("cornus-kousa", age=8, season=season)
+    (level,), (foreseen,) = asset_of(source, triangles=budget).levels, Request(budget).budgets(source.triangles)
+    assert 0.95 * foreseen <= level.triangle_count <= foreseen <= budget
+    for piece in level.pieces:
+        assert np.isfinite(piece.position).all()
+        assert np.allclose(np.linalg.norm(piece.normal, axis=1), 1, atol=1e-3)
+        first, second = (piece.uv[piece.triangles[:, 1:]] - piece.uv[piece.triangles[:, :1]]).swapaxes(0, 1)
+        area = np.abs(first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0])
+        # Only the caps of whole tubes have none.
+        assert (area > 0).all() or level.triangle_count > 0.5 * source.wood_triangles
+
+
+def test_levels_keep_the_bounds_and_outline_of_the_full_tree():
+    source = source_of("quercus-serrata", age=12)
+    (full,), chain = asset_of(source).levels, asset_of(source, triangles=40_000, lods=True)
+    assert [level.name for level in chain.levels] == [f"Tree_LOD{number}" for number in range(4)]
+    points = np.vstack([piece.position for piece in full.pieces])
+    view = View.around(1.2 * points, side_axes(35), 200)
+    whole = silhouette(full.pieces, view)
+    for level, least in zip(chain.levels, (0.9, 0.85, 0.8), strict=False):
+        shown = silhouette(level.pieces, view)
+        assert masks.overlap(masks.outline(shown), masks.outline(whole)) > least
+        assert shown.sum() == pytest.approx(whole.sum(), rel=0.15)
+        assert np.abs(np.subtract(masks.bounds(shown), masks.bounds(whole))).max() <= 0.05 * view.pixels
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name in preset_names() if not is_textbook(name)])
+def test_every_species_uses_its_budgets(name):
+    chain = asset_of(source_of.__wrapped__(name), lods=True)
+    for level, budget in zip(chain.levels, (100_000, 20_000, 5_000, 8), strict=True):
+        assert budget / 2 <= level.triangle_count <= budget
+
+
+@pytest.mark.parametrize(("name", "age"), list(itertools.product(["h-model", "picea-abies"], [0, 1, 3])))
+def test_the_smallest_trees_have_a_chain_and_a_rig(name, age):
+    asset = asset_of(source_of(name, age=age), lods=True, armature=True)
+    assert all(np.isfinite(piece.position).all() for level in asset.objects for piece in level.pieces)
+    assert np.allclose(asset.rig.weights.sum(axis=1), 1)
+    assert np.isfinite(asset.rig.turns).all()
+
+
+def test_the_collider_holds_the_trunk_and_is_convex():
+    source = source_of("betula-pendula", age=8)
+    (piece,) = asset_of(source, triangles=200, lods=True).collider.pieces
+    a, b, c = piece.position[piece.triangles.T]
+    outward = np.cross(b - a, c - a)
+    trunk = source.axes.center[: source.axes.offsets[1]]
+    for points in (piece.position, trunk[trunk[:, 2] < piece.position[:, 2].max()]):
+        assert ((points[:, None] - a) * outward).sum(axis=2).max() < 1e-5
+    assert piece.position[:, 2].max() > 1
+
+
+def test_wind_data_is_zero_at_the_base_and_the_loop_closes():
+    asset = asset_of(source_of("cornus-kousa", age=8, season="summer"), triangles=5_000, armature=True)
+    wood, *_, cards = asset.levels[0].pieces
+    assert np.abs(asset.wind_at(wood)[wood.position[:, 2] < 0.02]).max() < 1e-6
+    sways, phases = asset.wind_at(cards).transpose(2, 1, 0)
+    assert (sways.max(axis=1) > 0.005).all()
+    assert (np.ptp(phases[1:], axis=1) > 0.5).all()
+    assert np.array_equal(asset.rig.turns[0], asset.rig.turns[-1])
+    assert len(asset.rig.names) <= 32
+
+
+def test_too_much_to_realize_is_refused_with_a_budget_that_works():
+    source = source_of.__wrapped__("cornus-kousa", age=24)
+    with pytest.raises(budwood.BudwoodError, match="a budget of at most 8000000 triangles"):
+        asset_of(source)
+    assert "models" not in vars(source), "it went to work first"
+    assert asset_of(source, instances=True).levels[0].triangle_count == source.triangles > 8_000_000
