@@ -138,6 +138,8 @@ def _property(declared: Parameter, update: Callable[..., None]) -> Any:
     }
     if declared.choices:
         return props.EnumProperty(items=choice_items(declared), **common)
+    if isinstance(declared.default, str):
+        return props.StringProperty(**common)
     if isinstance(declared.default, bool):
         return props.BoolProperty(**common)
     if isinstance(declared.default, int):
