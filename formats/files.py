@@ -5,7 +5,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..models.errors import BudwoodError
@@ -101,6 +101,18 @@ def replacing_with_companions(path: Path) -> Iterator[Path]:
             raise
         finally:
             shutil.rmtree(folder, ignore_errors=True)
+
+
+def refuse_overwriting(source: Path, path: Path) -> None:
+    """For an output that would hold less than the file that it is made from."""
+    with suppress(OSError):  # one of them is not there
+        if source.samefile(path):
+            raise BudwoodError(f"cannot write {path}: it is the file being read")
+
+
+def legible(name: str) -> str:
+    """A file's name as text that can be saved; it may hold control characters, or bytes of another encoding."""
+    return "".join(letter if letter.isprintable() else "_" for letter in name)
 
 
 def checked_suffix(path: Path, *allowed: str) -> str:

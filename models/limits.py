@@ -12,6 +12,12 @@ LEAVES = 8_000_000
 OBSTACLE_TRIANGLES = 5_000_000
 REAL_TRIANGLES = 8_000_000  # in an asset without instances
 SCATTERED = 1_000_000  # trees
+TABLE_BYTES = 250_000_000
+TABLE_LINE = 20_000  # characters
+TABLE_ROWS = 1_000_000  # lines of a table or an MTG, and an MTG's entities
+ORDERS = 1_000  # of a measured tree, and in an MTG, where each takes a column on every line
+TWIGS = 500
+SWEEP_TREES = 2_500
 
 
 def check(amount: float, limit: int, what: str, remedy: str = "lower the age") -> None:
