@@ -1,9 +1,10 @@
 """SVG markup, and the layout of panels and a caption on one sheet. Sizes are in pixels, y down."""
 
+import html
+import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
-from html import escape
 
 from ..models.arrays import Array
 
@@ -20,6 +21,11 @@ _LINE = 19
 _LEAST_WIDTH = 760
 # SVG neither wraps nor measures text. This is a letter of the widest common sans-serif at 13 px.
 _LETTER = 7.0
+
+
+def escape(words: str) -> str:
+    """As text in markup. XML has no way to write control characters."""
+    return html.escape(re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", words))
 
 
 def text(x: float, y: float, words: str, anchor: str = "middle", size: float = 13, color: str = INK) -> str:
