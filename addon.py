@@ -4,11 +4,11 @@ import atexit
 
 import bpy
 
-from .operators import assets, grove, live, presets, prune, tree
-from .panels import directing, exporting, menu, sidebar
+from .operators import assets, grove, live, measured, photograph, presets, prune, tree
+from .panels import directing, exporting, matching, menu, sidebar
 from .scene import settings
 
-_MODULES = (tree, prune, grove, presets, assets, menu, sidebar, directing, exporting)
+_MODULES = (tree, prune, grove, presets, measured, assets, photograph, menu, sidebar, directing, matching, exporting)
 _CLASSES = [cls for module in _MODULES for cls in module.CLASSES]
 _commands: list[object] = []
 

@@ -11,7 +11,7 @@ from bpy.types import Context, Event
 from ..models.errors import BudwoodError
 from ..models.parameters import FORMAT_VERSION
 from ..models.steps import Progress, Steps, finish
-from ..scene.settings import TreeData, become, is_tree, read_species
+from ..scene.settings import TreeData, become, is_measured, is_tree, read_species
 
 _SLICE = 0.25  # seconds of work between redraws
 NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM", "NDOF_MOTION"}
@@ -30,6 +30,11 @@ def why_locked(obj: bpy.types.Object | None) -> str:
     if obj.mode != "OBJECT" or getattr(obj.data, "is_editmode", False):
         return "Switch to Object Mode to change the tree"
     return ""
+
+
+def why_not_grown(obj: bpy.types.Object | None) -> str:
+    """As `why_locked`, for what would change a tree's branches."""
+    return why_locked(obj) or ("A measured tree keeps its branches; it is not grown" if is_measured(obj) else "")
 
 
 def why_not_here(context: Context) -> str:
@@ -160,3 +165,11 @@ class Stepped(bpy.types.Operator):
                 self.cancel(context)
         show_progress(progress)
         return {"RUNNING_MODAL" if progress else "FINISHED"}
+
+
+class Growing(Stepped):
+    """Changes how the active tree grows."""
+
+    @classmethod
+    def refusal(cls, context: Context) -> str:
+        return why_not_grown(context.object)

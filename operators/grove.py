@@ -8,7 +8,7 @@ from bpy.types import Context
 
 from ..models.steps import Steps
 from ..scene.settings import is_tree, objects_of
-from .base import Stepped, select_only, tentatively, why_locked, why_not_here
+from .base import Stepped, select_only, tentatively, why_locked, why_not_grown, why_not_here
 
 
 def _selected_trees(context: Context) -> list[bpy.types.Object]:
@@ -27,7 +27,8 @@ class BUDWOOD_OT_grow_grove(Stepped):
 
     @classmethod
     def refusal(cls, context: Context) -> str:
-        return _any_locked(context) if len(_selected_trees(context)) > 1 else "Select two or more Budwood trees"
+        trees = _selected_trees(context)
+        return next(filter(None, map(why_not_grown, trees)), "") if trees[1:] else "Select two or more Budwood trees"
 
     def steps(self, context: Context) -> Steps[None]:
         from ..scene.tree import regrowing

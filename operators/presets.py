@@ -10,8 +10,8 @@ from ..formats.presets import read_preset
 from ..models.errors import BudwoodError
 from ..models.steps import Steps
 from ..scene import own_presets
-from ..scene.settings import become, is_tree, read_species
-from .base import Stepped, tentatively
+from ..scene.settings import become, is_measured, is_tree, read_species
+from .base import Growing, Stepped, tentatively
 from .tree import regrowing_active
 
 
@@ -20,6 +20,8 @@ class _Saving(Stepped):
 
     @classmethod
     def refusal(cls, context: Context) -> str:
+        if is_measured(context.object):
+            return "No preset would grow this measured tree"
         return "" if is_tree(context.object) else "Select a Budwood tree"
 
     def save(self, context: Context, path: Path, name: str) -> None:
@@ -69,7 +71,7 @@ class BUDWOOD_OT_export_preset(_Saving):
         return {"RUNNING_MODAL"}
 
 
-class BUDWOOD_OT_load_preset(Stepped):
+class BUDWOOD_OT_load_preset(Growing):
     """Replace the active tree's settings and cuts by those in a preset file"""
 
     bl_idname = "budwood.load_preset"

@@ -15,7 +15,7 @@ from ..models.picking import nearest_shoot, shoot_on_ray
 from ..models.skeleton import Skeleton
 from ..models.steps import Steps
 from ..scene.settings import read_cuts, write_cuts
-from .base import NAVIGATION, Stepped, tentatively
+from .base import NAVIGATION, Growing, Stepped, tentatively
 from .tree import regrowing_active
 
 _SLACK = 5  # pixels by which a click may miss
@@ -29,7 +29,7 @@ def _skeleton(context: Context) -> Skeleton:
     return skeleton
 
 
-class BUDWOOD_OT_prune(Stepped):
+class BUDWOOD_OT_prune(Growing):
     """Click a branch to cut it off at the tree's present age. It answers with new shoots in later years"""
 
     bl_idname = "budwood.prune"

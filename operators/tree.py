@@ -10,8 +10,8 @@ from ..formats.presets import load_species, preset_names, read_preset
 from ..models.errors import BudwoodError
 from ..models.parameters import PARAMETERS
 from ..models.steps import Steps
-from ..scene.settings import choice_items, season_items, species_items
-from .base import Stepped, select_only, tentatively, why_not_here
+from ..scene.settings import choice_items, is_measured, season_items, species_items
+from .base import Growing, Stepped, select_only, tentatively, why_not_here
 
 
 def regrowing_active(operator: bpy.types.Operator, context: Context, force: bool = False) -> Steps[None]:
@@ -92,7 +92,9 @@ class BUDWOOD_OT_regrow(Stepped):
     bl_label = "Regrow"
 
     def steps(self, context: Context) -> Steps[None]:
-        return regrowing_active(self, context, force=True)
+        yield from regrowing_active(self, context, force=True)
+        if is_measured(context.object):
+            self.report({"INFO"}, "A measured tree keeps its branches; its mesh, bark and leaves were rebuilt")
 
 
 class BUDWOOD_OT_set_output(Stepped):
@@ -110,7 +112,7 @@ class BUDWOOD_OT_set_output(Stepped):
             yield from regrowing_active(self, context)
 
 
-class BUDWOOD_OT_bake_growth(Stepped):
+class BUDWOOD_OT_bake_growth(Growing):
     """Keep the tree's whole past, and keyframe its Shown Age over the scene's frames unless it has keyframes"""
 
     bl_idname = "budwood.bake_growth"

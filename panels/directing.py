@@ -50,7 +50,7 @@ class BUDWOOD_PT_animation(TreePanel, bpy.types.Panel):
             keyable = form.column()
             keyable.use_property_split = keyable.use_property_decorate = True
             keyable.prop(*input_property(modifier, SHOWN_AGE), text=SHOWN_AGE)
-        else:
+        elif not obj.data.budwood.measured:
             form.operator("budwood.bake_growth", icon="TIME")
         form.separator(type="LINE", factor=2)
         for key in shown_keys(obj.data.budwood, "wind"):

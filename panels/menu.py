@@ -79,5 +79,6 @@ CLASSES = (BUDWOOD_MT_add, BUDWOOD_MT_presets, BUDWOOD_MT_object)
 ENTRIES = {
     "VIEW3D_MT_add": _entry(BUDWOOD_MT_add),
     "VIEW3D_MT_object": _entry(BUDWOOD_MT_object),
+    "TOPBAR_MT_file_import": _command("budwood.import_tree", "Measured Tree (.csv/.mtg)"),
     "TOPBAR_MT_file_export": _command("budwood.export", "Budwood Tree (.glb/.fbx/.obj/.usd)"),
 }

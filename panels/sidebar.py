@@ -7,14 +7,20 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
+from ..models.measured.look import needs_growth
 from ..models.parameters import PARAMETERS, SECTIONS, applies, lookup
 from ..operators.base import shown_progress, why_locked
-from ..scene.settings import is_tree
+from ..scene.settings import is_measured, is_tree
 from .menu import ICON, BUDWOOD_MT_add, BUDWOOD_MT_presets
 
 # Blender's own split gives labels 0.4 of the width, which cuts off those with a unit.
 _LABEL_SHARE = 0.6
 _PIXELS_PER_LETTER = 8
+_MODELS = "Own Models and Materials"
+# The panels that have something to set on a tree that is not grown.
+_FOR_MEASURED = {_MODELS} | {
+    SECTIONS[key.partition(".")[0]]["panel"] for key in PARAMETERS if "." in key and not needs_growth(key)
+}
 
 
 class Sidebar:
@@ -36,7 +42,8 @@ class BUDWOOD_PT_tree(Sidebar, bpy.types.Panel):
             form.template_icon_view(settings, "species", show_labels=True, scale=5, scale_popup=6)
             form.use_property_split = True
             for name in ("species", "age", "seed", "season", "time_of_year"):
-                form.prop(settings, name)
+                if not (settings.measured and needs_growth(name)):
+                    form.prop(settings, name)
             row = layout.row(align=True)
             row.operator("budwood.regrow", icon="FILE_REFRESH")
             row.menu(BUDWOOD_MT_presets.__name__)
@@ -55,6 +62,8 @@ def _draw_trouble(layout: UILayout, context: Context) -> None:
         draw_note(layout, context, message[0].upper() + message[1:], alert=bool(data.budwood.error))
     elif missed_cuts(data):
         draw_note(layout, context, "A cut's branch is no longer there; see Pruning", alert=True)
+    elif source := data.budwood.measured:
+        draw_note(layout, context, f"Measured, from {source}. Its branches stay; Species sets bark and leaves.")
 
 
 def draw_note(layout: UILayout, context: Context, message: str, alert: bool = False) -> None:
@@ -73,6 +82,8 @@ class TreePanel(Sidebar):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
+        if is_measured(context.object):
+            return cls.bl_label in _FOR_MEASURED
         return is_tree(context.object)
 
     def draw(self, context: Context) -> None:
@@ -94,7 +105,7 @@ class _Subpanel(TreePanel):
 
 
 class BUDWOOD_PT_models(_Subpanel, bpy.types.Panel):
-    bl_label = "Own Models and Materials"
+    bl_label = _MODELS
 
     def draw(self, context: Context) -> None:
         from ..scene.modifier import find_modifier, input_property
@@ -114,7 +125,8 @@ class BUDWOOD_PT_models(_Subpanel, bpy.types.Panel):
 
 def shown_keys(settings: Any, section: str) -> list[str]:
     """The section's parameters that have an effect on this tree."""
-    return [key for key in PARAMETERS if key.startswith(f"{section}.") and applies(key, partial(lookup, settings))]
+    keys = [key for key in PARAMETERS if key.startswith(f"{section}.") and applies(key, partial(lookup, settings))]
+    return [key for key in keys if not (settings.measured and needs_growth(key))]
 
 
 def tree_form(layout: UILayout, context: Context) -> UILayout:

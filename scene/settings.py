@@ -13,6 +13,7 @@ import bpy
 from bpy import props
 
 from ..formats.presets import check_format, cut_tables, load_species, parse_cuts, preset_names
+from ..models.measured.look import dressed
 from ..models.parameters import FORMAT_VERSION, PARAMETERS, SEASONS, SECTIONS, Species, lookup
 from ..models.parameters.declare import Parameter
 from ..models.parameters.direction import Cut
@@ -39,6 +40,11 @@ def is_tree(obj: bpy.types.Object | None) -> bool:
         return False
     # Merely reading the settings would add an empty group of them to the user's other meshes.
     return obj.data.is_property_set("budwood", ghost=False) and obj.data.budwood.format > 0
+
+
+def is_measured(obj: bpy.types.Object | None) -> bool:
+    """Whether this is a tree whose branches came from a file. Its settings hold that file's name."""
+    return obj is not None and is_tree(obj) and bool(obj.data.budwood.measured)
 
 
 def objects_of(data: TreeData) -> list[bpy.types.Object]:
@@ -158,7 +164,10 @@ def _property(declared: Parameter, update: Callable[..., None]) -> Any:
 def _apply_preset(data: TreeData, preset: str) -> None:
     kept = {key: lookup(data.budwood, key) for key in PARAMETERS if key.startswith(_NOT_OF_THE_SPECIES)}
     # NaN is the one bad value that gets past a property's limits.
-    become(data, load_species(preset).updated({key: value for key, value in kept.items() if value == value}), preset)
+    species = load_species(preset).updated({key: value for key, value in kept.items() if value == value})
+    if data.budwood.measured:
+        species = dressed(data.budwood.name, data.budwood.age, species)
+    become(data, species, preset)
 
 
 def _views(on_change: OnChange) -> dict[str, Any]:
@@ -225,7 +234,7 @@ def register(on_change: OnChange) -> None:
     own = grouped.pop("") | _views(on_change)
     own |= {name: props.PointerProperty(type=_group(name, members)) for name, members in grouped.items()}
     own["surroundings"] = props.PointerProperty(type=_group("surroundings", surroundings.choosers(on_change)))
-    hidden = ("preset", "common_name", "published", "cuts", "site", "grove", "error")
+    hidden = ("preset", "common_name", "published", "cuts", "site", "grove", "error", "measured")
     own |= {name: props.StringProperty(options={"HIDDEN"}) for name in hidden}
     own["stale"] = props.BoolProperty(options={"HIDDEN"}, description="Its surroundings were changed after it grew")
     own["format"] = props.IntProperty(options={"HIDDEN"}, description="The stored format's version; 0 if not a tree")

@@ -8,6 +8,7 @@ from ..models.geometry import CurvesGeometry, Geometry, MeshGeometry, build_geom
 from ..models.growth.grove import Planting
 from ..models.parameters import PARAMETERS, Species
 from ..models.parameters.declare import Stage
+from ..models.skeleton import Skeleton
 from ..models.steps import Steps, finish
 from . import record
 from .geometry import write_curves, write_mesh
@@ -36,6 +37,15 @@ def planted(species: Species, built: Built, collection: bpy.types.Collection, pr
     return obj
 
 
+def add_grown(
+    species: Species, skeleton: Skeleton, collection: bpy.types.Collection, preset: str = "", source: str = ""
+) -> bpy.types.Object:
+    """A new tree on this skeleton. With the name of the file that is its `source`, it is never grown again."""
+    obj = planted(species, Built(skeleton, build_geometry(skeleton, species), []), collection, preset)
+    obj.data.budwood.measured = source
+    return obj
+
+
 def regrowing(data: TreeData, *, force: bool = False, preview: bool = False) -> Steps[None]:
     """Bring a tree, and any grove that it is in, in line with its settings, doing only the stages that they outdate.
 
@@ -48,7 +58,13 @@ def regrowing(data: TreeData, *, force: bool = False, preview: bool = False) -> 
     # The past of a baked tree is not stored, so it has to be lived again.
     growth = Stage.GROWTH in stages or (force and has_surroundings(data))
     growth |= shape and species.animation.growth and not preview
+    if data.budwood.measured:
+        if species.animation.growth:
+            raise BudwoodError("a measured tree has no past to animate; switch animation.growth off")
+        shape, growth = shape or growth, False
     skeleton = record.stored_skeleton(data) if shape and not growth else None
+    if shape and skeleton is None and data.budwood.measured:
+        raise BudwoodError(f"this tree has lost its skeleton; import {data.budwood.measured} again")
     if growth or (shape and skeleton is None):
         yield from _growing(grove_of(data), preview)
     elif skeleton is not None:
@@ -90,6 +106,7 @@ def _fill(data: TreeData, species: Species, geometry: Geometry, preview: bool) -
         adopt_materials(data)
         new = _new_data(geometry, species, data.budwood.preset)
         new.budwood.site, new.budwood.grove = data.budwood.site, data.budwood.grove
+        new.budwood.measured = data.budwood.measured
         record.copy_growth(data, new)
         data = change_type(data, new)
     if isinstance(geometry, MeshGeometry):

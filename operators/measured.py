@@ -1,0 +1,73 @@
+"""Importing a measured tree."""
+
+from pathlib import Path
+
+import bpy
+from bpy.props import EnumProperty, StringProperty
+from bpy.types import Context, Event
+
+from ..formats.cells import METERS
+from ..formats.files import legible
+from ..formats.presets import is_textbook, load_species, preset_names
+from ..models.errors import BudwoodError
+from ..models.measured.look import dressed
+from ..models.steps import Progress, Steps
+from .base import Stepped, select_only, why_not_here
+
+_AUTO, _BARE = "auto", "none"
+_UNITS = [
+    (_AUTO, "Automatic", "Meters for a table; for an MTG, judged from the tree's size"),
+    *((name, name, "") for name in METERS),
+]
+_LOOKS = [
+    (_BARE, "Plain Bark", "No leaves"),
+    *((name, name.replace("-", " ").capitalize(), "") for name in preset_names() if not is_textbook(name)),
+]
+
+
+class BUDWOOD_OT_import_tree(Stepped):
+    """Add a measured tree at the 3D cursor, from a Budwood, TreeQSM, SimpleForest or aRchi table, or an MTG"""
+
+    bl_idname = "budwood.import_tree"
+    bl_label = "Import Measured Tree"
+    bl_options = {"REGISTER", "UNDO"}
+
+    filepath: StringProperty(subtype="FILE_PATH", options={"HIDDEN", "SKIP_SAVE"})
+    filter_glob: StringProperty(default="*.csv;*.tsv;*.txt;*.mtg", options={"HIDDEN"})
+    # One file's unit must not carry over to the next.
+    unit: EnumProperty(name="Unit", description="For a file that states none", items=_UNITS, options={"SKIP_SAVE"})
+    diameter_unit: EnumProperty(
+        name="Diameter Unit", description="If radii or diameters have their own", items=_UNITS, options={"SKIP_SAVE"}
+    )
+    like: EnumProperty(name="Like", description="The species whose bark and leaves it takes", items=_LOOKS)
+
+    @classmethod
+    def refusal(cls, context: Context) -> str:
+        return why_not_here(context)
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        if self.filepath:
+            return super().invoke(context, event)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def steps(self, context: Context) -> Steps[None]:
+        from ..formats.measured import read_measured
+        from ..scene.tree import add_grown
+
+        if not self.filepath:
+            raise BudwoodError("choose a file to import")
+        path = Path(bpy.path.abspath(self.filepath))
+        skeleton, notes = read_measured(path, self.unit.removeprefix(_AUTO), self.diameter_unit.removeprefix(_AUTO))
+        yield Progress(0.5, "Meshing")
+        preset = "" if self.like == _BARE else self.like
+        species = dressed(legible(path.stem), int(skeleton.born.max()), load_species(preset) if preset else None)
+        obj = add_grown(species, skeleton, context.collection, preset, legible(path.name))
+        obj.location = context.scene.cursor.location
+        obj.scale = (1 / context.scene.unit_settings.scale_length,) * 3
+        select_only(context, obj)
+        for note in notes:
+            self.report({"WARNING"}, legible(note))
+
+
+CLASSES = (BUDWOOD_OT_import_tree,)
