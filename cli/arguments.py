@@ -3,13 +3,15 @@
 import argparse
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
 from .. import __version__
+from ..formats.cells import METERS
 from ..models.errors import BudwoodError, unknown
 from ..models.parameters import SEASONS
-from . import commands
+from . import commands, photographs
 
 VIEWS = ("side", "top", "stereo", "trunk", "twig")
 ANIMATIONS = ("growth", "wind", "turntable", "seasons")
@@ -31,7 +33,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     def command(
         run: Callable[[argparse.Namespace], None], *, tree: bool = False, output: str = ""
     ) -> argparse.ArgumentParser:
-        sub = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False)
+        sub = subparsers.add_parser(_name(run), help=run.__doc__, description=run.__doc__, allow_abbrev=False)
         sub.set_defaults(run=run)
         if tree:
             sub.add_argument("tree", metavar="TREE", help="a preset's name or a TOML file")
@@ -61,18 +63,46 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     render.add_argument("--samples", type=_whole(1, 65_536), default=24, metavar="N", help="per pixel (default 24)")
     render.add_argument("--animation", type=_one_of("animation", ANIMATIONS), metavar="|".join(ANIMATIONS))
     render.add_argument("--frames", type=_whole(2, 9_999), metavar="N", help="of an animation (default 120)")
-    command(commands.measure, tree=True).add_argument("--json", action="store_true", help="print JSON, not a table")
+    measure = command(commands.measure, tree=True)
+    measure.add_argument("other", nargs="?", metavar="OTHER", help="a second tree, to set beside the first")
+    measure.add_argument("--json", action="store_true", help="print JSON, not a table")
+    measure.add_argument("--disc-radius", type=_radius, metavar="M", help="of the discs for the effective leaf area")
+    measure.add_argument("--sweep", action="append", metavar="KEY=FROM:TO:STEPS", help="give it twice for a grid")
+    measure.add_argument("-o", "--output", type=_path, metavar="DIR", help="for the sweep's table and plot")
+    for sub in (grow, render, measure):
+        group = sub.add_argument_group("measured trees", "TREE may also be a table of cylinders (.csv) or an .mtg.")
+        unit = _one_of("unit", METERS)
+        group.add_argument("--unit", type=unit, metavar="|".join(METERS), help="if the file states none")
+        group.add_argument("--diameter-unit", type=unit, metavar="UNIT", help="if radii or diameters have their own")
+        group.add_argument("--like", metavar="PRESET", help="take this species' bark and leaves")
+    twigs = command(commands.fit_twigs, output="FILE.toml")
+    twigs.add_argument("table", type=_path, metavar="TABLE", help="a row for each daughter shoot, in cm")
+    twigs.add_argument("--as-grown", action="store_true", help="fit a2, b3 and b4 as the model applies them")
     command(commands.figures, output="DIR")
+    photographs.add_commands(command)
 
     if arguments and not arguments[0].startswith("-") and arguments[0] not in subparsers.choices:
         raise unknown("command", arguments[0], subparsers.choices)
     options, extra = parser.parse_known_args(arguments)
+    if extra and not extra[0].startswith("-") and getattr(options, "other", "") is None:
+        options.other = extra.pop(0)  # argparse misses an optional argument that comes after an option
     if extra and extra[0].startswith("--"):
-        usage = subparsers.choices[options.run.__name__].format_help()
-        raise unknown("option", extra[0].partition("=")[0], dict.fromkeys(re.findall(r"--\w+", usage)))
+        usage = subparsers.choices[_name(options.run)].format_help()
+        raise unknown("option", extra[0].partition("=")[0], dict.fromkeys(re.findall(r"--[\w-]+", usage)))
     if extra:
         parser.error(f"unexpected argument {extra[0]!r}")
     return options
+
+
+def _name(run: Callable[[argparse.Namespace], None]) -> str:
+    return run.__name__.replace("_", "-")
+
+
+def _radius(text: str) -> float:
+    with suppress(ValueError):
+        if 0.001 <= float(text) <= 100:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"must be from 0.001 to 100 m, not {text!r}")
 
 
 def _path(text: str) -> Path:

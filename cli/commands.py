@@ -2,17 +2,17 @@
 
 import json
 from argparse import Namespace
-from collections.abc import Mapping
+from pathlib import Path
 
-from ..formats.files import check_writable, checked_suffix, replacing
+from ..formats.files import check_writable, checked_suffix, legible, refuse_overwriting, replacing
 from ..formats.presets import is_textbook, load_species, preset_name, preset_names, preset_text
 from ..models.errors import BudwoodError
-from ..models.measure import UNITS
+from ..models.measure import UNITS, all_keys, flattened
 from ..models.measure import measure as measure_tree
-from ..models.parameters import Species
 from .blender import empty_scene
-from .growing import add, grown
 from .meter import Meter
+from .printing import print_table
+from .trees import chosen_species, chosen_trees
 
 _PICTURES = (".png", ".jpg", ".jpeg")
 
@@ -27,12 +27,16 @@ def species(options: Namespace) -> None:
 
 
 def grow(options: Namespace) -> None:
-    """write a tree as .blend, .glb, .gltf, .fbx, .obj, .usdc or .usdz, or its skeleton as .csv"""
+    """write a tree as .blend, .glb, .gltf, .fbx, .obj, .usdc or .usdz, or its skeleton as .csv or .mtg"""
     from ..models.assets.request import Request
     from .outputs import write_tree
 
     request = Request(options.triangles, options.lods, options.armature)
-    write_tree(_tree(options), options.output, request, preset_name(options.tree))
+    (tree,) = chosen_trees(options, [options.tree])
+    if tree.source:
+        refuse_overwriting(Path(options.tree), options.output)
+    write_tree(tree, options.output, request)
+    tree.warn()
 
 
 def library(options: Namespace) -> None:
@@ -54,18 +58,22 @@ def render(options: Namespace) -> None:
         return
     if options.frames or options.output.suffix.lower() == ".mp4":
         raise BudwoodError("frames and video need --animation growth, wind, turntable or seasons")
-    tree = _tree(options)
+    (tree,) = chosen_trees(options, [options.tree])
     checked_suffix(options.output, *_PICTURES)
     with replacing(options.output) as path, empty_scene() as scene:
         from ..scene.render import Studio
 
-        Studio(scene, add(tree, scene), options.samples).photograph(path, options.view, options.size)
+        Studio(scene, tree.add(scene), options.samples).photograph(path, options.view, options.size)
+    tree.warn()
 
 
 def _film(options: Namespace) -> None:
     frames, output = options.frames or 120, options.output
     needs = {"growth": {"animation.growth": True}, "wind": {"wind.enabled": True}}.get(options.animation, {})
-    tree = _tree(options, {"wind.loop": frames}).updated(needs)
+    (tree,) = chosen_trees(options, [options.tree], {"wind.loop": frames})
+    if tree.source and options.animation == "growth":
+        raise BudwoodError("a measured tree has no past to animate")
+    tree = tree._replace(species=tree.species.updated(needs))
     video = checked_suffix(output, ".mp4", *_PICTURES) == ".mp4"
     if options.view == "stereo":
         raise BudwoodError("an animation cannot have the stereo view")
@@ -77,7 +85,7 @@ def _film(options: Namespace) -> None:
         from ..scene import film
         from ..scene.render import Studio
 
-        studio = Studio(scene, add(tree, scene), options.samples)
+        studio = Studio(scene, tree.add(scene), options.samples)
         film.animate(studio, options.animation, frames)
         studio.frame(options.view, options.size)
         for number, target in enumerate(paths, 1):
@@ -88,17 +96,45 @@ def _film(options: Namespace) -> None:
                     scene.frame_set(number)
                     studio.expose(path)
                     meter.show(number)
+    tree.warn()
 
 
 def measure(options: Namespace) -> None:
-    """print a tree's dimensions"""
-    tree = _tree(options)
-    values = measure_tree(grown(tree), tree)
-    if options.json:
-        print(json.dumps(values, indent=2))
+    """print a tree's dimensions and architecture, beside another's or over a range of a parameter"""
+    if options.sweep:
+        from .sweep import sweep
+
+        if options.other:
+            raise BudwoodError("--sweep takes one tree")
+        sweep(chosen_species(options), options.sweep, options.disc_radius, options.output, options.json)
         return
-    for name, value in values.items():
-        print(f"{name:16}{value:>12.4g} {UNITS[name]}" if name in UNITS else f"{name:16}{value:>12}")
+    if options.output:
+        raise BudwoodError("-o is for --sweep; measurements go to standard output")
+    names = [options.tree] if options.other is None else [options.tree, options.other]
+    trees, results, disc = chosen_trees(options, names), [], options.disc_radius
+    for tree in trees:
+        results.append(measure_tree(tree.grown(), tree.species, disc))
+        disc = results[0]["leaf_disc_radius"]  # with discs of one size, the areas compare
+    for tree in trees:
+        tree.warn()
+    labels = [tree.source or legible(name) for tree, name in zip(trees, names, strict=True)]
+    if options.json:
+        named = [{"tree": label} | result for label, result in zip(labels, results, strict=True)]
+        print(json.dumps(named if len(trees) > 1 else results[0], indent=2))
+        return
+    columns, keys = [flattened(result) for result in results], all_keys(results)
+    rows = [[key, *(column.get(key) for column in columns)] for key in keys]
+    units = [UNITS.get(key.partition(".")[0], "") for key in keys]
+    if len(trees) > 1:
+        rows, units = [["", *labels], *rows], ["", *units]
+    print_table(rows, units)
+
+
+def fit_twigs(options: Namespace) -> None:
+    """fit the foliage cluster to measured twigs; write a preset, and beside it coefficients and plots"""
+    from .twigs import fit_table
+
+    fit_table(options.table, options.output, options.as_grown)
 
 
 def figures(options: Namespace) -> None:
@@ -106,16 +142,3 @@ def figures(options: Namespace) -> None:
     from ..figures import write_figures
 
     write_figures(options.output)
-
-
-def _tree(options: Namespace, defaults: Mapping[str, object] | None = None) -> Species:
-    changes = [(key, value) for key in ("age", "seed", "season") if (value := getattr(options, key)) is not None]
-    for assignment in options.set:
-        key, equals, value = assignment.partition("=")
-        if not equals:
-            raise BudwoodError(f"--set takes KEY=VALUE, not {assignment!r}")
-        changes.append((key.strip(), value.strip().strip("\"'")))
-    tree = load_species(options.tree).updated(defaults or {})
-    for key, value in changes:
-        tree = tree.updated({key: value})
-    return tree

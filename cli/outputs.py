@@ -5,29 +5,47 @@ from pathlib import Path
 from ..formats.assets import ASSET_FORMATS, asset_format
 from ..formats.files import check_writable, checked_suffix, replacing, replacing_with_companions
 from ..formats.gltf import write_gltf
+from ..formats.mtg.write import write_mtg
 from ..formats.skeleton_table import write_skeleton
 from ..models.assets.asset import build_asset
 from ..models.assets.request import Request
 from ..models.assets.source import Source
 from ..models.errors import BudwoodError
 from ..models.parameters import Species
+from ..models.skeleton import Skeleton
 from ..models.steps import finish
 from .blender import empty_scene
-from .growing import add, grown
+from .trees import Tree
+
+_SKELETON_WRITERS = {".csv": write_skeleton, ".mtg": write_mtg}
 
 
-def write_tree(tree: Species, path: Path, request: Request, preset: str = "") -> None:
-    suffix = checked_suffix(path, ".blend", *ASSET_FORMATS, ".csv")
+def check_output(path: Path, request: Request) -> str:
+    """Refuse what cannot be written, before any work is done. Returns the suffix in lower case."""
+    suffix = checked_suffix(path, *ASSET_FORMATS, ".mtg", ".blend", ".csv")
+    if suffix in _SKELETON_WRITERS and request != Request():
+        raise BudwoodError("a skeleton has no triangles, detail levels or armature")
+    if suffix in ASSET_FORMATS:
+        asset_format(path, request.armature)
     check_writable(path)
-    if suffix == ".csv":
-        if request != Request():
-            raise BudwoodError("a skeleton has no triangles, detail levels or armature")
+    return suffix
+
+
+def write_grown(species: Species, skeleton: Skeleton, path: Path, request: Request, preset: str = "") -> None:
+    """A tree that has been grown already. All but .csv, .mtg and glTF replace Blender's open file."""
+    write_tree(Tree(species, preset, skeleton), path, request)
+
+
+def write_tree(tree: Tree, path: Path, request: Request) -> None:
+    """It is grown here if it has no skeleton."""
+    suffix = check_output(path, request)
+    if suffix in _SKELETON_WRITERS:
         with replacing(path) as scratch:
-            write_skeleton(grown(tree), scratch)
+            _SKELETON_WRITERS[suffix](tree.grown(), scratch)
     elif suffix == ".blend":
-        _write_blend(tree, path, request, preset)
-    elif asset_format(path, request.armature).family == "gltf":
-        asset = finish(build_asset(Source.of(tree, grown(tree)), request, path.stem, instances=True))
+        _write_blend(tree, path, request)
+    elif ASSET_FORMATS[suffix].family == "gltf":
+        asset = finish(build_asset(Source.of(tree.species, tree.grown()), request, path.stem, instances=True))
         with replacing_with_companions(path) as scratch:
             write_gltf(asset, scratch)
     else:
@@ -35,16 +53,16 @@ def write_tree(tree: Species, path: Path, request: Request, preset: str = "") ->
             from ..scene.assets.export import check_export, exporting
 
             check_export(path, request)
-            finish(exporting(Source.of(tree, grown(tree)), request, path))
+            finish(exporting(Source.of(tree.species, tree.grown()), request, path))
 
 
-def _write_blend(tree: Species, path: Path, request: Request, preset: str) -> None:
+def _write_blend(tree: Tree, path: Path, request: Request) -> None:
     with replacing(path) as scratch, empty_scene() as scene:
         from ..scene.assets.real import add_real
         from ..scene.save import save_blend
 
         if request == Request():
-            save_blend(add(tree, scene, preset), scratch)
+            save_blend(tree.add(scene), scratch)
         else:
-            asset = finish(build_asset(Source.of(tree, grown(tree)), request, path.stem, instances=False))
+            asset = finish(build_asset(Source.of(tree.species, tree.grown()), request, path.stem, instances=False))
             save_blend(add_real(asset, scene.collection)[0], scratch)

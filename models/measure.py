@@ -1,7 +1,11 @@
 """A tree's dimensions."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
+from .architecture import architecture
 from .foliage import Part, foliate
 from .organs import leaf_organ
 from .parameters import Species
@@ -17,10 +21,36 @@ UNITS = {
     "trunk_diameter": "m",
     "wood_volume": "m³",
     "leaf_area": "m²",
+    "leaf_disc_radius": "m",
+    "effective_leaf_area": "m²",
+    "branch_angle": "°",
 }
 
 
-def measure(skeleton: Skeleton, species: Species) -> dict[str, float]:
+def measure(skeleton: Skeleton, species: Species, disc_radius: float | None = None) -> dict[str, Any]:
+    """The `dimensions`, and the costlier `architecture`."""
+    return dimensions(skeleton, species) | architecture(skeleton, disc_radius)
+
+
+def flattened(values: dict[str, Any]) -> dict[str, float | None]:
+    """With a key such as `branch_angle.2` for each order."""
+    flat: dict[str, float | None] = {}
+    for name, value in values.items():
+        flat |= {f"{name}.{order}": each for order, each in value.items()} if isinstance(value, dict) else {name: value}
+    return flat
+
+
+def all_keys(results: Sequence[dict[str, Any]]) -> list[str]:
+    """The flattened keys of several trees, which may differ in their number of orders."""
+    merged = {name: value.copy() if isinstance(value, dict) else value for name, value in results[0].items()}
+    for result in results[1:]:
+        for name, value in result.items():
+            if isinstance(value, dict):
+                merged[name] |= value
+    return list(flattened(merged))
+
+
+def dimensions(skeleton: Skeleton, species: Species) -> dict[str, float]:
     """Dimensions of the living wood, and the leaves at the species' time of year; see `UNITS`."""
     alive = skeleton.alive
     points = np.vstack([skeleton.start[:1], skeleton.tip[alive]])
@@ -45,8 +75,10 @@ def measure(skeleton: Skeleton, species: Species) -> dict[str, float]:
 def _trunk_diameter(skeleton: Skeleton) -> float:
     """Of the thickest stem at breast height; at the base, on a tree under twice that height."""
     bottom, top = skeleton.start[:, 2], skeleton.tip[:, 2]
-    if top.max() < 2 * BREAST_HEIGHT:
-        return float(2 * skeleton.radius0[0])
+    # Scanned cylinders leave gaps, and breast height may fall in one.
+    bottom = np.where(skeleton.follows & (skeleton.parent >= 0), np.minimum(bottom, top[skeleton.parent]), bottom)
     rows = np.flatnonzero((bottom < BREAST_HEIGHT) & (top >= BREAST_HEIGHT))
+    if top.max() < 2 * BREAST_HEIGHT or not len(rows):
+        return float(2 * skeleton.radius0[0])
     share = (BREAST_HEIGHT - bottom[rows]) / (top[rows] - bottom[rows])
     return float(2 * np.max(skeleton.radius0[rows] * (1 - share) + skeleton.radius1[rows] * share))

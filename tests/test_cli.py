@@ -48,7 +48,7 @@ def test_species_prints_a_preset_that_reads_back(cli):
     assert parse_preset(cli("species", "Cornus kousa")[1]) == budwood.load_species("cornus-kousa")
 
 
-@pytest.mark.parametrize("command", ["", "species", "grow", "render", "measure", "figures"])
+@pytest.mark.parametrize("command", ["", "species", "grow", "render", "measure", "fit-twigs", "figures"])
 def test_help(cli, command):
     status, out, err = cli(*command.split(), "--help")
     assert (status, err) == (0, "")
@@ -62,7 +62,8 @@ def test_measure_agrees_with_the_python_api(cli):
     assert (status, values) == (0, budwood.measure(budwood.grow(species), species))
     assert (values["shoots"], values["branches"]) == (31, 16)
     assert values.keys() >= {"height", "crown_width", "trunk_diameter", "wood_volume", "leaf_area", "leaves"}
-    assert [line.split()[0] for line in cli("measure", "h-model")[1].splitlines()] == list(values)
+    printed = [line.split()[0].partition(".")[0] for line in cli("measure", "h-model")[1].splitlines()]
+    assert list(dict.fromkeys(printed)) == list(values)
 
 
 def test_the_last_value_given_for_a_key_wins(cli):
@@ -121,7 +122,7 @@ def test_render_writes_curves_as_jpeg(cli):
         (["measure", "./"], ["cannot read"]),
         (["species", "h-modl"], ["did you mean 'h-model'"]),
         (["measure", "h-model", "--sed", "3"], ["did you mean '--seed'"]),
-        (["measure", "h-model", "p-model"], ["p-model"]),
+        (["measure", "h-model", "p-model", "i-model"], ["i-model"]),
         (["measure", "h-model", "--age", "-1"], ["age must be from 0 to 1000"]),
         (["measure", "h-model", "--age", "2.5"], ["whole number"]),
         (["measure", "h-model", "--age", "old"], ["age must be a number"]),

@@ -1,0 +1,86 @@
+"""Damaged files give a sound result or a BudwoodError, and never a traceback or a warning from numpy."""
+
+import json
+import random
+import re
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from measured import HEADERS, MTG, rows, text
+
+import budwood
+from budwood.cli.twigs import fit_table
+from budwood.formats.measured import read_measured
+from budwood.formats.mtg.write import write_mtg
+from budwood.models.geometry import build_geometry
+from budwood.models.measured.look import dressed
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+ROUNDS = 150
+WORDS = ("", "0", "1", "2", "3", "-1", "1e-300", "1e-5", "9999", "1e14", "1e308", "nan", "inf", "1,000", "x", "é", "²")
+MARKS = ('"', ",", ";", "\t", "\n", " ", "#", "^", "/", "<", "<<", "+", "*", "(", "\0", "/P2", "+A9", "<S9", "/L1")
+
+
+def mutated(content, seed):
+    draw = random.Random(seed)
+    for _ in range(draw.randint(1, 3)):
+        lines, place, way = content.split("\n"), draw.randrange(len(content) + 1), draw.randrange(8)
+        first, second = draw.randrange(len(lines)), draw.randrange(len(lines))
+        if way < 4 and (numbers := list(re.finditer(r"-?[\d.]+", content))):
+            number = draw.choice(numbers)
+            word = draw.choice(WORDS) if way else draw.choice(numbers)[0]
+            content = content[: number.start()] + word + content[number.end() :]
+        elif way == 4:
+            content = content[:place] + draw.choice(MARKS) + content[place:]
+        elif way == 5:
+            content = content[:place] + content[place + draw.choice((1, 5, 9999)) :]
+        else:
+            lines[first : first + way - 6] = [lines[second]]
+            content = "\n".join(lines)
+    return content
+
+
+def assert_sound(tree, scratch):
+    assert tree.parent[0] == -1
+    assert ((tree.parent[1:] >= 0) & (tree.parent[1:] < np.arange(1, len(tree)))).all()
+    assert (tree.end[1:] <= tree.end[tree.parent[1:]]).all()
+    assert not tree.start[0].any()
+    species = dressed("tree", int(tree.born.max()))
+    json.dumps(budwood.measure(tree, species), allow_nan=False)
+    assert np.isfinite(build_geometry(tree, species).surface.vertices).all()
+    write_mtg(tree, scratch)
+
+
+@pytest.mark.parametrize("layout", [*HEADERS, "mtg"])
+def test_trees(tmp_path, layout):
+    path, content = (tmp_path / "t.mtg", MTG) if layout == "mtg" else (tmp_path / "t.csv", text(rows(layout)))
+    read = 0
+    for seed in range(ROUNDS):
+        path.write_text(mutated(content, seed), encoding="utf-8")
+        try:
+            tree = read_measured(path).skeleton
+        except budwood.BudwoodError:
+            continue
+        assert_sound(tree, tmp_path / "out.mtg")
+        read += 1
+    assert 0 < read < ROUNDS
+
+
+def test_twigs(tmp_path):
+    content = runpy.run_path(str(Path(__file__).parent.parent / "examples" / "make_synthetic_twigs.py"))["table"](
+        1, 2, 4
+    )
+    read = 0
+    for seed in range(ROUNDS):
+        (tmp_path / "t.csv").write_text(mutated(content, seed), encoding="utf-8")
+        try:
+            fit_table(tmp_path / "t.csv", tmp_path / "t.toml", as_grown=seed % 2 == 0)
+        except budwood.BudwoodError:
+            continue
+        budwood.load_species(tmp_path / "t.toml")
+        assert not re.search(r' d="[^"]*(nan|inf)', (tmp_path / "t-plots.svg").read_text(encoding="utf-8"))
+        read += 1
+    assert 0 < read < ROUNDS
