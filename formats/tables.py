@@ -87,7 +87,8 @@ def parse_table(text: str, layouts: Sequence[Layout]) -> Cells:
     lines: list[int] = []
     width, first = len(headings), min(places.values())
     for number, row in _rows(text, separator, line):
-        if not (joined := "".join(row).strip()) or (joined[0] == "#" and len(row) < width):
+        # A full row that begins with # is data, as of a twig named #1.
+        if not (joined := "".join(row).strip()) or (joined[0] == "#" and len(row) < len(layout.required)):
             continue
         if len(row) != width:
             # With spaces between cells, nothing shows which cell is missing.

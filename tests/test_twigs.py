@@ -130,6 +130,11 @@ def test_rows_in_any_order_with_decimal_commas_and_other_units(fit):
     assert (small[0]["recurrent_length"], small[0]["b3"]) == pytest.approx((2, clean[0]["b3"]))
 
 
+def test_a_twig_named_like_a_comment_is_kept(fit):
+    _, rows = fit(HEADER + "# wet, windy\n#1,1,15,0,13\n#1,1,15,2,5\n#1,2,6,0,3\n")
+    assert [(row["twig"], row["daughters"]) for row in rows] == [("#1", 3)]
+
+
 def test_names_stay_text(fit, tmp_path):
     _, rows = fit(synthetic().replace("synthetic-1", "=A1<b>&\x01"))
     assert rows[0]["twig"] == "'=A1<b>&\x01"

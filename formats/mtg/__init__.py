@@ -1,1 +1,1 @@
-"""Multiscale tree graphs (Godin and Caraglio 1998), in the text format of AMAPmod and OpenAlea."""
+"""Multiscale tree graphs, in the text format of AMAPmod and OpenAlea."""
