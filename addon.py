@@ -4,11 +4,25 @@ import atexit
 
 import bpy
 
-from .operators import assets, grove, live, measured, photograph, presets, prune, tree
+from .operators import assets, grove, live, mask, measured, photograph, presets, prune, tree
 from .panels import directing, exporting, matching, menu, sidebar
 from .scene import settings
 
-_MODULES = (tree, prune, grove, presets, measured, assets, photograph, menu, sidebar, directing, matching, exporting)
+_MODULES = (
+    tree,
+    prune,
+    grove,
+    presets,
+    measured,
+    assets,
+    photograph,
+    mask,
+    menu,
+    sidebar,
+    directing,
+    matching,
+    exporting,
+)
 _CLASSES = [cls for module in _MODULES for cls in module.CLASSES]
 _commands: list[object] = []
 

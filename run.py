@@ -16,6 +16,7 @@ import sys
 
 ROOT = os.path.dirname(os.path.realpath(__file__))
 PYTHONS = ("3.11", "3.13")
+BUNDLED = "cmaes==0.13.1"  # pure Python; the extension carries its wheel
 VERSION = "%d.%d" % sys.version_info[:2]
 ENVIRONMENT = os.path.join(ROOT, ".venv-" + VERSION)
 PYTHON = os.path.join(ENVIRONMENT, "Scripts\\python.exe" if os.name == "nt" else "bin/python")
@@ -66,6 +67,10 @@ def create_environment():
         fail("cannot make %s: %s" % (ENVIRONMENT, " ".join(said.split())))
 
 
+def pip(*arguments):
+    return [PYTHON, "-I", "-m", "pip", "--quiet", "--disable-pip-version-check"] + list(arguments)  # noqa: RUF005
+
+
 def install():
     """The stamp is written last, so an install that was cut short starts afresh."""
     sys.stderr.write("budwood: installing into %s (about 1 GB, once)\n" % ENVIRONMENT)
@@ -73,9 +78,8 @@ def install():
         os.remove(STAMP)
     else:
         create_environment()
-    pip = [PYTHON, "-I", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", ".[test]"]
     # Standard output belongs to the command, whose reader may expect JSON or TOML.
-    if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
+    if subprocess.call(pip("install", "--editable", ".[test]"), cwd=ROOT, stdout=sys.stderr):
         fail(
             "pip failed, as it says above. It needs the network, 2 GB of disk, and a system that bpy is built for "
             "(Linux on x86-64, Windows or macOS). Run the same command to try again."
@@ -98,13 +102,33 @@ def prepare():
 
 
 def build_zip():
-    """The arguments that run Blender's own packer, which comes with bpy."""
+    """Run Blender's own packer, which comes with bpy, on a copy of the source that has the wheels it needs."""
     import glob
+    import shutil
+    import tempfile
 
     packer = glob.glob("**/bl_pkg/cli/blender_ext.py", root_dir=ENVIRONMENT, recursive=True)[0]
     output = os.path.join(ROOT, "dist")
     os.makedirs(output, exist_ok=True)
-    return [os.path.join(ENVIRONMENT, packer), "build", "--source-dir", ROOT, "--output-dir", output]
+    with tempfile.TemporaryDirectory() as folder:
+        source = shutil.copytree(ROOT, os.path.join(folder, "budwood"), ignore=shutil.ignore_patterns(".*"))
+        if subprocess.call(pip("download", "--no-deps", "--dest", os.path.join(source, "wheels"), BUNDLED)):
+            fail("pip could not fetch %s, as it says above" % BUNDLED)
+        with open(os.path.join(source, "blender_manifest.toml"), "r+") as stream:
+            text = "wheels = %r\n%s" % (["./wheels/" + name for name in os.listdir(source + "/wheels")], stream.read())
+            stream.seek(0)
+            stream.write(text)
+        build = [
+            PYTHON,
+            "-P",
+            os.path.join(ENVIRONMENT, packer),
+            "build",
+            "--source-dir",
+            source,
+            "--output-dir",
+            output,
+        ]
+        return subprocess.call(build)
 
 
 def become_python(arguments):
@@ -131,7 +155,7 @@ def main(arguments):
         os.chdir(ROOT)
         arguments[:1] = ["-m", "pytest"]
     elif arguments[0] == "zip":
-        arguments[:1] = build_zip()
+        sys.exit(build_zip())
     elif arguments[0] == "python":
         del arguments[0]
     else:

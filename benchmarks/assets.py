@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import budwood
-from budwood.formats.presets import is_textbook, preset_names
+from budwood.formats.presets import species_names
 from budwood.models import masks
 from budwood.models.assets.asset import build_asset
 from budwood.models.assets.request import Request
@@ -89,5 +89,5 @@ if __name__ == "__main__":
         time_exports()
     else:
         print("| Species" + " | Triangles | IoU | Cover" * 3 + " |\n|---" + "|--:" * 9 + "|")
-        for name in sys.argv[1:] or [name for name in preset_names() if not is_textbook(name)]:
+        for name in sys.argv[1:] or species_names():
             print(f"| `{name}` | {' | '.join(likeness(name))} |", flush=True)

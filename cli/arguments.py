@@ -2,20 +2,17 @@
 
 import argparse
 import re
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from .. import __version__
 from ..formats.cells import METERS
 from ..models.errors import BudwoodError, unknown
 from ..models.parameters import SEASONS
-from . import commands, photographs
+from . import commands, kinds, photographs
 
 VIEWS = ("side", "top", "stereo", "trunk", "twig")
 ANIMATIONS = ("growth", "wind", "turntable", "seasons")
-_LARGEST_SIDE = 16_384  # pixels
 
 
 class _Parser(argparse.ArgumentParser):
@@ -31,10 +28,12 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(
-        run: Callable[[argparse.Namespace], None], *, tree: bool = False, output: str = ""
+        run: Callable[[argparse.Namespace], None], *, photo: bool = False, tree: bool = False, output: str = ""
     ) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(_name(run), help=run.__doc__, description=run.__doc__, allow_abbrev=False)
         sub.set_defaults(run=run)
+        if photo:
+            sub.add_argument("photo", type=kinds.path, metavar="PHOTO", help="a picture of one whole tree")
         if tree:
             sub.add_argument("tree", metavar="TREE", help="a preset's name or a TOML file")
             sub.add_argument("--age", metavar="N", help="years; for a textbook preset, branching steps")
@@ -44,7 +43,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
                 "--set", action="append", default=[], metavar="KEY=VALUE", help="such as fork.main_angle=30"
             )
         if output:
-            sub.add_argument("-o", "--output", required=True, type=_path, metavar=output)
+            sub.add_argument("-o", "--output", required=True, type=kinds.path, metavar=output)
         return sub
 
     command(commands.species).add_argument("name", nargs="?", metavar="NAME", help="a preset's name or a TOML file")
@@ -53,30 +52,37 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     grow.add_argument("--armature", action="store_true", help="add bones with a looping wind action")
     library = command(commands.library, output="FILE.blend")
     library.add_argument("trees", nargs="*", metavar="TREE", help="presets or TOML files (default: every species)")
-    library.add_argument("--variants", type=_whole(1, 20), default=3, metavar="N", help="of each (default 3)")
+    library.add_argument("--variants", type=kinds.whole(1, 20), default=3, metavar="N", help="of each (default 3)")
     library.add_argument("--season", metavar="|".join(SEASONS))
     for sub in (grow, library):
-        sub.add_argument("--triangles", type=_whole(8, 10**9), default=0, metavar="N", help="a budget for each tree")
+        sub.add_argument(
+            "--triangles", type=kinds.whole(8, 10**9), default=0, metavar="N", help="a budget for each tree"
+        )
     render = command(commands.render, tree=True, output="FILE.png")
-    render.add_argument("--view", type=_one_of("view", VIEWS), default="side", metavar="|".join(VIEWS))
-    render.add_argument("--size", type=_size, default=(960, 960), metavar="WxH", help="pixels (default 960x960)")
-    render.add_argument("--samples", type=_whole(1, 65_536), default=24, metavar="N", help="per pixel (default 24)")
-    render.add_argument("--animation", type=_one_of("animation", ANIMATIONS), metavar="|".join(ANIMATIONS))
-    render.add_argument("--frames", type=_whole(2, 9_999), metavar="N", help="of an animation (default 120)")
+    render.add_argument("--view", type=kinds.one_of("view", VIEWS), default="side", metavar="|".join(VIEWS))
+    render.add_argument("--size", type=kinds.size, default=(960, 960), metavar="WxH", help="pixels (default 960x960)")
+    render.add_argument(
+        "--samples", type=kinds.whole(1, 65_536), default=24, metavar="N", help="per pixel (default 24)"
+    )
+    render.add_argument("--turn", type=kinds.number(-360, 360), default=0, metavar="DEGREES", help="about the trunk")
+    render.add_argument("--animation", type=kinds.one_of("animation", ANIMATIONS), metavar="|".join(ANIMATIONS))
+    render.add_argument("--frames", type=kinds.whole(2, 9_999), metavar="N", help="of an animation (default 120)")
     measure = command(commands.measure, tree=True)
     measure.add_argument("other", nargs="?", metavar="OTHER", help="a second tree, to set beside the first")
     measure.add_argument("--json", action="store_true", help="print JSON, not a table")
-    measure.add_argument("--disc-radius", type=_radius, metavar="M", help="of the discs for the effective leaf area")
+    measure.add_argument(
+        "--disc-radius", type=kinds.number(0.001, 100), metavar="M", help="of the discs for the effective leaf area"
+    )
     measure.add_argument("--sweep", action="append", metavar="KEY=FROM:TO:STEPS", help="give it twice for a grid")
-    measure.add_argument("-o", "--output", type=_path, metavar="DIR", help="for the sweep's table and plot")
+    measure.add_argument("-o", "--output", type=kinds.path, metavar="DIR", help="for the sweep's table and plot")
     for sub in (grow, render, measure):
         group = sub.add_argument_group("measured trees", "TREE may also be a table of cylinders (.csv) or an .mtg.")
-        unit = _one_of("unit", METERS)
+        unit = kinds.one_of("unit", METERS)
         group.add_argument("--unit", type=unit, metavar="|".join(METERS), help="if the file states none")
         group.add_argument("--diameter-unit", type=unit, metavar="UNIT", help="if radii or diameters have their own")
         group.add_argument("--like", metavar="PRESET", help="take this species' bark and leaves")
     twigs = command(commands.fit_twigs, output="FILE.toml")
-    twigs.add_argument("table", type=_path, metavar="TABLE", help="a row for each daughter shoot, in cm")
+    twigs.add_argument("table", type=kinds.path, metavar="TABLE", help="a row for each daughter shoot, in cm")
     twigs.add_argument("--as-grown", action="store_true", help="fit a2, b3 and b4 as the model applies them")
     command(commands.figures, output="DIR")
     photographs.add_commands(command)
@@ -96,44 +102,3 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 def _name(run: Callable[[argparse.Namespace], None]) -> str:
     return run.__name__.replace("_", "-")
-
-
-def _radius(text: str) -> float:
-    with suppress(ValueError):
-        if 0.001 <= float(text) <= 100:
-            return float(text)
-    raise argparse.ArgumentTypeError(f"must be from 0.001 to 100 m, not {text!r}")
-
-
-def _path(text: str) -> Path:
-    if not text:
-        raise argparse.ArgumentTypeError("the path is empty")
-    try:
-        return Path(text).expanduser()
-    except RuntimeError:
-        raise argparse.ArgumentTypeError(f"{text} names no user's home folder") from None
-
-
-def _one_of(what: str, choices: Iterable[str]) -> Callable[[str], str]:
-    def check(text: str) -> str:
-        if text.lower() not in choices:
-            raise argparse.ArgumentTypeError(str(unknown(what, text, choices)))
-        return text.lower()
-
-    return check
-
-
-def _size(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"(\d{1,9})[xX×](\d{1,9})", text.strip())
-    if not match or not all(8 <= int(side) <= _LARGEST_SIDE for side in match.groups()):
-        raise argparse.ArgumentTypeError(f"must be WIDTHxHEIGHT, each from 8 to {_LARGEST_SIDE}, not {text!r}")
-    return int(match[1]), int(match[2])
-
-
-def _whole(least: int, most: int) -> Callable[[str], int]:
-    def check(text: str) -> int:
-        if not (text.isdecimal() and len(text) < 19 and least <= int(text) <= most):
-            raise argparse.ArgumentTypeError(f"must be a whole number from {least} to {most}, not {text!r}")
-        return int(text)
-
-    return check

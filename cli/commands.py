@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ..formats.files import check_writable, checked_suffix, legible, refuse_overwriting, replacing
-from ..formats.presets import is_textbook, load_species, preset_name, preset_names, preset_text
+from ..formats.presets import load_species, preset_name, preset_names, preset_text, species_names
 from ..models.errors import BudwoodError
 from ..models.measure import UNITS, all_keys, flattened
 from ..models.measure import measure as measure_tree
@@ -42,7 +42,7 @@ def grow(options: Namespace) -> None:
 def library(options: Namespace) -> None:
     """write trees as a library for the Asset Browser"""
     changes = {"season": options.season} if options.season else {}
-    names = options.trees or [name for name in preset_names() if not is_textbook(name)]
+    names = options.trees or species_names()
     trees = [(load_species(name).updated(changes), preset_name(name)) for name in dict.fromkeys(names)]
     with empty_scene(), Meter(100, "%") as meter:
         from ..scene.assets.library import writing_library
@@ -63,7 +63,9 @@ def render(options: Namespace) -> None:
     with replacing(options.output) as path, empty_scene() as scene:
         from ..scene.render import Studio
 
-        Studio(scene, tree.add(scene), options.samples).photograph(path, options.view, options.size)
+        studio = Studio(scene, tree.add(scene), options.samples)
+        studio.turn(options.turn)
+        studio.photograph(path, options.view, options.size)
     tree.warn()
 
 
@@ -86,6 +88,7 @@ def _film(options: Namespace) -> None:
         from ..scene.render import Studio
 
         studio = Studio(scene, tree.add(scene), options.samples)
+        studio.turn(options.turn)
         film.animate(studio, options.animation, frames)
         studio.frame(options.view, options.size)
         for number, target in enumerate(paths, 1):

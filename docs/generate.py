@@ -50,6 +50,8 @@ def _values(declared: Parameter) -> str:
         return "`true`, `false`"
     if isinstance(declared.default, tuple):
         return "a color"
+    if isinstance(declared.default, str):
+        return "text"
     unit = declared.unit if declared.unit in {"", "°"} else f" {declared.unit}"
     return f"{declared.low:.10g} to {declared.high:.10g}{unit}"
 

@@ -14,7 +14,8 @@ def encode_png(pixels: Array, level: int = 3) -> bytes:
     """From values from 0 to 1, shape (height, width, 1, 3 or 4), bottom row first. Level 0 does not compress."""
     height, width, channels = pixels.shape
     rows = np.empty((height, 1 + width * channels), np.uint8)
-    rows[:, 1:] = (np.clip(pixels[::-1], 0, 1) * 255 + 0.5).reshape(height, -1)
+    values = pixels[::-1] * np.uint8(255) if pixels.dtype == bool else np.clip(pixels[::-1], 0, 1) * 255 + 0.5
+    rows[:, 1:] = values.reshape(height, -1)
     # The first byte names the row's filter: none, or the difference from the row above.
     rows[:, 0] = 2 if level else 0
     if level:

@@ -26,6 +26,10 @@ def preset_names() -> list[str]:
     return list(_bundled())
 
 
+def species_names() -> list[str]:
+    return [name for name in _bundled() if not is_textbook(name)]
+
+
 def is_textbook(name: str) -> bool:
     return _bundled()[name].parent.name == "textbook"
 

@@ -132,22 +132,36 @@ def foliate(
     )
 
 
-def _leaves(
-    skeleton: Skeleton, axes: Axes, species: Species, terminal: Array, young: Array, blade_area: float
-) -> Foliage:
-    leaves, calendar = species.leaves, species.calendar
-    rows = np.flatnonzero((terminal | young) & (skeleton.kind != Kind.THIRD) & leaves.enabled)
-    young, length = young[rows], skeleton.length[rows]
+def leafy_shoots(skeleton: Skeleton, species: Species, blade_area: float) -> tuple[Array, Array, Array]:
+    """The rows that bear leaves, how many each does, and their mean scale; without placing any."""
+    young = skeleton.alive & (skeleton.born > species.age - species.leaves.years)
+    rows, nodes, scale = _leaf_nodes(skeleton, species, skeleton.terminal | young, young, blade_area)
+    return rows, nodes * species.leaves.per_node, scale
+
+
+def _leaf_nodes(
+    skeleton: Skeleton, species: Species, leafy: Array, young: Array, blade_area: float
+) -> tuple[Array, Array, Array]:
+    leaves = species.leaves
+    rows = np.flatnonzero(leafy & (skeleton.kind != Kind.THIRD) & leaves.enabled)
+    length = skeleton.length[rows]
     # A tip that rests bears a rosette, not leaves along its old wood.
-    nodes = np.maximum(np.rint(length / leaves.internode) * young, leaves.least_nodes)
+    nodes = np.maximum(np.rint(length / leaves.internode) * young[rows], leaves.least_nodes)
     scale = np.ones(len(rows))
     if species.stem.rule == "cluster" and species.cluster.measured_area:
         blades = leaf_area(length * 100, species.cluster) * 1e-4 / blade_area / leaves.per_node
         nodes = np.maximum(np.rint(blades), blades > 0)
         scale = np.sqrt(blades / np.maximum(nodes, 1))
     limits.check(nodes.sum() * leaves.per_node, limits.LEAVES, "leaves", "lower the age or the leaves per shoot")
+    return rows, nodes, scale
 
-    counts = nodes.astype(np.int64) * leaves.per_node
+
+def _leaves(
+    skeleton: Skeleton, axes: Axes, species: Species, terminal: Array, young: Array, blade_area: float
+) -> Foliage:
+    leaves, calendar = species.leaves, species.calendar
+    rows, nodes, scale = _leaf_nodes(skeleton, species, terminal | young, young, blade_area)
+    young, counts = young[rows], nodes.astype(np.int64) * leaves.per_node
     on, number = expand(counts)
     shoot = rows[on]
     node, member = np.divmod(number, leaves.per_node)

@@ -16,6 +16,7 @@ TABLE_BYTES = 250_000_000
 TABLE_LINE = 20_000  # characters
 TABLE_ROWS = 1_000_000  # lines of a table or an MTG, and an MTG's entities
 ORDERS = 1_000  # of a measured tree, and in an MTG, where each takes a column on every line
+PICTURE_PIXELS = 120_000_000
 TWIGS = 500
 SWEEP_TREES = 2_500
 

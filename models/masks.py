@@ -60,6 +60,13 @@ def bounds(mask: Array) -> tuple[int, int, int, int]:
     return int(columns[0]), int(rows[0]), int(columns[-1]) + 1, int(rows[-1]) + 1
 
 
+def stroke(shape: tuple[int, ...], start: complex, end: complex, radius: float) -> Array:
+    """The pixels within `radius` of a line. A place is its column, plus its row times i."""
+    places = np.arange(shape[1], dtype=np.float32) + 1j * np.arange(shape[0], dtype=np.float32)[:, None] + (0.5 + 0.5j)
+    along = ((places - start) / (end - start or 1e-6)).real.clip(0, 1)
+    return np.abs(places - start - along * (end - start)) <= radius
+
+
 def overlap(a: Array, b: Array) -> float:
     """Intersection over union."""
     return np.count_nonzero(a & b) / max(np.count_nonzero(a | b), 1)

@@ -7,7 +7,7 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy.types import Context, Event
 
 from ..formats.assets import ASSET_FORMATS
-from ..formats.presets import is_textbook, load_species, preset_name, preset_names
+from ..formats.presets import load_species, preset_name, species_names
 from ..models.assets.request import Request
 from ..models.errors import BudwoodError
 from ..models.steps import Steps
@@ -164,13 +164,13 @@ class BUDWOOD_OT_build_library(_ToFile):
         for name in ("variants", "season", "triangles"):
             layout.prop(self, name)
         column = layout.column(heading="Species")
-        for number, name in enumerate(_species()[: len(self.chosen)]):
+        for number, name in enumerate(species_names()[: len(self.chosen)]):
             column.prop(self, "chosen", index=number, text=load_species(name).name, translate=False)
 
     def steps(self, _context: Context) -> Steps[None]:
         from ..scene.assets.library import writing_library
 
-        ticked = [name for name, tick in zip(_species(), self.chosen, strict=False) if tick]
+        ticked = [name for name, tick in zip(species_names(), self.chosen, strict=False) if tick]
         if not (names := [name.strip() for name in self.species.split(",") if name.strip()] or ticked):
             raise BudwoodError("choose at least one species")
         kinds = [(load_species(name).updated({"season": self.season}), preset_name(name)) for name in names]
@@ -179,10 +179,6 @@ class BUDWOOD_OT_build_library(_ToFile):
             raise BudwoodError("that is the open file; choose another name")
         yield from writing_library(kinds, self.variants, self.triangles, path)
         self.report({"INFO"}, f"Wrote {path.name}; add its folder under Preferences > File Paths > Asset Libraries")
-
-
-def _species() -> list[str]:
-    return [name for name in preset_names() if not is_textbook(name)]
 
 
 CLASSES = (BUDWOOD_PG_asset, BUDWOOD_OT_export, BUDWOOD_OT_make_real, BUDWOOD_OT_build_library)

@@ -56,6 +56,13 @@ def select_only(context: Context, obj: bpy.types.Object) -> None:
     context.view_layer.objects.active = obj
 
 
+def place_new(context: Context, tree: bpy.types.Object) -> None:
+    """At the 3D cursor, at its true size, and selected."""
+    tree.location = context.scene.cursor.location
+    tree.scale = (1 / context.scene.unit_settings.scale_length,) * 3
+    select_only(context, tree)
+
+
 def shown_progress() -> Progress | None:
     return _shown[0] if _shown else None
 

@@ -12,7 +12,7 @@ from ..formats.presets import is_textbook, load_species, preset_names
 from ..models.errors import BudwoodError
 from ..models.measured.look import dressed
 from ..models.steps import Progress, Steps
-from .base import Stepped, select_only, why_not_here
+from .base import Stepped, place_new, why_not_here
 
 _AUTO, _BARE = "auto", "none"
 _UNITS = [
@@ -63,9 +63,7 @@ class BUDWOOD_OT_import_tree(Stepped):
         preset = "" if self.like == _BARE else self.like
         species = dressed(legible(path.stem), int(skeleton.born.max()), load_species(preset) if preset else None)
         obj = add_grown(species, skeleton, context.collection, preset, legible(path.name))
-        obj.location = context.scene.cursor.location
-        obj.scale = (1 / context.scene.unit_settings.scale_length,) * 3
-        select_only(context, obj)
+        place_new(context, obj)
         for note in notes:
             self.report({"WARNING"}, legible(note))
 

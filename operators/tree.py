@@ -11,7 +11,7 @@ from ..models.errors import BudwoodError
 from ..models.parameters import PARAMETERS
 from ..models.steps import Steps
 from ..scene.settings import choice_items, is_measured, season_items, species_items
-from .base import Growing, Stepped, select_only, tentatively, why_not_here
+from .base import Growing, Stepped, place_new, tentatively, why_not_here
 
 
 def regrowing_active(operator: bpy.types.Operator, context: Context, force: bool = False) -> Steps[None]:
@@ -80,9 +80,7 @@ class BUDWOOD_OT_add_tree(Stepped):
         species = species.updated(given)
         obj = yield from adding(species, context.collection, "" if self.filepath else self.species)
         self.age, self.seed = species.age, species.seed  # for the Adjust Last Operation panel
-        obj.location = context.scene.cursor.location
-        obj.scale = (1 / context.scene.unit_settings.scale_length,) * 3
-        select_only(context, obj)
+        place_new(context, obj)
 
 
 class BUDWOOD_OT_regrow(Stepped):

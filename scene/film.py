@@ -21,14 +21,14 @@ def animate(studio: Studio, animation: str, frames: int) -> None:
     """Key each of the frames from 1 on. All but growth loop; wind needs no keys."""
     scene, tree = studio.scene, studio.tree
     scene.frame_start, scene.frame_end, scene.render.fps = 1, frames, FRAME_RATE
-    modifier = find_modifier(tree)
+    modifier, turn = find_modifier(tree), tree.rotation_euler.z
     for number in range(frames):
         if animation == "growth":
             key_input(modifier, SHOWN_AGE, tree.data.budwood.age * number / (frames - 1), 1 + number)
         elif animation == "seasons":
             key_input(modifier, TIME_OF_YEAR, number / frames, 1 + number)
         elif animation == "turntable":
-            tree.rotation_euler.z = math.tau * number / frames
+            tree.rotation_euler.z = turn + math.tau * number / frames
             tree.keyframe_insert("rotation_euler", index=2, frame=1 + number)
     if animation == "turntable":
         x, y, z = studio.points.T

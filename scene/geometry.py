@@ -18,6 +18,13 @@ _TYPES = {
 _POLY = 1
 
 
+def read_values(items: bpy.types.bpy_prop_collection, name: str, width: int, kind: type = np.int32) -> Array:
+    """One property of all items, shape (items, width)."""
+    values: Array = np.empty((len(items), width), kind)
+    items.foreach_get(name, values.ravel())
+    return values
+
+
 def write_attribute(data: bpy.types.ID, name: str, values: Array, domain: str = "POINT") -> None:
     kind, field = _TYPES[values.dtype.kind, values.shape[1] if values.ndim > 1 else 1]
     attribute = data.attributes.get(name) or data.attributes.new(name, kind, domain)

@@ -2,8 +2,10 @@
 
 import zlib
 from collections.abc import Callable
+from pathlib import Path
 
 import bpy
+import numpy as np
 
 from ..formats.png import encode_png
 from ..models.arrays import Array
@@ -38,6 +40,22 @@ def image_of(name: str, key: str, data: bytes, *, color: bool) -> bpy.types.Imag
         image.alpha_mode = "CHANNEL_PACKED"
     image[TAG] = key
     return image
+
+
+def image_pixels(image: bpy.types.Image) -> Array:
+    """Shape (height, width, 4), bottom row first."""
+    pixels = np.empty((image.size[1], image.size[0], 4), np.float32)
+    image.pixels.foreach_get(pixels.ravel())
+    return pixels
+
+
+def read_pixels(path: Path) -> Array:
+    """Of a file that Blender wrote, as `image_pixels`."""
+    image = bpy.data.images.load(str(path))
+    try:
+        return image_pixels(image)
+    finally:
+        bpy.data.images.remove(image)
 
 
 def remove_unused_images() -> None:

@@ -7,9 +7,11 @@ import io
 import json
 from dataclasses import fields
 
+import bpy
 import numpy as np
 
 from ..formats.presets import check_format, cut_tables, parse_cuts
+from ..models.errors import BudwoodError
 from ..models.parameters import PARAMETERS, Species
 from ..models.parameters.declare import Stage
 from ..models.parameters.direction import Cut
@@ -109,3 +111,9 @@ def stored_skeleton(data: TreeData) -> Skeleton | None:
     with np.load(io.BytesIO(data.budwood[_SKELETON]), allow_pickle=False) as archive:
         names = [field.name for field in fields(Skeleton)]
         return Skeleton(**{name: archive[name] for name in names}) if set(names) <= set(archive) else None
+
+
+def required_skeleton(obj: bpy.types.Object) -> Skeleton:
+    if (skeleton := stored_skeleton(obj.data)) is None:
+        raise BudwoodError(f"{obj.name!r} has lost its skeleton; press Regrow")
+    return skeleton

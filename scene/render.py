@@ -1,13 +1,17 @@
 """Rendering one tree with Cycles on the CPU."""
 
+import math
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
 import numpy as np
+from mathutils import Matrix
 
 from ..models.arrays import Array
 from ..models.organs import leaf_organ
 from . import camera as framing
+from .images import read_pixels
 from .record import stored_skeleton
 from .settings import read_species
 from .stage import add_daylight, add_ground
@@ -34,6 +38,12 @@ class Studio:
         _set_up_cycles(scene, samples)
         self.camera = framing.add_camera(scene)
 
+    def turn(self, degrees: float) -> None:
+        """Turn the tree about its trunk. The camera and the sun stay."""
+        matrix = np.array(Matrix.Rotation(math.radians(degrees) - self.tree.rotation_euler.z, 3, "Z"))
+        self.tree.rotation_euler.z, self.points = math.radians(degrees), self.points @ matrix.T
+        self.skeleton = replace(self.skeleton, start=self.skeleton.start @ matrix.T, tip=self.skeleton.tip @ matrix.T)
+
     def frame(self, view: str, size: tuple[int, int], turn: float = 0.0) -> None:
         """`turn` is in degrees around the tree, for the side view."""
         render, aspect = self.scene.render, size[0] / size[1]
@@ -57,18 +67,25 @@ class Studio:
         for turn, half in ((-0.5, size[0] // 2), (0.5, size[0] - size[0] // 2)):
             self.frame("side", (half, size[1]), turn * _STEREO_DEGREES)
             self.expose(path, "PNG")
-            halves.append(_read_pixels(path))
+            halves.append(read_pixels(path))
         _write_pixels(np.hstack(halves), path, _file_format(path))
 
     def expose(self, path: Path, file_format: str = "") -> None:
-        settings = self.scene.render.image_settings
-        settings.file_format, settings.color_mode = file_format or _file_format(path), "RGB"
         bpy.ops.render.render()
-        try:
-            # Unlike the scene's output path, this one takes # and braces as they are.
-            bpy.data.images["Render Result"].save_render(str(path), scene=self.scene)
-        except RuntimeError as error:
-            raise OSError(str(error).strip()) from None
+        save_render(
+            self.scene, path, file_format or _file_format(path), "RGBA" if self.scene.render.film_transparent else "RGB"
+        )
+
+
+def save_render(scene: bpy.types.Scene, path: Path, file_format: str, color_mode: str, **more: str) -> None:
+    settings = scene.render.image_settings
+    for name, value in {"file_format": file_format, "color_mode": color_mode, "color_depth": "8", **more}.items():
+        setattr(settings, name, value)
+    try:
+        # Unlike the scene's output path, this one takes # and braces as they are.
+        bpy.data.images["Render Result"].save_render(str(path), scene=scene)
+    except RuntimeError as error:
+        raise OSError(str(error).strip()) from None
 
 
 def _file_format(path: Path) -> str:
@@ -89,14 +106,6 @@ def _set_up_cycles(scene: bpy.types.Scene, samples: int) -> None:
     cycles.denoising_prefilter = "NONE"
     scene.view_settings.view_transform = "Standard"
     scene.render.use_persistent_data = True
-
-
-def _read_pixels(path: Path) -> Array:
-    image = bpy.data.images.load(str(path))
-    pixels = np.empty((image.size[1], image.size[0], 4), np.float32)
-    image.pixels.foreach_get(pixels.ravel())
-    bpy.data.images.remove(image)
-    return pixels
 
 
 def _write_pixels(pixels: Array, path: Path, file_format: str) -> None:

@@ -11,6 +11,7 @@ from ..models.growth.grove import Planting
 from ..models.site import Site
 from ..models.site.barrier import GROUND
 from ..models.site.triangles import encloses
+from .geometry import read_values
 from .settings import TreeData, all_trees, is_tree, objects_of, read_species
 from .surroundings import chosen
 
@@ -76,9 +77,7 @@ def world_triangles(obj: bpy.types.Object) -> Array:
 
 
 def _mesh_triangles(mesh: bpy.types.Mesh) -> Array:
-    corners = np.empty(3 * len(mesh.loop_triangles), np.int32)
-    mesh.loop_triangles.foreach_get("vertices", corners)
-    return _positions(mesh)[corners].reshape(-1, 3, 3)
+    return _positions(mesh)[read_values(mesh.loop_triangles, "vertices", 3)]
 
 
 def _scenes(data: TreeData) -> set[bpy.types.Scene]:
@@ -88,9 +87,7 @@ def _scenes(data: TreeData) -> set[bpy.types.Scene]:
 def _positions(data: bpy.types.Mesh | bpy.types.Curves) -> Array:
     if "position" not in data.attributes:
         return np.zeros((0, 3), np.float32)
-    points = np.empty((len(data.attributes["position"].data), 3), np.float32)
-    data.attributes["position"].data.foreach_get("vector", points.ravel())
-    return points
+    return read_values(data.attributes["position"].data, "vector", 3, np.float32)
 
 
 def _triangles(objects: list[bpy.types.Object]) -> list[tuple[str, Array]]:

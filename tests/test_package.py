@@ -63,7 +63,7 @@ def test_the_extension_has_the_packages_version():
 def test_imports_run_one_way_and_need_only_what_blender_ships():
     for path in source_files():
         part = path.parts[0]
-        outside = {*sys.stdlib_module_names, "numpy"}
+        outside = {*sys.stdlib_module_names, "numpy", "cmaes"}
         if part not in WITHOUT_BLENDER:
             outside |= {"bpy", "mathutils", "_cycles", "bpy_extras", "gpu", "gpu_extras"}
         for name in imports(path):

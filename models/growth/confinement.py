@@ -29,12 +29,17 @@ class Confinement:
         reach = (2.2 if crown.enabled else 10) * size
         self._obstacles = None if site.obstacles is None else barrier.around(site.obstacles, size / 200, reach)
         self._hull = None
+        # An outline is that of a free tree, which is not to look clipped.
+        self._natural = site.hull is None and species.shape.form == "outline"
         if site.hull is not None:
             self._hull = barrier.within_mesh(site.hull)
         elif species.shape.form != "none":
             self._hull = barrier.within_shape(species.shape)
         if self._hull:
             inside = self._hull.centers(self._hull.gap > 1)
+            # Straight up if that leads in.
+            overhead = inside[np.abs(inside[:, :2]).max(axis=1) < self._hull.cell]
+            inside = overhead if len(overhead) else inside
             self._entrance = inside[inside[:, 2] <= np.quantile(inside[:, 2], 0.2)].mean(axis=0)
         self._walls = _NOTHING
         if self._obstacles and species.light.enabled:
@@ -54,6 +59,8 @@ class Confinement:
         if not self._hull:
             return species
         crown, shedding = species.crown, species.shedding
+        if self._natural:
+            return replace(species, crown=replace(crown, sprouting=max(crown.sprouting, 0.4)))
         return replace(
             species,
             crown=replace(

@@ -23,7 +23,7 @@ def _build(seed: int) -> tuple[float, float]:
     return taller, broader
 
 
-def _stature(species: Species) -> tuple[float, float]:
+def stature(species: Species) -> tuple[float, float]:
     """Final height and spread in meters. Neighbors draw a tree up and hem it in."""
     crown, setting = species.crown, species.setting
     taller, broader = _build(species.seed)
@@ -33,7 +33,7 @@ def _stature(species: Species) -> tuple[float, float]:
 
 def top(species: Species, year: int) -> float:
     """The height in meters that the tree should have: each year closes a share of the gap to the final one."""
-    crown, height = species.crown, _stature(species)[0]
+    crown, height = species.crown, stature(species)[0]
     years = float(np.minimum(np.arange(1, year + 2) / crown.youth, 1).sum())
     return height * -float(np.expm1(-years * crown.pace * species.stem.length / height))
 
@@ -62,11 +62,11 @@ def _waves(seed: int) -> Array:
     return np.column_stack([normals, 2 * np.pi * chance.uniform(lineage, "lobe phase")]).astype(np.float32)
 
 
-def _lobes(directions: Array, species: Species) -> Array:
+def lobes(directions: Array, seed: int, unevenness: float) -> Array:
     """A factor on the reach in each direction from the crown's heart: the winds and soil of this tree's site."""
-    waves = _waves(species.seed)
+    waves = _waves(seed)
     ripples = np.sin(dot(waves[:, None], directions) + waves[:, 3:]).sum(axis=0)
-    return np.maximum(1 + species.crown.unevenness * 0.68 * (2 / _WAVES) ** 0.5 * ripples, 0.3)
+    return np.maximum(1 + unevenness * 0.68 * (2 / _WAVES) ** 0.5 * ripples, 0.3)
 
 
 def room(buds: Buds, points: Array, apex: Array, species: Species, year: int) -> Array:
@@ -74,7 +74,7 @@ def room(buds: Buds, points: Array, apex: Array, species: Species, year: int) ->
 
     The crown is centered on the line from the base to `apex` (3,), where the leader ends or last ended.
     """
-    crown, (height, spread) = species.crown, _stature(species)
+    crown, (height, spread) = species.crown, stature(species)
     if not crown.enabled:
         return np.ones(len(buds))
     apex_x, apex_y, apex_z = apex.tolist()
@@ -87,7 +87,9 @@ def room(buds: Buds, points: Array, apex: Array, species: Species, year: int) ->
         push_x, push_y, _ = leaning(species).tolist()
         shift = np.maximum(z - apex_z, 0) + 0.3 * present
         x, y = x - push_x * shift, y - push_y * shift
-    favor = buds.luck * _lobes(unit(vectors(x / spread, y / spread, 2 * (z - waist) / height)), species)
+    favor = buds.luck * lobes(
+        unit(vectors(x / spread, y / spread, 2 * (z - waist) / height)), species.seed, crown.unevenness
+    )
     out = hypot(x, y) / (spread * (present / height) ** 1.15 * favor)
     # While there is a leader, the top is where the leader is.
     rise = (z - waist) / (favor**0.8 if year > leader_years(species) else 1)
@@ -107,13 +109,13 @@ def extend(born: Buds, heights: Array, rooms: Array, species: Species, year: int
     if species.lean.sun or species.lean.wind:
         pace *= 1 + dot(born.direction, leaning(species))
     if crown.enabled:
-        left = 1 - top(species, year) / _stature(species)[0]
+        left = 1 - top(species, year) / stature(species)[0]
         free = rooms / _BRAKING
         limb = crown.pace * crown.limb_pace * (0.3 + 0.7 * left) * np.clip(free + 0.45, _SLOWEST_LIMB, 1)
         # Twigs slow less than limbs, so an old crown ends in bushy clumps and not in spikes.
         twig = crown.twig_pace * (0.6 + 0.4 * left) * np.clip(free + 1, _SLOWEST_TWIG, 1)
         # A leader that starts late or high, by reiteration, has only the same height to reach.
-        leader = crown.pace * np.maximum(1 - heights / _stature(species)[0], _SLOWEST_LIMB)
+        leader = crown.pace * np.maximum(1 - heights / stature(species)[0], _SLOWEST_LIMB)
         pace *= np.where(born.rank == Rank.TWIG, twig, np.where(born.rank == Rank.LIMB, limb, leader)) * min(
             (year + 1) / crown.youth, 1
         )

@@ -24,7 +24,7 @@ class Stage(Enum):
 
 @dataclass(frozen=True)
 class Parameter:
-    """One setting. Its type is that of its default: bool, int, float, choice or linear RGB color.
+    """One setting. Its type is that of its default: bool, int, float, choice, linear RGB color, or polygon.
 
     `when` lists the conditions under which it has an effect, separated by spaces: `key` (on, or
     above zero), `!key`, or `key=one|other`.
@@ -47,6 +47,8 @@ class Parameter:
             if str(value).strip().lower() not in names:
                 raise unknown(key, str(value), self.choices)
             return names[str(value).strip().lower()]
+        if isinstance(self.default, str):
+            return ", ".join(f"{x:.6g} {z:.6g}" for x, z in self.polygon(key, value))
         if isinstance(self.default, bool):
             word = str(value).strip().lower()
             if word not in _SWITCH:
@@ -58,6 +60,13 @@ class Parameter:
                 raise BudwoodError(f"{key} must be three numbers (red, green, blue), not {value!r}")
             return tuple(self._number(key, part) for part in parts)
         return self._number(key, value)
+
+    def polygon(self, key: str, value: object) -> list[tuple[float, float]]:
+        """From text such as "0 1, 2 3, 0 4"."""
+        points = [point.split() for point in str(value).split(",") if point.strip()]
+        if any(len(point) != 2 for point in points) or len(points) > _MOST_POINTS:
+            raise BudwoodError(f"{key} must be up to {_MOST_POINTS} pairs of numbers, with a comma after each pair")
+        return [(self._number(key, x), self._number(key, z)) for x, z in points]
 
     def _number(self, key: str, value: object) -> float:
         try:
@@ -78,6 +87,7 @@ class Parameter:
         return int(number) if whole else number
 
 
+_MOST_POINTS = 500
 _SWITCH = dict.fromkeys(("true", "on", "yes", "1"), True) | dict.fromkeys(("false", "off", "no", "0"), False)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .declare import Stage, declare
 
-_SHAPED = "!shape.form=none"
+_SHAPED = "!shape.form=none|outline"
 _WINDY = "wind.enabled"
 
 
@@ -42,11 +42,15 @@ class Shape:
             "cone": "A cone, point up",
             "column": "An upright cylinder",
             "box": "A square block",
+            "outline": "An outline as seen from -Y, such as a fit to a photograph leaves",
         },
     )
     width: float = declare(5.0, "Width", "Width of the shape", 0.3, 100, "m", when=_SHAPED)
     height: float = declare(5.0, "Height", "Height of the shape itself", 0.3, 150, "m", when=_SHAPED)
     base: float = declare(1.5, "Base", "Height of its underside above the ground", 0, 60, "m", when=_SHAPED)
+    outline: str = declare(
+        "", "Outline", "X and Z of each point, with a comma after each pair", -200, 200, "m", when="shape.form=outline"
+    )
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,17 @@
 """Where wood may not go: a grid that counts the cells to the nearest forbidden one."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from .. import masks
 from ..arrays import Array, expand, norm, pick, vectors
 from ..errors import BudwoodError
+from ..parameters import PARAMETERS
 from ..parameters.direction import Shape
+from ..raster import Triangles
+from ..viewpoint import Viewpoint
 from .triangles import overlapping, surface_points
 
 FARTHEST = 4  # cells
@@ -86,6 +91,8 @@ def within_mesh(triangles: Array) -> Barrier:
 
 
 def within_shape(shape: Shape) -> Barrier:
+    if shape.form == "outline":
+        return within_outline(shape)
     size = np.array([shape.width, shape.width, shape.height])
     cell = min(float(size.max()) / _HULL_CELLS, float(size.min()) / 12)
     while np.prod(size / cell + 3) > _MOST_CELLS:
@@ -97,6 +104,33 @@ def within_shape(shape: Shape) -> Barrier:
     square = {"ball": 1 - (2 * up - 1) ** 2, "dome": 1 - up**2, "cone": (1 - up) ** 2}.get(shape.form, 1)
     # Widened, because a cell whose center is inside may still jut out.
     return Barrier(low, cell, _gaps(_widened((out**2 >= square) | (up <= 0) | (up >= 1))))
+
+
+@lru_cache(maxsize=4)
+def within_outline(shape: Shape) -> Barrier:
+    """A rounded body that has this outline from the `Viewpoint` of a tree of its height."""
+    points = np.array(PARAMETERS["shape.outline"].polygon("shape.outline", shape.outline)).reshape(-1, 2)
+    if len(points) < 3 or np.ptp(points, axis=0).min() < 0.1 or points[:, 1].max() < 0.1:
+        raise BudwoodError("shape.outline must enclose some room above the ground; set shape.form to none")
+    cell = float(np.ptp(points, axis=0).max()) / _HULL_CELLS
+    corner, (columns, rows) = points.min(axis=0) - 2 * cell, (np.ptp(points, axis=0) / cell).astype(int) + 5
+    # A pixel is inside if an odd number of the triangles of a fan cover it.
+    fan = np.stack([np.zeros(len(points) - 2, int), np.arange(1, len(points) - 1), np.arange(2, len(points))], axis=1)
+    pixels = [pixel for _, pixel in Triangles((points - corner) / cell, fan, (rows, columns)).fragments()]
+    flat = np.bincount(np.concatenate(pixels), minlength=rows * columns).reshape(rows, columns) % 2 == 1
+    inset = sum(masks.shrunk(flat, radius).astype(int) for radius in range(_HULL_CELLS // 2))
+    depth = cell * np.minimum(np.sqrt(inset * (2 * np.max(inset) - inset)), 0.55 * flat.sum(axis=1, keepdims=True))
+    margin = np.array([0.1 * cell * columns, depth.max() + 2 * cell, 0.1 * cell * rows])
+    low = np.array([corner[0], 0, corner[1]]) - margin
+    cells = np.indices(((columns, 0, rows) + 2 * margin / cell).astype(int))
+    centers = low + (cells.reshape(3, -1).T + 0.5) * cell
+    seen = Viewpoint.of(points[:, 1].max(), np.abs(points[:, 0]).max()).flattened(centers)
+    column, row = np.floor((seen - corner) / cell).astype(int).T
+    inside = np.abs(centers[:, 1]) < depth[row.clip(0, rows - 1), column.clip(0, columns - 1)]
+    barrier = Barrier(low, cell, _gaps(~inside.reshape(cells.shape[1:])))
+    if barrier.gap.max() < 2:
+        raise BudwoodError("shape.outline is too thin to hold a crown")
+    return barrier
 
 
 def _surface(triangles: Array, low: Array, high: Array, cell: float, border: int) -> tuple[Barrier, Array]:

@@ -9,6 +9,7 @@ from ...models.assets.texture import ALPHA, compose
 from ...models.errors import BudwoodError
 from ..bark_material import RADIUS_ATTRIBUTE
 from ..geometry import write_attribute
+from ..images import image_pixels
 from ..nodes import Graph
 from ..scratch import acting_on, discarding
 
@@ -34,9 +35,7 @@ def baked_texture(material: bpy.types.Material, pixels: int) -> Array:
 
             def bake(kind: str) -> Array:
                 bpy.ops.object.bake(type=kind, pass_filter={"COLOR"}, margin=0)
-                values = np.empty((pixels, pixels, 4), np.float32)
-                image.pixels.foreach_get(values.ravel())
-                return values[..., :3]
+                return image_pixels(image)[..., :3]
 
             color, roughness, normal = bake("DIFFUSE"), bake("ROUGHNESS"), bake("NORMAL")
             _emit_opacity(graph)

@@ -10,8 +10,8 @@ from ...models.errors import BudwoodError
 from ...models.foliage import Part
 from ...models.organs import Organ
 from ...models.parameters import Species
-from ...models.skeleton import Skeleton
 from .. import record
+from ..geometry import read_values
 from ..materials import own_materials
 from ..modifier import find_modifier, get_input
 from ..tree_nodes import OBJECT_INPUTS, TIME_OF_YEAR
@@ -24,7 +24,7 @@ _counted: dict[object, Source] = {}  # the last tree only
 
 def read_source(obj: bpy.types.Object, *, textures: bool = True) -> Source:
     """The tree as it was last built. Without `textures`, the user's materials are not baked."""
-    return Source.of(_shown_species(obj), _skeleton(obj), _read_own(obj, textures))
+    return Source.of(_shown_species(obj), record.required_skeleton(obj), _read_own(obj, textures))
 
 
 def full_triangles(obj: bpy.types.Object) -> int:
@@ -59,21 +59,18 @@ def _read_own(obj: bpy.types.Object, textures: bool) -> Own:
     return Own(models, looks, bark and baked_texture(bark, _BARK_PIXELS))
 
 
-def _skeleton(obj: bpy.types.Object) -> Skeleton:
-    if (skeleton := record.stored_skeleton(obj.data)) is None:
-        raise BudwoodError(f"{obj.name!r} has lost its skeleton; press Regrow")
-    return skeleton
-
-
 def _own_organ(model: bpy.types.Object, textures: bool) -> tuple[Organ, Array]:
     """The mesh with its modifiers, and all of its materials in one texture."""
     evaluated = model.evaluated_get(bpy.context.evaluated_depsgraph_get())
     mesh = evaluated.to_mesh()
     try:
-        corners, slots = _read(mesh.loop_triangles, "loops", 3), _read(mesh.loop_triangles, "material_index", 1)
-        points = _read(mesh.vertices, "co", 3, np.float32)[_read(mesh.loops, "vertex_index", 1)[corners, 0]]
+        corners, slots = (
+            read_values(mesh.loop_triangles, "loops", 3),
+            read_values(mesh.loop_triangles, "material_index", 1),
+        )
+        points = read_values(mesh.vertices, "co", 3, np.float32)[read_values(mesh.loops, "vertex_index", 1)[corners, 0]]
         layer = next((layer for layer in mesh.uv_layers if layer.active_render), None)
-        uv = _read(layer.uv, "vector", 2, np.float32)[corners] if layer else np.full((*corners.shape, 2), 0.5)
+        uv = read_values(layer.uv, "vector", 2, np.float32)[corners] if layer else np.full((*corners.shape, 2), 0.5)
     finally:
         evaluated.to_mesh_clear()
     if not (len(points) and np.isfinite(points).all()):
@@ -88,9 +85,3 @@ def _own_organ(model: bpy.types.Object, textures: bool) -> tuple[Organ, Array]:
     unique, triangles = np.unique(np.dstack([points, uv]).reshape(-1, 5).astype(np.float32), False, True, axis=0)
     organ = Organ(unique[:, :3], triangles.reshape(-1, 3).astype(np.int32), unique[:, 3:], 0, float(unique[:, 1].max()))
     return organ, texture
-
-
-def _read(items: bpy.types.bpy_prop_collection, name: str, width: int, kind: type = np.int32) -> Array:
-    values: Array = np.empty((len(items), width), kind)
-    items.foreach_get(name, values.ravel())
-    return values

@@ -1,0 +1,134 @@
+"""The commands `compare` and `fit`. What they need is imported when they run, so that other commands start quickly."""
+
+import json
+import re
+import signal
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..formats.files import check_writable, refuse_overwriting, replacing_with_companions
+from ..formats.presets import load_species, preset_text, species_names
+from ..models.parameters import SEASONS
+from . import kinds
+from .blender import empty_scene
+from .meter import Meter
+from .trees import Tree, chosen_trees
+
+if TYPE_CHECKING:
+    from ..models.photograph.subject import Subject
+
+_OUTPUTS = ("scores.json", "sheet.png", "photo_mask.png", "tree_mask.png")
+_SAMPLES = 4
+
+
+def add_commands(command: Callable[..., ArgumentParser]) -> None:
+    comparing, fitting = command(compare, photo=True, tree=True, output="DIR"), command(fit, photo=True, output="DIR")
+    for sub in (comparing, fitting):
+        sub.add_argument("--mask", type=kinds.path, metavar="FILE", help="the tree in white, at the photograph's size")
+        sub.add_argument("--box", type=_box, metavar="X0,Y0,X1,Y1", help="around the tree, in pixels from the top left")
+    comparing.add_argument("--turn", type=kinds.number(-360, 360), metavar="DEGREES", help="(default: the best)")
+    fitting.add_argument("--species", metavar="NAME", help="a preset or TOML file (default: the likely ones)")
+    fitting.add_argument("--season", type=kinds.one_of("season", SEASONS), metavar="|".join(SEASONS))
+    fitting.add_argument("--height", type=kinds.number(0.5, 100), default=0, metavar="METERS", help="of the real tree")
+    fitting.add_argument("--steer", action="store_true", help="also hold the growth inside the outline")
+    length = fitting.add_mutually_exclusive_group()
+    length.add_argument("--seconds", type=kinds.number(1, 86_400), default=55, metavar="N", help="(default 55)")
+    length.add_argument("--trials", type=kinds.whole(1, 100_000), default=0, metavar="N", help="a repeatable search")
+
+
+def compare(options: Namespace) -> None:
+    """set a tree beside a photograph, and score the likeness"""
+    (tree,) = chosen_trees(options, [options.tree])
+    _check_outputs(options)
+    with empty_scene() as scene:
+        scores = _write(scene, _subject(options), tree, options.output, options.turn)
+    tree.warn()
+    print(json.dumps(scores, indent=2))
+
+
+def fit(options: Namespace) -> None:
+    """search for the tree that is most like a photograph; Ctrl+C keeps the best so far"""
+    from ..models.photograph.fitting import Fit, Wishes
+
+    species = [load_species(name) for name in ([options.species] if options.species else species_names())]
+    wishes = Wishes(options.height, options.steer, options.season or "", options.seconds, options.trials)
+    _check_outputs(options)
+    check_writable(options.output / "tree.toml")
+    with empty_scene() as scene:
+        subject = _subject(options)
+        search = Fit(subject.picture, subject.figure, species, wishes)
+        with Meter(100, "%") as meter, _stoppable() as stopped:
+            for share, label in search.search():
+                meter.show(100 * share, label)
+                if stopped and search.best:
+                    break
+        more = {"trials": search.trials, "stopped": bool(stopped)}
+        scores = _write(scene, subject, Tree(search.result()), options.output, None, more)
+    print(json.dumps(scores, indent=2))
+
+
+def _check_outputs(options: Namespace) -> None:
+    for name in _OUTPUTS:
+        check_writable(options.output / name)
+        refuse_overwriting(options.photo, options.output / name)
+
+
+def _subject(options: Namespace) -> "Subject":
+    from ..models.photograph.subject import Subject, tree_mask
+    from ..scene.photograph.reading import read_picture
+
+    photo = read_picture(options.photo)
+    return Subject.of(photo, tree_mask(photo, options.mask and read_picture(options.mask), options.box))
+
+
+def _write(
+    scene: Any, subject: "Subject", tree: Tree, folder: Path, turn: float | None, fitted: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    """The scores are those of the rendered tree, not of the quick silhouette that finds its turn."""
+    from ..figures.comparison import comparison_sheet
+    from ..formats.png import encode_png
+    from ..models.photograph.scores import likeness
+    from ..scene.photograph.lettering import lettering
+    from ..scene.photograph.posing import photograph_like
+
+    species, photo = tree.species, subject.figure
+    picture, figure, turn, height = photograph_like(scene, tree.add(scene), photo, turn, _SAMPLES)
+    scores = likeness(photo, figure) | {"steered": species.shape.form == "outline", "species": species.name}
+    scores |= {"age": species.age, "seed": species.seed, "turn": turn, "height": round(height, 2), **(fitted or {})}
+    sheet = comparison_sheet((subject.picture, picture), (photo, figure), scores, lettering)
+    pictures = sheet, subject.in_frame(photo.mask)[..., None], subject.in_frame(figure.mask)[..., None]
+    with replacing_with_companions(folder / _OUTPUTS[0]) as path:
+        path.write_text(json.dumps(scores, indent=2) + "\n", encoding="utf-8")
+        for name, pixels in zip(_OUTPUTS[1:], pictures, strict=True):
+            path.with_name(name).write_bytes(encode_png(pixels[::-1]))
+        if fitted:
+            path.with_name("tree.toml").write_text(preset_text(species), encoding="utf-8")
+    return scores
+
+
+@contextmanager
+def _stoppable() -> Iterator[list[bool]]:
+    """A list that the first Ctrl+C fills. A second ends the program."""
+    stopped: list[bool] = []
+
+    def stop(*_: object) -> None:
+        stopped.append(True)
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        print("\nbudwood: stopping with the best tree so far", file=sys.stderr)
+
+    before = signal.signal(signal.SIGINT, stop)
+    try:
+        yield stopped
+    finally:
+        signal.signal(signal.SIGINT, before or signal.SIG_DFL)
+
+
+def _box(text: str) -> tuple[int, ...]:
+    parts = re.split(r"[\s,;]+", text.strip("()[] "))
+    if len(parts) != 4 or not all(re.fullmatch(r"\d{1,9}(\.\d*)?", part, re.ASCII) for part in parts):
+        raise ArgumentTypeError(f"must be four numbers of pixels, X0,Y0,X1,Y1, not {text!r}")
+    return tuple(round(float(part)) for part in parts)

@@ -1,0 +1,1 @@
+"""Trees in photographs: finding one, scoring a likeness, and fitting a species to it."""

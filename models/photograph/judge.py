@@ -1,0 +1,67 @@
+"""Judging grown trees against a photograph's mask, on small quick silhouettes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import masks
+from ..arrays import Array
+from ..parameters import Species
+from ..skeleton import Skeleton
+from .pixels import resampled
+from .scores import Figure
+from .silhouette import Cloud, Frame, Pose
+
+TURNS = tuple(range(0, 360, 15))
+_SHOWS = 0.3  # the optical depth that a small pixel needs to count toward the outline
+
+
+class Verdict(NamedTuple):
+    overlap: float  # of the outlines
+    pose: Pose
+    outline: Array
+    leaves: Array  # optical depths
+    wood: Array
+    usual: Array  # the mean of the outlines at all turns
+
+
+class Judge:
+    """Works on the part of the photograph around the tree, with the tree `pixels` tall."""
+
+    def __init__(self, photo: Figure, pixels: int = 96) -> None:
+        left, top, right, bottom = photo.box
+        margin = photo.height // 5
+        left, top, bottom = max(left - margin, 0), max(top - 2, 0), bottom + margin // 4
+        crop = photo.mask[top:bottom, left : right + margin]
+        scale = min(pixels / photo.height, 3 * pixels / crop.shape[1], 1)
+        rows, columns = (max(round(side * scale), 1) for side in crop.shape)
+        across, down = columns / crop.shape[1], rows / crop.shape[0]
+        base = (photo.base[0] - left) * across, (photo.base[1] - top) * down
+        self.photo, self.frame = photo, Frame((rows, columns), base, photo.height * down)
+        cover = resampled(crop, (rows, columns))
+        self.outline = masks.outline(cover > -np.expm1(-_SHOWS))
+        # At this size, as a tree's is: pixels on the edge count as partly gap.
+        self.gap_fraction = 1 - float(cover[self.outline].sum()) / max(np.count_nonzero(self.outline), 1)
+
+    def verdict(self, skeleton: Skeleton, species: Species, turns: tuple[float, ...] = TURNS) -> Verdict:
+        """For the turn at which the outlines agree best."""
+        cloud, verdicts = Cloud.of(skeleton, species, self.frame.height), []
+        for turn in turns:
+            pose, leaves, wood = cloud.drawn(self.frame, turn)
+            outline = masks.outline(leaves + wood > _SHOWS)
+            verdicts.append(Verdict(masks.overlap(outline, self.outline), pose, outline, leaves, wood, outline))
+        best = max(verdicts, key=lambda verdict: verdict.overlap)
+        pose = best.pose._replace(scale=best.pose.scale * self.photo.height / self.frame.height)
+        return best._replace(pose=pose, usual=np.mean([verdict.outline for verdict in verdicts], axis=0))
+
+
+def gap_fraction(verdict: Verdict, density: float = 1.0) -> float:
+    """With `density` times the leaves."""
+    return float(np.mean(np.exp(-density * verdict.leaves - verdict.wood), where=verdict.outline))
+
+
+def fine_mask(skeleton: Skeleton, species: Species, photo: Figure, turn: float) -> Array:
+    """The tree's mask in the frame of the photograph's."""
+    frame = Frame((photo.mask.shape[0], photo.mask.shape[1]), photo.base, photo.height)
+    _, leaves, wood = Cloud.of(skeleton, species, photo.height).drawn(frame, turn)
+    return leaves + wood > 0.48

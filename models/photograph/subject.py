@@ -1,0 +1,117 @@
+"""From a whole photograph to the part that shows the tree, and back."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import masks
+from ..arrays import Array
+from ..errors import BudwoodError
+from .pixels import nearest, resampled
+from .scores import Figure
+from .segment import Box, find_tree
+from .sky import find_sky
+
+_WORKING_SIDE = 640  # pixels
+
+
+class Picture(NamedTuple):
+    pixels: Array  # (rows, columns, 4) sRGB and alpha, top row first; may be smaller than the file's
+    shape: tuple[int, int]  # the file's rows and columns
+
+    def as_mask(self) -> Array:
+        """White is the tree; in a cutout, whatever is opaque; in a map of labels, whatever is not 0."""
+        light = self.pixels[..., :3].max(axis=2)
+        return self.pixels[..., 3] > 0.4 if self.is_cutout else light > 0.5 * light.max()
+
+    @property
+    def is_cutout(self) -> bool:
+        return 0.02 < float(np.mean(self.pixels[..., 3] < 0.4)) < 1
+
+
+def tree_mask(photo: Picture, given: Picture | None = None, box: Box | None = None) -> Array:
+    """At the size of the photograph's pixels. `box` is in the file's."""
+    shape = photo.pixels.shape[0], photo.pixels.shape[1]
+    if given and given.shape != photo.shape:
+        sizes = ("{1}x{0}".format(*each.shape) for each in (given, photo))
+        raise BudwoodError("the mask is {} pixels, but the photograph is {}".format(*sizes))
+    box = box and _scaled(box, photo.shape, shape)
+    mask = np.zeros(shape, bool)
+    if given or photo.is_cutout:
+        window = _window(box, 0, shape) if box else np.s_[:, :]
+        mask[window] = (given or photo).as_mask()[window]
+        if mask.mean() > 0.5 and np.mean([*mask[0], *mask[:, 0], *mask[:, -1]]) > 0.8:
+            raise BudwoodError("the mask is white around the tree; the tree must be white and the rest black")
+        return _without_specks(mask)
+    window = _window(box, 0.3, shape) if box else np.s_[0 : shape[0], 0 : shape[1]]
+    part = photo.pixels[window][..., :3]
+    small = _working(part)
+    if min(small.shape[:2]) < 24:
+        raise BudwoodError("no tree found: the photograph, or the box, is too small or too narrow")
+    if box:
+        corner = np.array([window[1].start, window[0].start] * 2)
+        left, top, right, bottom = np.subtract(box, corner).tolist()
+        box = _scaled((left, top, right, bottom), part.shape, small.shape)
+    mask[window] = nearest(find_tree(small, box), part.shape)
+    return mask
+
+
+def sky_mask(photo: Picture) -> Array:
+    """At the size of the photograph's pixels."""
+    return nearest(find_sky(_working(photo.pixels[..., :3])), (photo.pixels.shape[0], photo.pixels.shape[1]))
+
+
+@dataclass
+class Subject:
+    """The tree and its surroundings, at a size that is quick to work on."""
+
+    picture: Array  # (rows, columns, 3) sRGB
+    figure: Figure
+    _window: tuple[slice, slice]  # in the file's pixels
+    _shape: tuple[int, int]
+
+    @classmethod
+    def of(cls, photo: Picture, mask: Array) -> "Subject":
+        window = _window(Figure(mask).box, 0.25, mask.shape)
+        rows, columns = window
+        pixels = photo.pixels[window]
+        on_white = 1 + (pixels[..., :3] - 1) * (pixels[..., 3:] if photo.is_cutout else 1)
+        box = _scaled((columns.start, rows.start, columns.stop, rows.stop), mask.shape, photo.shape)
+        return cls(_working(on_white), Figure(_working(mask[window]) >= 0.5), _window(box, 0, photo.shape), photo.shape)
+
+    def in_frame(self, mask: Array) -> Array:
+        """A mask shaped like the picture, in the frame and at the size of the photograph's file."""
+        whole = np.zeros(self._shape, bool)
+        rows, columns = whole[self._window].shape
+        whole[self._window] = nearest(mask, (rows, columns))
+        return whole
+
+
+def _without_specks(mask: Array) -> Array:
+    """A stray dot would otherwise count as the tree's top or base."""
+    if not mask.any():
+        return mask
+    patch = masks.labels(masks.grown(mask, max(len(mask) // 60, 1))) * mask
+    return mask & (np.bincount(patch.ravel()) > 0.005 * mask.sum())[patch]
+
+
+def _scaled(box: Box, shape: tuple[int, ...], new: tuple[int, ...]) -> Box:
+    left, top, right, bottom = box
+    if not (0 <= left < right <= shape[1] and 0 <= top < bottom <= shape[0]):
+        raise BudwoodError(f"the box must run from top left to bottom right, within {shape[1]}x{shape[0]} pixels")
+    across, down = new[1] / shape[1], new[0] / shape[0]
+    return int(left * across), int(top * down), int(np.ceil(right * across - 1e-6)), int(np.ceil(bottom * down - 1e-6))
+
+
+def _window(box: Box, margin: float, shape: tuple[int, ...]) -> tuple[slice, slice]:
+    """The rows and columns of a box that has been widened by a share of its height."""
+    left, top, right, bottom = box
+    room = int(margin * (bottom - top))
+    rows = slice(max(top - room // 2, 0), min(bottom + room // 2, shape[0]))
+    return rows, slice(max(left - room, 0), min(right + room, shape[1]))
+
+
+def _working(picture: Array) -> Array:
+    share = min(_WORKING_SIDE / max(picture.shape[:2]), 1)
+    return resampled(picture, (max(round(picture.shape[0] * share), 1), max(round(picture.shape[1] * share), 1)))

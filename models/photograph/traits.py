@@ -1,0 +1,69 @@
+"""What a fit may change in a species, and how far. Beyond these bounds it would stop looking like itself."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..growth.reach import top
+from ..parameters import PARAMETERS, Species
+
+# For each key: one step, as a factor or else as a sum (of heights, for a length); and the most steps either way.
+_FACTORS = {
+    "crown.spread": (1.15, 6),
+    "crown.limb_pace": (1.2, 2.5),
+    "crown.fullness": (1.15, 3),
+    "gravity.limb_angle": (1.12, 2),
+    "crown.unevenness": (1.3, 3),
+    "crown.leader_years": (1.4, 2),
+    "light.shoot_area": (1.25, 2),
+    "shedding.shyness": (1.5, 4),
+    "age": (1.1, 2.5),
+}
+_SUMS = {"crown.widest": (0.07, 4), "shedding.bole": (0.05, 6), "gravity.clearance": (0.04, 6), "lean.sun": (0.15, 4)}
+KEYS = (*_FACTORS, *_SUMS)
+BOUNDS = np.array([most for _, most in (*_FACTORS.values(), *_SUMS.values())])
+
+
+def clamped(species: Species, changes: Mapping[str, float]) -> Species:
+    """With each value brought into its parameter's range, and rounded for people to read."""
+    values = {}
+    for key, value in changes.items():
+        declared = PARAMETERS[key]
+        number = float(np.clip(value, declared.low, declared.high))
+        values[key] = round(number) if isinstance(declared.default, int) else float(f"{number:.4g}")
+    return species.updated(values)
+
+
+def stepped(species: Species, steps: Array, turn: float) -> Species:
+    """Moved by so many `steps` of each of `KEYS`. It leans to the right, or left, of a picture of it at this turn."""
+    moves, height = dict(zip(KEYS, steps.tolist(), strict=True)), top(species, species.age)
+    changes = {key: species[key] * factor ** moves[key] for key, (factor, _) in _FACTORS.items()}
+    for key, (step, _) in _SUMS.items():
+        changes[key] = species[key] + step * moves[key] * (height if PARAMETERS[key].unit == "m" else 1)
+    # A clearance of 0 would let limbs lie on the ground.
+    changes["gravity.clearance"] = max(changes["gravity.clearance"], 0.3 * species.gravity.clearance)
+    changes["lean.sun_direction"] = (180 * (changes["lean.sun"] < 0) - turn) % 360
+    return clamped(species, changes | {"lean.sun": abs(changes["lean.sun"])})
+
+
+def denser(species: Species, factor: float) -> Species:
+    """With about `factor` times the leaves on the same wood."""
+    changes = {"leaves.internode": species.leaves.internode / factor}
+    keys = ("cluster.a5", "cluster.b5") if species.stem.rule == "cluster" and species.cluster.measured_area else ()
+    return clamped(species, changes | {key: species[key] * factor for key in ("leaves.least_nodes", *keys)})
+
+
+def at_height(species: Species, height: float) -> Species:
+    """At the age at which it is so many meters tall. One that would be too old for that is made a taller kind."""
+    if not species.crown.enabled:
+        return species
+    oldest = int(1.3 * species.age) + 1
+    for _ in range(6):
+        if (short := height / top(species, oldest)) > 1:
+            keys = ("crown.height", "crown.spread", "crown.pace", "crown.twig_pace", "crown.spacing", "light.cell")
+            changes = {key: species[key] * short * 1.001 for key in keys}
+            species = clamped(species, changes | {"light.shoot_area": species.light.shoot_area * short**2})
+    age = min(range(1, oldest + 1), key=lambda year: abs(top(species, year) - height))
+    return replace(species, age=age)

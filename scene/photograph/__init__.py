@@ -1,0 +1,1 @@
+"""Photographs in Blender: reading them, and a camera that matches."""

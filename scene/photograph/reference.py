@@ -1,0 +1,71 @@
+"""The scene's photograph and its mask, behind a camera. Both are packed images, so they are saved and undone."""
+
+import uuid
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+from ...formats.png import encode_png
+from ...models.arrays import Array
+from ...models.photograph.scores import Figure
+from ...models.photograph.silhouette import Pose
+from ...models.photograph.subject import Picture
+from ...models.viewpoint import Viewpoint
+from ..images import image_of, image_pixels, remove_unused_images
+from .camera import match_camera
+
+_TINT = (1.0, 0.1, 0.8)
+_USUAL_HEIGHT = 10  # meters, for the camera until there is a tree
+
+
+def show_photograph(scene: bpy.types.Scene, photo: Picture, mask: Array, path: Path) -> None:
+    state = scene.budwood_photograph
+    if state.camera is None or state.camera.name not in scene.objects:
+        state.camera = bpy.data.objects.new("Photograph", bpy.data.cameras.new("Photograph"))
+        scene.collection.objects.link(state.camera)
+    scene.camera, state.scores = state.camera, ""
+    state.picture = _image(path.stem, photo.pixels)
+    set_mask(scene, mask)
+    if not mask.any():
+        mask = np.ones_like(mask)
+    figure, viewpoint = Figure(mask), Viewpoint.of(_USUAL_HEIGHT, 0)
+    match_camera(scene, state.camera, figure, Pose(0, viewpoint, figure.height / _USUAL_HEIGHT), scene.cursor.matrix)
+
+
+def photograph(scene: bpy.types.Scene) -> Picture:
+    pixels = image_pixels(scene.budwood_photograph.picture)[::-1]
+    return Picture(pixels, (pixels.shape[0], pixels.shape[1]))
+
+
+def mask_of(scene: bpy.types.Scene) -> Array:
+    """Top row first."""
+    return image_pixels(scene.budwood_photograph.mask)[::-1, :, 3] > 0.5
+
+
+def set_mask(scene: bpy.types.Scene, mask: Array) -> None:
+    """As a new image, since undo does not bring back an image's earlier pixels."""
+    state = scene.budwood_photograph
+    state.mask = _image("Tree Mask", _tinted(mask))
+    lens = state.camera.data
+    lens.background_images.clear()
+    for image, depth, alpha in ((state.picture, "BACK", 1), (state.mask, "FRONT", state.tint)):
+        background = lens.background_images.new()
+        background.image, background.display_depth, background.alpha = image, depth, alpha
+    lens.show_background_images = True
+    remove_unused_images()
+
+
+def preview_mask(scene: bpy.types.Scene, mask: Array) -> None:
+    """During a stroke; `set_mask` must follow."""
+    image = scene.budwood_photograph.mask
+    image.pixels.foreach_set(_tinted(mask)[::-1].ravel())
+    image.update()
+
+
+def _tinted(mask: Array) -> Array:
+    return mask[..., None] * np.array([*_TINT, 1], np.float32)
+
+
+def _image(name: str, pixels: Array) -> bpy.types.Image:
+    return image_of(name, uuid.uuid4().hex, encode_png(pixels[::-1], 1), color=True)
