@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ..models.errors import BudwoodError
 from .arguments import parse
-from .blender import BlenderMissingError
+from .errors import CommandError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,7 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = parse(sys.argv[1:] if arguments is None else arguments)
         options.run(options)
         sys.stdout.flush()
-    except (BudwoodError, BlenderMissingError) as error:
+    except (BudwoodError, CommandError) as error:
         print("budwood: error:", *str(error).splitlines(), file=sys.stderr)
         return 2 if isinstance(error, BudwoodError) else 1
     except SystemExit as stop:  # --help

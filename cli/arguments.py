@@ -9,9 +9,9 @@ from .. import __version__
 from ..formats.cells import METERS
 from ..models.errors import BudwoodError, unknown
 from ..models.parameters import SEASONS
+from ..models.viewpoint import VIEWS
 from . import commands, kinds, photographs
 
-VIEWS = ("side", "top", "stereo", "trunk", "twig")
 ANIMATIONS = ("growth", "wind", "turntable", "seasons")
 
 
@@ -84,6 +84,15 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     twigs = command(commands.fit_twigs, output="FILE.toml")
     twigs.add_argument("table", type=kinds.path, metavar="TABLE", help="a row for each daughter shoot, in cm")
     twigs.add_argument("--as-grown", action="store_true", help="fit a2, b3 and b4 as the model applies them")
+    batch = command(commands.batch)
+    batch.add_argument("job", type=kinds.path, metavar="JOB.toml")
+    batch.add_argument("--shard", type=kinds.shard, default=(0, 1), metavar="I/N", help="do one of N shares")
+    place = batch.add_mutually_exclusive_group()
+    place.add_argument("--workers", type=kinds.whole(1, 1024), default=0, metavar="N", help="processes on this machine")
+    place.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to work on")
+    instead = batch.add_mutually_exclusive_group()
+    instead.add_argument("--dry-run", action="store_true", help="only check the job, count it and estimate it")
+    instead.add_argument("--merge", action="store_true", help="only write the whole job's manifest and contact sheet")
     command(commands.figures, output="DIR")
     photographs.add_commands(command)
 

@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from .errors import CommandError
+
 _DEBIAN_LIBRARIES = "libgl1 libsm6 libxext6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libgomp1 libxxf86vm1"
 
 
-class BlenderMissingError(RuntimeError):
+class BlenderMissingError(CommandError):
     """Blender cannot be loaded here. The message says what to do."""
 
 

@@ -140,6 +140,20 @@ def fit_twigs(options: Namespace) -> None:
     fit_table(options.table, options.output, options.as_grown)
 
 
+def batch(options: Namespace) -> None:
+    """render and export all the trees that a job multiplies out to; a rerun does only what is left"""
+    from ..formats.job import read_job
+    from .batch import estimate, run
+
+    job = read_job(options.job)
+    if options.dry_run:
+        print(estimate.estimate(job, options.shard))
+    elif options.merge:
+        run.merge(job)
+    else:
+        run.run_job(job, options.shard, options.workers, options.scheduler)
+
+
 def figures(options: Namespace) -> None:
     """redraw the papers' figures and tables"""
     from ..figures import write_figures

@@ -7,8 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..models.errors import unknown
-
-_LARGEST_SIDE = 16_384  # pixels
+from ..models.limits import PICTURE_SIDE
 
 
 def number(least: float, most: float) -> Callable[[str], float]:
@@ -41,8 +40,8 @@ def one_of(what: str, choices: Iterable[str]) -> Callable[[str], str]:
 
 def size(text: str) -> tuple[int, int]:
     match = re.fullmatch(r"(\d{1,9})[xX×](\d{1,9})", text.strip())
-    if not match or not all(8 <= int(side) <= _LARGEST_SIDE for side in match.groups()):
-        raise argparse.ArgumentTypeError(f"must be WIDTHxHEIGHT, each from 8 to {_LARGEST_SIDE}, not {text!r}")
+    if not match or not all(8 <= int(side) <= PICTURE_SIDE for side in match.groups()):
+        raise argparse.ArgumentTypeError(f"must be WIDTHxHEIGHT, each from 8 to {PICTURE_SIDE}, not {text!r}")
     return int(match[1]), int(match[2])
 
 
@@ -53,3 +52,11 @@ def whole(least: int, most: int) -> Callable[[str], int]:
         return int(text)
 
     return check
+
+
+def shard(text: str) -> tuple[int, int]:
+    """N/N is 0/N, so shards can be counted from 0 or from 1."""
+    match = re.fullmatch(r"(\d{1,9})/(\d{1,9})", text.strip())
+    if not match or not int(match[1]) <= int(match[2]) > 0:
+        raise argparse.ArgumentTypeError(f"must be I/N, with I from 1 to N or from 0 to N - 1, not {text!r}")
+    return int(match[1]) % int(match[2]), int(match[2])

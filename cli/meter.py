@@ -7,7 +7,7 @@ from datetime import timedelta
 from typing import Self
 
 _BAR = 24  # characters
-_LOG_INTERVAL = 30  # seconds
+_REDRAW, _LOG_INTERVAL = 0.1, 10  # seconds
 
 
 class Meter:
@@ -22,14 +22,17 @@ class Meter:
     def __exit__(self, *_: object) -> None:
         self.clear()
 
-    def show(self, done: float, note: str = "") -> None:
+    def show(self, done: float, note: str = "", free: float = 0) -> None:
+        """`free` of those that are `done` took no time."""
         now, share = time.monotonic(), done / max(self._total, 1)
-        left = f", {timedelta(seconds=round((now - self._began) * (1 / share - 1)))} left" if share else ""
+        seconds = (now - self._began) * (self._total - done) / max(done - free, 1e-9)
+        left = f", {timedelta(seconds=round(min(seconds, 1e10)))} left" if done > free else ""
         text = f"{done:,.0f} of {self._total:,} {self._unit}{left} {note}".rstrip()
-        if self._live:
+        if self._live and now - self._logged > _REDRAW:
+            self._logged = now
             line = f"[{'#' * round(_BAR * share):-<{_BAR}}] {text}"
             print(f"\r\x1b[K{line[: shutil.get_terminal_size().columns - 1]}", end="", file=sys.stderr, flush=True)
-        elif now - self._logged > _LOG_INTERVAL:
+        elif not self._live and now - self._logged > _LOG_INTERVAL:
             self._logged = now
             print(f"budwood: {text}", file=sys.stderr, flush=True)
 

@@ -31,8 +31,12 @@ def check_output(path: Path, request: Request) -> str:
     return suffix
 
 
+def needs_blender(suffix: str) -> bool:
+    return suffix not in _SKELETON_WRITERS and (suffix == ".blend" or ASSET_FORMATS[suffix].family != "gltf")
+
+
 def write_grown(species: Species, skeleton: Skeleton, path: Path, request: Request, preset: str = "") -> None:
-    """A tree that has been grown already. All but .csv, .mtg and glTF replace Blender's open file."""
+    """A tree that has been grown already. A format that `needs_blender` replaces its open file."""
     write_tree(Tree(species, preset, skeleton), path, request)
 
 
@@ -44,7 +48,7 @@ def write_tree(tree: Tree, path: Path, request: Request) -> None:
             _SKELETON_WRITERS[suffix](tree.grown(), scratch)
     elif suffix == ".blend":
         _write_blend(tree, path, request)
-    elif ASSET_FORMATS[suffix].family == "gltf":
+    elif not needs_blender(suffix):
         asset = finish(build_asset(Source.of(tree.species, tree.grown()), request, path.stem, instances=True))
         with replacing_with_companions(path) as scratch:
             write_gltf(asset, scratch)

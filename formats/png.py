@@ -27,6 +27,18 @@ def encode_png(pixels: Array, level: int = 3) -> bytes:
     )
 
 
+def without_text(png: bytes) -> bytes:
+    """Blender notes the date and the render's duration, so that no two of its files are alike."""
+    kept, start = [png[:8]], 8
+    while start < len(png):
+        length, kind = struct.unpack_from(">I4s", png, start)
+        kept += [png[start : start + 12 + length]] * (kind not in {b"tEXt", b"zTXt", b"iTXt", b"tIME", b"eXIf"})
+        start += 12 + length
+    if kind != b"IEND" or start > len(png):
+        raise OSError("the picture was cut short")
+    return b"".join(kept)
+
+
 def to_srgb(linear: Array) -> Array:
     linear = np.ascontiguousarray(linear)
     curve = 1.055 * np.exp(np.log(np.maximum(linear, 0.0031308)) / 2.4) - 0.055  # far faster than a power

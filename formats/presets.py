@@ -17,7 +17,7 @@ from ..models.parameters.direction import Cut
 from .files import read_text
 
 _FOLDER = Path(__file__).parent.parent / "species"
-_LARGEST = 1_000_000  # bytes
+LARGEST = 1_000_000  # bytes
 _PLACE = Parameter(0.0, "Place", "Where a cut is along its shoot")
 
 
@@ -65,23 +65,26 @@ def load_species(tree: str | os.PathLike[str]) -> Species:
 
 
 def read_preset(path: Path) -> Species:
-    text = read_text(path, _LARGEST)
+    text = read_text(path, LARGEST)
     try:
         return parse_preset(text, path.stem)
     except BudwoodError as error:
         raise BudwoodError(f"{path}: {error}") from None
 
 
-def parse_preset(text: str, name: str = "Tree") -> Species:
-    """Keys that the text leaves out take the defaults, which switch every extra off."""
+def parse_toml(text: str) -> dict[str, Any]:
     try:
-        table = tomllib.loads(text)
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         # Quoting the line shows up what cannot be seen in an editor, such as a no-break space.
         lines, place = text.split("\n"), re.search(r"at line (\d+)", str(error))
         line = f": {lines[int(place[1]) - 1][:80]!r}" if place else ""
         raise BudwoodError(f"not valid TOML: {error}{line}") from None
-    if not table:
+
+
+def parse_preset(text: str, name: str = "Tree") -> Species:
+    """Keys that the text leaves out take the defaults, which switch every extra off."""
+    if not (table := parse_toml(text)):
         raise BudwoodError("the preset is empty")
     check_format(table.pop("format", FORMAT_VERSION))
     names = {"name": table.pop("name", name), "common_name": table.pop("common_name", "")}

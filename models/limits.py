@@ -17,6 +17,9 @@ TABLE_LINE = 20_000  # characters
 TABLE_ROWS = 1_000_000  # lines of a table or an MTG, and an MTG's entities
 ORDERS = 1_000  # of a measured tree, and in an MTG, where each takes a column on every line
 PICTURE_PIXELS = 120_000_000
+PICTURE_SIDE = 16_384  # pixels of a render
+JOB_ITEMS = 1_000_000_000
+TREE_ITEMS = 50_000
 TWIGS = 500
 SWEEP_TREES = 2_500
 

@@ -14,6 +14,17 @@ from .wood.axes import trace_axes
 
 BREAST_HEIGHT = 1.3  # meters
 
+DIMENSIONS = (
+    "height",
+    "crown_width",
+    "crown_base",
+    "trunk_diameter",
+    "wood_volume",
+    "leaf_area",
+    "shoots",
+    "branches",
+    "leaves",
+)
 UNITS = {
     "height": "m",
     "crown_width": "m",

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from .arrays import Array, vectors
 
+VIEWS = ("side", "top", "stereo", "trunk", "twig")
+
 
 class Viewpoint(NamedTuple):
     """On the -Y side of the trunk, looking level. In meters."""

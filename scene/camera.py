@@ -1,6 +1,7 @@
 """Framing a tree. Points are in meters, shape (n, 3)."""
 
 import math
+from typing import NamedTuple
 
 import bpy
 import numpy as np
@@ -13,6 +14,14 @@ _MARGIN = 1.06
 _SENSOR = 36.0  # millimeters across the picture's height
 
 
+class Stance(NamedTuple):
+    """Where the camera stands."""
+
+    azimuth: float = 270.0  # degrees from +X toward +Y
+    elevation: float = 0.0  # degrees that the side view is raised from eye level
+    distance: float = 1.7  # of the side view from the crown, in sizes of the tree
+
+
 def add_camera(scene: bpy.types.Scene) -> bpy.types.Object:
     camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
     camera.data.sensor_fit, camera.data.sensor_height = "VERTICAL", _SENSOR
@@ -22,15 +31,23 @@ def add_camera(scene: bpy.types.Scene) -> bpy.types.Object:
     return camera
 
 
-def frame_side(camera: bpy.types.Object, points: Array, padding: float, aspect: float, turn: float = 0.0) -> None:
+def frame_side(
+    camera: bpy.types.Object, points: Array, padding: float, aspect: float, stance: Stance, turn: float
+) -> None:
     """A level camera near eye height, with the lens shifted so that the trunk does not lean.
 
     `padding` is the room that leaves need, `aspect` width over height, `turn` degrees around the tree.
     """
+    raised = Matrix.Rotation(-math.radians(stance.elevation), 4, "X")
+    points = points @ np.array(raised)[:3, :3]
     low, high = points.min(axis=0) - padding, points.max(axis=0) + padding
     middle, size = (low + high) / 2, float((high - low).max())
     eye = np.array(
-        [middle[0], low[1] - 1.7 * size, min(points[:, 2].min(), 0) + np.clip(0.2 * size, 0, 2.2 + 0.04 * size)]
+        [
+            middle[0],
+            low[1] - stance.distance * size,
+            min(points[:, 2].min(), 0) + np.clip(0.2 * size, 0, 2.2 + 0.04 * size),
+        ]
     )
     offset = points - eye
     depth = offset[:, 1]
@@ -43,7 +60,7 @@ def frame_side(camera: bpy.types.Object, points: Array, padding: float, aspect: 
     camera.data.lens = _SENSOR / height
     camera.data.shift_y = (bottom - 0.35 * spare) / height + 0.5
     around = Matrix.Translation(middle) @ Matrix.Rotation(math.radians(turn), 4, "Z") @ Matrix.Translation(-middle)
-    camera.matrix_world = around @ Matrix.Translation(eye) @ Matrix.Rotation(math.pi / 2, 4, "X")
+    camera.matrix_basis = raised @ around @ Matrix.Translation(eye) @ Matrix.Rotation(math.pi / 2, 4, "X")
 
 
 def frame_top(camera: bpy.types.Object, points: Array, padding: float, aspect: float) -> None:

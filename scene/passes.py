@@ -6,7 +6,7 @@ each pixel meets a material that packs all three into a color, so they agree exa
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from .nodes import fresh_graph
 from .render import save_render
 
 NOTHING, WOOD, LEAF, FLOWER, FRUIT = range(5)
+PART_COLORS = np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 0)], bool)
 _SUBJECT = "budwood_subject"
 
 
@@ -43,7 +44,10 @@ def trace(scene: bpy.types.Scene, tree: bpy.types.Object, fineness: int = 1) -> 
             _setting(scene.camera.data.dof, use_dof=False),
             _setting(bpy.context.view_layer, material_override=material),
             tempfile.TemporaryDirectory() as folder,
+            ExitStack() as stack,
         ):
+            for catcher in [obj for obj in scene.objects if obj.is_shadow_catcher]:
+                stack.enter_context(_setting(catcher, is_shadow_catcher=False))
             bpy.ops.render.render()
             path = Path(folder, "passes.exr")
             save_render(scene, path, "OPEN_EXR", "RGB", color_depth="32", exr_codec="NONE")

@@ -10,7 +10,9 @@ from mathutils import Matrix
 
 from ..models.arrays import Array
 from ..models.organs import leaf_organ
+from ..models.skeleton import Skeleton
 from . import camera as framing
+from .camera import Stance
 from .images import read_pixels
 from .record import stored_skeleton
 from .settings import read_species
@@ -18,6 +20,7 @@ from .stage import add_daylight, add_ground
 
 # Between the two pictures of a stereo pair, as in Honda et al. 1982.
 _STEREO_DEGREES = 3.0
+_USUAL = Stance()
 
 
 class Studio:
@@ -31,41 +34,55 @@ class Studio:
         self.points = np.vstack([skeleton.start[:1], skeleton.tip])
         self._leaf_length = leaf_organ(species.blade).reach * species.leaves.enabled
         self._padding = max(self._leaf_length, float(skeleton.radius0[0]))
-        add_daylight(scene)
         # A textbook branch may hang below its own base.
         lowest = float(self.points[:, 2].min())
-        add_ground(scene, float(np.ptp(self.points, axis=0).max()), lowest - self._padding if lowest < 0 else 0)
+        self.dress(float(np.ptp(self.points, axis=0).max()), lowest - self._padding if lowest < 0 else 0)
         _set_up_cycles(scene, samples)
         self.camera = framing.add_camera(scene)
 
+    def dress(self, size: float, level: float) -> None:
+        """Light, and ground at the height `level` for a tree of `size` meters."""
+        add_daylight(self.scene)
+        add_ground(self.scene, size, level)
+
     def turn(self, degrees: float) -> None:
         """Turn the tree about its trunk. The camera and the sun stay."""
-        matrix = np.array(Matrix.Rotation(math.radians(degrees) - self.tree.rotation_euler.z, 3, "Z"))
-        self.tree.rotation_euler.z, self.points = math.radians(degrees), self.points @ matrix.T
-        self.skeleton = replace(self.skeleton, start=self.skeleton.start @ matrix.T, tip=self.skeleton.tip @ matrix.T)
+        self.points, self.skeleton = self._turned(math.radians(degrees) - self.tree.rotation_euler.z)
+        self.tree.rotation_euler.z = math.radians(degrees)
 
-    def frame(self, view: str, size: tuple[int, int], turn: float = 0.0) -> None:
-        """`turn` is in degrees around the tree, for the side view."""
-        render, aspect = self.scene.render, size[0] / size[1]
+    def _turned(self, angle: float) -> tuple[Array, Skeleton]:
+        matrix, skeleton = np.array(Matrix.Rotation(angle, 3, "Z")).T, self.skeleton
+        return self.points @ matrix, replace(skeleton, start=skeleton.start @ matrix, tip=skeleton.tip @ matrix)
+
+    def frame(self, view: str, size: tuple[int, int], stance: Stance = _USUAL, parallax: float = 0.0) -> None:
+        """`parallax` is in degrees around the tree, for one eye's side view."""
+        render, aspect, camera = self.scene.render, size[0] / size[1], self.camera
         render.resolution_x, render.resolution_y, render.resolution_percentage = *size, 100
+        camera.matrix_basis = Matrix()
+        camera.data.type, camera.data.shift_y, camera.data.dof.use_dof = "PERSP", 0, False
+        orbit = math.radians(stance.azimuth - _USUAL.azimuth)
+        points, skeleton = self._turned(-orbit)
         if view == "top":
-            framing.frame_top(self.camera, self.points, self._padding, aspect)
+            framing.frame_top(camera, points, self._padding, aspect)
         elif view == "trunk":
-            framing.frame_trunk(self.camera, self.skeleton, aspect)
+            framing.frame_trunk(camera, skeleton, aspect)
         elif view == "twig":
-            framing.frame_twig(self.camera, self.skeleton, self._leaf_length, aspect)
+            framing.frame_twig(camera, skeleton, self._leaf_length, aspect)
         else:
-            framing.frame_side(self.camera, self.points, self._padding, aspect, turn)
+            framing.frame_side(camera, points, self._padding, aspect, stance, parallax)
+        camera.matrix_world = (
+            Matrix.Translation(self.tree.location) @ Matrix.Rotation(orbit, 4, "Z") @ camera.matrix_basis
+        )
 
-    def photograph(self, path: Path, view: str, size: tuple[int, int]) -> None:
+    def photograph(self, path: Path, view: str, size: tuple[int, int], stance: Stance = _USUAL) -> None:
         """Write a PNG or JPEG of `size` pixels."""
         if view != "stereo":
-            self.frame(view, size)
+            self.frame(view, size, stance)
             self.expose(path)
             return
         halves = []
         for turn, half in ((-0.5, size[0] // 2), (0.5, size[0] - size[0] // 2)):
-            self.frame("side", (half, size[1]), turn * _STEREO_DEGREES)
+            self.frame("side", (half, size[1]), stance, turn * _STEREO_DEGREES)
             self.expose(path, "PNG")
             halves.append(read_pixels(path))
         _write_pixels(np.hstack(halves), path, _file_format(path))
@@ -79,6 +96,8 @@ class Studio:
 
 def save_render(scene: bpy.types.Scene, path: Path, file_format: str, color_mode: str, **more: str) -> None:
     settings = scene.render.image_settings
+    if hasattr(settings, "media_type"):
+        settings.media_type = "IMAGE"
     for name, value in {"file_format": file_format, "color_mode": color_mode, "color_depth": "8", **more}.items():
         setattr(settings, name, value)
     try:
@@ -104,12 +123,11 @@ def _set_up_cycles(scene: bpy.types.Scene, samples: int) -> None:
     # Some Linux builds have no denoiser, and raise if asked for one.
     cycles.use_denoising = bool(_cycles.with_openimagedenoise)
     cycles.denoising_prefilter = "NONE"
-    scene.view_settings.view_transform = "Standard"
     scene.render.use_persistent_data = True
 
 
 def _write_pixels(pixels: Array, path: Path, file_format: str) -> None:
-    image = bpy.data.images.new("Stereo", pixels.shape[1], pixels.shape[0])
+    image = bpy.data.images.new("Stereo", pixels.shape[1], pixels.shape[0], alpha=bool(pixels[..., 3].min() < 1))
     image.pixels.foreach_set(pixels.ravel())
     image.file_format = file_format
     image.save(filepath=str(path))

@@ -4,7 +4,6 @@ import math
 
 import bpy
 import numpy as np
-from mathutils import Vector
 
 from ..models.geometry import MeshGeometry
 from ..models.wood.tubes import Surface
@@ -12,7 +11,7 @@ from .geometry import write_mesh
 from .nodes import fresh_graph
 
 # The camera looks along +Y. The sun is over its left shoulder, far enough round to model the crown.
-_TOWARD_SUN = Vector((-0.62, -0.5, 0.62)).normalized()
+SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH = 219.0, 38.0, 5.5
 _SMALLEST_IN_GRASS = 3.0  # meters; grass would hide part of a smaller tree
 _HAZE = (0.62, 0.74, 0.88)
 _SKY = ((0.0, _HAZE), (0.07, (0.46, 0.64, 0.85)), (0.25, (0.23, 0.43, 0.78)), (0.7, (0.11, 0.27, 0.6)))
@@ -20,26 +19,37 @@ _SKY = ((0.0, _HAZE), (0.07, (0.46, 0.64, 0.85)), (0.25, (0.23, 0.43, 0.78)), (0
 _SKY_LIGHT = (0.56, 0.67, 0.88)
 
 
-def add_daylight(scene: bpy.types.Scene) -> None:
-    sun = bpy.data.lights.new("Sun", "SUN")
-    sun.energy, sun.color, sun.angle = 5.5, (1.0, 0.95, 0.86), math.radians(1.5)
-    lamp = bpy.data.objects.new("Sun", sun)
-    lamp.rotation_euler = _TOWARD_SUN.to_track_quat("Z", "Y").to_euler()
-    scene.collection.objects.link(lamp)
-    scene.world = _sky()
+def add_daylight(scene: bpy.types.Scene) -> bpy.types.Object:
+    """Sun and sky. Returns the sun."""
+    scene.world, scene.view_settings.view_transform = _sky(), "Standard"
+    return add_sun(scene)
 
 
-def add_ground(scene: bpy.types.Scene, size: float, level: float) -> None:
+def add_sun(scene: bpy.types.Scene) -> bpy.types.Object:
+    sun = bpy.data.objects.new("Sun", bpy.data.lights.new("Sun", "SUN"))
+    sun.data.color, sun.data.angle = (1.0, 0.95, 0.86), math.radians(1.5)
+    aim_sun(sun, SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH)
+    scene.collection.objects.link(sun)
+    return sun
+
+
+def aim_sun(sun: bpy.types.Object, azimuth: float, elevation: float, strength: float) -> None:
+    """It stands `azimuth` degrees from +X toward +Y, and `elevation` above the horizon."""
+    sun.rotation_euler, sun.data.energy = (0, math.radians(90 - elevation), math.radians(azimuth)), strength
+
+
+def add_ground(scene: bpy.types.Scene, size: float, level: float, *, shadow_only: bool = False) -> None:
     """A meadow at the height `level`, out to the horizon of a tree of `size`; both in meters."""
     reach = 400 * max(size, 1)
     mesh = bpy.data.meshes.new("Ground")
     mesh.from_pydata([(x * reach, y * reach, level) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))], [], [range(4)])
     meadow = _meadow(reach, level)
-    for part in [mesh, _grass(size, level)] if size > _SMALLEST_IN_GRASS else [mesh]:
+    for part in [mesh, _grass(size, level)] if size > _SMALLEST_IN_GRASS and not shadow_only else [mesh]:
         part.materials.append(meadow)
         obj = bpy.data.objects.new(part.name, part)
         # Sparse blades that shaded the turf would show as dark specks.
         obj.visible_shadow = obj.visible_diffuse = part == mesh
+        obj.is_shadow_catcher = shadow_only
         scene.collection.objects.link(obj)
 
 

@@ -63,7 +63,7 @@ class Fit:
         changing = [kind for kind in kinds if season in {"summer", "spring"} or not kind.calendar.evergreen]
         likely = sorted(changing or kinds, key=self._unlikeness)[:_CONTENDERS]
         self._kinds = [colored(replace(kind, cuts=()), colors, season) for kind in likely]
-        self._handicaps = {kind.name: 0.1 * self._unlikeness(kind) for kind in likely}
+        self._handicaps = {kind.name: 0.15 * self._unlikeness(kind) for kind in likely}
         self._began = time.monotonic()
         self.trials = 0
         self.best: Trial | None = None
@@ -94,8 +94,11 @@ class Fit:
         blunt = 0.3 + 0.45 * np.mean((1 - rise**crown.fullness) ** (1 / crown.fullness))
         taper = abs(blunt - photo.profile[: photo.height // 3].mean() / photo.profile.max())
         base = abs(max(kind.shedding.bole, kind.gravity.clearance) / height - 0.8 * photo.crown_base)
-        # An outline cannot show hanging twigs or tiers of broad leaves, and most trees have neither.
-        unusual = 0.4 * (kind.gravity.twig_angle > 110) + 0.4 * (kind.tier.count > 0 and kind.blade.form != "needles")
+        # An outline cannot show hanging twigs, tiers of broad leaves or a round-topped conifer; most trees are none.
+        needles = kind.blade.form == "needles"
+        unusual = 0.4 * (kind.gravity.twig_angle > 110 and not needles) + 0.4 * (
+            crown.fullness > 2 if needles else kind.tier.count > 0
+        )
         return float(0.7 * abs(np.log(width / photo.width_to_height)) + 4 * taper + 1.5 * base + unusual)
 
     def _stages(self) -> Iterator[None]:
@@ -113,7 +116,8 @@ class Fit:
 
     def _contend(self, kind: Species) -> Iterator[None]:
         if self._wishes.height:
-            kind = traits.at_height(kind, self._wishes.height / (0.9 if self._wishes.steer else 1))
+            kind = traits.at_height(kind, self._wishes.height)
+            kind = replace(kind, age=kind.age + 4 * self._wishes.steer)  # time to fill the outline
         else:
             for plant in grow_years(kind):
                 yield
@@ -122,9 +126,11 @@ class Fit:
             kind = replace(kind, age=plant.year)
         steps, photo = np.array([_FILLING.get(key, 0) for key in traits.KEYS]), self._photo
         if self._wishes.steer:
-            if trial := (yield from self._try(steered(kind, photo, 0), steps, 0)):
+            if trial := (yield from self._try(steered(kind, photo, self._wishes.height, 0), steps, 0)):
                 wider = np.sqrt(self._judge.outline.sum() / trial.verdict.outline.sum()) - 1
-                yield from self._try(steered(kind, photo, float(np.clip(0.4 * wider, -0.02, 0.015))), steps, 0)
+                yield from self._try(
+                    steered(kind, photo, self._wishes.height, float(np.clip(0.4 * wider, -0.02, 0.015))), steps, 0
+                )
             return
         for _ in range(3):
             if not (trial := (yield from self._try(kind, steps, 0))):
@@ -166,7 +172,7 @@ class Fit:
 
         def misfit(density: float) -> float:
             gaps = abs(gap_fraction(verdict, density) - self._judge.gap_fraction)
-            return 0.7 * max(gaps - 0.05, 0) + 0.05 * gaps + 0.01 * abs(np.log(density))
+            return 0.8 * max(gaps - 0.03, 0) + 0.05 * gaps + 0.01 * abs(np.log(density))
 
         density = min(_DENSITIES, key=misfit)
         loss = 1 - verdict.overlap + misfit(density) + 0.0002 * float(steps @ steps) + self._handicaps[start.name]

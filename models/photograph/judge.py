@@ -56,8 +56,8 @@ class Judge:
 
 
 def gap_fraction(verdict: Verdict, density: float = 1.0) -> float:
-    """With `density` times the leaves."""
-    return float(np.mean(np.exp(-density * verdict.leaves - verdict.wood), where=verdict.outline))
+    """With `density` times the leaves. A mask misses the gaps that are smaller than its pixels, and so must this."""
+    return float(np.mean(np.exp(-1.25 * (density * verdict.leaves + verdict.wood)), where=verdict.outline))
 
 
 def fine_mask(skeleton: Skeleton, species: Species, photo: Figure, turn: float) -> Array:

@@ -63,9 +63,9 @@ class Figure:
 
     @property
     def box_dimension(self) -> float:
-        """Of the mask's edges, from boxes of 1/128 to 1/8 of the height."""
+        """Of the mask's edges, from boxes of 1/128 to 1/16 of the height."""
         rows, columns = np.nonzero(self.mask & ~masks.shrunk(np.pad(self.mask, 1), 1)[1:-1, 1:-1])
-        sizes = np.geomspace(max(self.height / 128, 1), max(self.height / 8, 4), 9)
+        sizes = np.geomspace(max(self.height / 128, 1), max(self.height / 16, 4), 9)
         counts = [len(np.unique((rows - self.box[1]) // s * 10**6 + (columns - self.box[0]) // s)) for s in sizes]
         return float(-np.polyfit(np.log(sizes), np.log(counts), 1)[0])
 

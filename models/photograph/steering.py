@@ -11,12 +11,14 @@ from .traits import clamped
 _POINTS = 120
 
 
-def steered(species: Species, photo: Figure, widening: float) -> Species:
-    """With the photograph's crown as its shape, a little under the height that it would reach.
+def steered(species: Species, photo: Figure, height: float, widening: float) -> Species:
+    """With the photograph's crown as its shape, `height` meters tall or else a little under what it would reach.
 
     `widening` is a share of that height.
     """
-    height = 0.9 * top(species, species.age) if species.crown.enabled else species.age * species.stem.length / 2
+    height = height or (
+        0.9 * top(species, species.age) if species.crown.enabled else species.age * species.stem.length / 2
+    )
     crown = photo.outline.copy()
     crown[photo.box[3] - int(0.9 * photo.crown_base * photo.height) :] = False
     rows, columns = np.nonzero(crown)

@@ -16,6 +16,7 @@ _FACTORS = {
     "crown.fullness": (1.15, 3),
     "gravity.limb_angle": (1.12, 2),
     "crown.unevenness": (1.3, 3),
+    "crown.limb_forks": (1.3, 2),
     "crown.leader_years": (1.4, 2),
     "light.shoot_area": (1.25, 2),
     "shedding.shyness": (1.5, 4),
@@ -56,14 +57,14 @@ def denser(species: Species, factor: float) -> Species:
 
 
 def at_height(species: Species, height: float) -> Species:
-    """At the age at which it is so many meters tall. One that would be too old for that is made a taller kind."""
+    """At the age at which it is so many meters tall. One that would be too old or young is scaled as a whole."""
     if not species.crown.enabled:
         return species
-    oldest = int(1.3 * species.age) + 1
-    for _ in range(6):
-        if (short := height / top(species, oldest)) > 1:
-            keys = ("crown.height", "crown.spread", "crown.pace", "crown.twig_pace", "crown.spacing", "light.cell")
-            changes = {key: species[key] * short * 1.001 for key in keys}
-            species = clamped(species, changes | {"light.shoot_area": species.light.shoot_area * short**2})
-    age = min(range(1, oldest + 1), key=lambda year: abs(top(species, year) - height))
+    ages = range(int(0.7 * species.age), int(1.3 * species.age) + 1)
+    scale = height / float(np.clip(height, top(species, ages[0]), top(species, ages[-1])))
+    keys = ("crown.height", "crown.spread", "crown.pace", "crown.twig_pace", "crown.spacing", "light.cell")
+    changes = {key: species[key] * scale for key in (*keys, "shedding.bole", "gravity.clearance")}
+    changes |= {key: species[key] / scale for key in ("crown.trunk_limbs", "crown.limb_forks", "shedding.upkeep")}
+    species = clamped(species, changes | {"light.shoot_area": species.light.shoot_area * scale**2})
+    age = min(ages, key=lambda year: abs(top(species, year) - height))
     return replace(species, age=age)

@@ -48,6 +48,8 @@ def set_mask(scene: bpy.types.Scene, mask: Array) -> None:
     state = scene.budwood_photograph
     state.mask = _image("Tree Mask", _tinted(mask))
     lens = state.camera.data
+    for background in lens.background_images:
+        background.image = None  # clearing the list does not let go of them
     lens.background_images.clear()
     for image, depth, alpha in ((state.picture, "BACK", 1), (state.mask, "FRONT", state.tint)):
         background = lens.background_images.new()

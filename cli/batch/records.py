@@ -1,0 +1,73 @@
+"""An item's record: a small JSON file that is written after all its others, and so says that they are whole."""
+
+import json
+import os
+import shutil
+import uuid
+from pathlib import Path
+from typing import Any
+
+from .items import Item
+
+DONE, FAILED, PENDING = "done", "failed", "pending"
+
+
+class FullDiskError(RuntimeError):
+    """No further item could be written either."""
+
+
+def read_record(item: Item) -> dict[str, Any]:
+    """Pending, unless it is this very item's and its files are there."""
+    record = _stored(item)
+    if record.get("fingerprint") == item.fingerprint and record.get("status") in {DONE, FAILED}:
+        output = item.tree.job.output
+        if all(_size(output / name) for name in record["files"]):
+            return record
+    return {"status": PENDING}
+
+
+def publish(item: Item, scratch: Path, **record: Any) -> None:
+    """Move all that is in the folder `scratch` into place, in place of what the item had, and then record it."""
+    output, target = item.tree.job.output, _path(item)
+    files = sorted(path.relative_to(scratch) for path in scratch.rglob("*") if path.is_file())
+    names = [(Path(item.name).parent / file).as_posix() for file in files]
+    text = json.dumps({"fingerprint": item.fingerprint, **record, "files": names}, indent=1) + "\n"
+    (draft := scratch / "record").write_text(text, encoding="utf-8")
+    # Pictures of passes that the job no longer has would not match the new ones.
+    old = (Path(name).name for name in _stored(item).get("files", ()) if name not in names)
+    outdated = [target.with_name(name) for name in old if name.startswith(Path(item.name).name)]
+    for path in (target, *outdated):
+        path.unlink(missing_ok=True)
+    for source, place in (
+        *zip((scratch / file for file in files), (output / n for n in names), strict=True),
+        (draft, target),
+    ):
+        place.parent.mkdir(parents=True, exist_ok=True)
+        with source.open("rb+") as stream:
+            os.fsync(stream.fileno())  # a record must not outlast its files in a power cut
+        source.replace(place)
+    shutil.rmtree(scratch)
+
+
+def new_scratch(work: Path) -> Path:
+    (folder := work / uuid.uuid4().hex).mkdir()
+    return folder
+
+
+def _path(item: Item) -> Path:
+    return item.tree.job.output / f"{item.name}.json"
+
+
+def _stored(item: Item) -> dict[str, Any]:
+    try:
+        record = json.loads(_path(item).read_bytes())
+        return record if all(isinstance(name, str) for name in record["files"]) else {}
+    except (OSError, ValueError, TypeError, KeyError):
+        return {}
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except OSError:
+        return 0

@@ -1,0 +1,145 @@
+"""Long-lived worker processes. Each thread that is given trees, here or on a Dask worker, keeps one."""
+
+import json
+import os
+import queue
+import shutil
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...formats.job import Job
+from .items import JobTree
+from .records import FAILED, FullDiskError, new_scratch, publish
+from .serving import ANSWER
+
+# By its path, since an extension's package has another name and is on no search path.
+_START = """
+import importlib.util, sys
+spec = importlib.util.spec_from_file_location("budwood", {init!r})
+sys.modules["budwood"] = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(sys.modules["budwood"])
+from budwood.cli.batch.serving import serve
+serve()
+"""
+
+
+class Shift(NamedTuple):
+    """What all of a run's tasks share. It is sent to other machines."""
+
+    source: dict[str, Any]
+    work: str  # the run's folder for unfinished files
+    threads: int  # for each render; 0 for all
+
+
+class Worker:
+    def __init__(self, shift: Shift) -> None:
+        self.shift, self._told = shift, False
+        script, program = _START.format(init=str(Path(__file__).parents[2] / "__init__.py")), _blender_program()
+        command = (
+            [program, "--background", "--factory-startup", "--python-expr"] if program else [sys.executable, "-P", "-c"]
+        )
+        self._process = subprocess.Popen(
+            [*command, script],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,  # Ctrl+C is for the run, which then ends its workers
+        )
+        self._answers: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def ask(self, timeout: float, **order: Any) -> dict[str, Any]:
+        """An answer with an `error` also has a `cause`."""
+        assert self._process.stdin
+        order |= {} if self._told else {"job": self.shift.source, "threads": self.shift.threads}
+        self._told = True
+        with suppress(OSError):  # it has died, and `_listen` says so
+            print(json.dumps(order), file=self._process.stdin, flush=True)
+        try:
+            answer = self._answers.get(timeout=timeout)
+        except queue.Empty:
+            answer = {"error": f"it took more than the timeout of {timeout:g} s", "cause": "fault"}
+        if answer.get("cause") == "fault":
+            self.end()
+        return answer
+
+    def end(self) -> None:
+        self._process.kill()
+        self._process.wait()
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        last = ""
+        with self._process.stdout as lines:
+            for line in lines:
+                if line.startswith(ANSWER):
+                    self._answers.put(json.loads(line.removeprefix(ANSWER)))
+                last = "" if line.startswith(ANSWER) else line.strip()[:200] or last
+        error = f"the worker ended with status {self._process.wait()}" + (f", after: {last}" if last else "")
+        self._answers.put({"error": error, "cause": "fault"})
+
+
+_workers: dict[int, Worker] = {}  # by thread
+_ended: set[str] = set()  # runs, by their work folder
+_lock = threading.Lock()
+
+
+def own_worker(shift: Shift) -> Worker:
+    with _lock:
+        if shift.work in _ended:
+            raise InterruptedError
+        worker = _workers.get(threading.get_ident())
+        if not (worker and worker.alive and worker.shift.work == shift.work):
+            if worker:
+                worker.end()
+            worker = _workers[threading.get_ident()] = Worker(shift)
+        return worker
+
+
+def end_workers(work: str) -> None:
+    with _lock:
+        _ended.add(work)
+        for thread in [thread for thread, worker in _workers.items() if worker.shift.work == work]:
+            _workers.pop(thread).end()
+
+
+def make_tree(
+    shift: Shift, job: Job, index: int, numbers: list[int], on_item: Callable[[], None] | None = None
+) -> tuple[dict[str, str], dict[str, float]]:
+    """Have these items of a tree made. Returns the errors by item, and its worker's seconds so far by stage."""
+    work, errors, answer = Path(shift.work), {}, {}
+    if not work.is_dir():
+        raise FileNotFoundError(f"a worker does not see {job.output}; the output must be on a shared file system")
+    for item in map(JobTree(job, index).items.__getitem__, numbers):
+        for _ in range(1 + job.settings["retries"]):
+            scratch = new_scratch(work)
+            answer = own_worker(shift).ask(job.settings["timeout"], tree=index, item=item.number, scratch=str(scratch))
+            shutil.rmtree(scratch, ignore_errors=True)
+            if answer.get("cause") != "fault":
+                break
+        if shift.work in _ended:
+            raise InterruptedError
+        if answer.get("cause") == "disk":
+            raise FullDiskError
+        if "error" in answer:
+            errors[item.name] = answer["error"]
+            publish(item, new_scratch(work), status=FAILED, error=answer["error"])
+        if on_item:
+            on_item()
+    return errors, answer.get("seconds", {})
+
+
+def _blender_program() -> str:
+    return getattr(getattr(sys.modules.get("bpy"), "app", None), "binary_path", "")

@@ -1,0 +1,261 @@
+"""Batch jobs: reading one from TOML, and checking all of it."""
+
+import hashlib
+import math
+import os
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..models import limits
+from ..models.assets.request import Request
+from ..models.errors import BudwoodError, LimitError, unknown
+from ..models.parameters import PARAMETERS, SEASONS, Species
+from ..models.parameters.declare import Parameter
+from ..models.viewpoint import VIEWS
+from .assets import ASSET_FORMATS, asset_format
+from .files import read_text
+from .presets import LARGEST, check_format, load_species, parse_preset, parse_toml, preset_name, preset_text
+
+PASSES = ("color", "mask", "depth", "normal")
+Range = tuple[float, float]
+
+
+def _setting(default: Any, low: float = 0, high: float = 1) -> Parameter:
+    return Parameter(default, "", "", low, high)
+
+
+_SIDE = _setting(0, 8, limits.PICTURE_SIDE)
+_SETTINGS = {
+    "samples": _setting(24, 1, 65_536),
+    "shots": _setting(1, 1, 10_000),
+    "transparent": _setting(False),
+    "device": Parameter("cpu", "", "", choices={"cpu": "", "gpu": ""}),
+    "timeout": _setting(1_800.0, 1, 1e6),
+    "retries": _setting(1, 0, 10),
+    "triangles": _setting(0, 0, 10**9),
+    "lods": _setting(False),
+    "armature": _setting(False),
+}
+_RANGES = {
+    "sun": {"azimuth": _setting(0.0, -360, 360), "elevation": _setting(0.0, 1, 90), "strength": _setting(0.0, 0, 100)},
+    "camera": {
+        "azimuth": _setting(0.0, -360, 360),
+        "elevation": _setting(0.0, 0, 80),
+        "distance": _setting(0.0, 0.5, 20),
+    },
+}
+_LISTS = ("species", "ages", "seeds", "seasons", "views", "passes", "assets")
+KEYS = ("format", "output", *_LISTS, "size", *_SETTINGS, "hdri", "stage", "set", "sweep", "random", *_RANGES)
+_ALIASES = {"colour": "color", "normals": "normal"}
+# Keys of trees that have a list of their own in a job.
+_LISTED = {"age": "ages", "seed": "seeds", "time_of_year": "seasons", "season": "seasons"}
+
+
+@dataclass(frozen=True)
+class Job:
+    source: dict[str, Any]  # JSON from which `of` makes the same job in another process
+    output: Path
+    species: dict[str, Species]  # by the name that the job gives; with its `set` applied
+    ages: Sequence[int | None]  # None for a preset's own; likewise below
+    seeds: Sequence[int | None]
+    seasons: Sequence[str | None]
+    views: Sequence[str]
+    sweep: dict[str, Sequence[Any]]
+    random: dict[str, Range]  # also under sun.* and camera.*
+    passes: Sequence[str]
+    assets: Sequence[str]  # suffixes
+    size: tuple[int, int]
+    settings: dict[str, Any]  # see _SETTINGS
+    hdri: Path | None
+    stage: Path | None
+
+    @property
+    def request(self) -> Request:
+        return Request(*(self.settings[key] for key in ("triangles", "lods", "armature")))
+
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        """Of each species. A key at its default is left out, so that one added by a later release changes nothing."""
+        defaults, found = Species().values(), {}
+        for name, each in self.species.items():
+            own = {key: value for key, value in each.values().items() if value != defaults[key]}
+            found[name] = hashlib.sha256(repr((each.name, each.cuts, sorted(own.items()))).encode()).hexdigest()
+        return found
+
+    @property
+    def tree_count(self) -> int:
+        return math.prod(map(len, (self.species, self.ages, self.seeds, *self.sweep.values())))
+
+    @property
+    def items_per_tree(self) -> int:
+        return len(self.seasons) * len(self.views) * self.settings["shots"]
+
+    @classmethod
+    def of(cls, source: dict[str, Any]) -> "Job":
+        """What is read from other files is added to `source`, so that every process sees the same."""
+        table, folder = parse_toml(source["text"]), Path(source["folder"])
+        check_format(table.get("format", 1))
+        for key in table:
+            if key not in KEYS:
+                raise unknown("key", key, KEYS)
+        for key in ("output", "species"):
+            if key not in table:
+                raise BudwoodError(f"the job needs the key {key}")
+        fixed, sweep, random = (_keyed(table, name) for name in ("set", "sweep", "random"))
+        names = _list(table, "species", None, lambda name: _text("species", name))
+        presets = source.setdefault("presets", {})
+        for name in names:
+            if name not in presets:
+                is_file = not preset_name(name) and (Path(name).suffix or (folder / name).exists())
+                presets[name] = preset_text(load_species(_path(folder, name) if is_file else name))
+        ranges = {key: _range(key, value, PARAMETERS[key]) for key, value in random.items()}
+        for name, known in _RANGES.items():
+            given = _keyed(table, name, known)
+            ranges |= {f"{name}.{key}": _range(f"{name}.{key}", value, known[key]) for key, value in given.items()}
+        hdri, stage = (_path(folder, _text(key, table[key])) if key in table else None for key in ("hdri", "stage"))
+        if "scenery" not in source:
+            source["scenery"] = [_digest(path) for path in (hdri, stage)]
+        job = cls(
+            source=source,
+            output=_path(folder, _text("output", table["output"])),
+            species={preset_name(name) or name: parse_preset(presets[name]).updated(fixed) for name in names},
+            ages=_series("ages", table["ages"], PARAMETERS["age"]) if "ages" in table else [None],
+            seeds=_series("seeds", table["seeds"], PARAMETERS["seed"]) if "seeds" in table else [None],
+            seasons=_list(table, "seasons", [None], _choice("season", SEASONS)),
+            views=_list(table, "views", ["side"], _choice("view", (*VIEWS, "stage"))),
+            sweep={key: _series(key, values, PARAMETERS[key]) for key, values in sweep.items()},
+            random=ranges,
+            passes=_list(table, "passes", ["color"], _choice("pass", PASSES)),
+            assets=_list(
+                table, "assets", [], _choice("asset", ["csv", "mtg", "blend", *(s[1:] for s in ASSET_FORMATS)])
+            ),
+            size=_size(table.get("size", [512, 512])),
+            settings={key: each.parse(key, table.get(key, each.default)) for key, each in _SETTINGS.items()},
+            hdri=hdri,
+            stage=stage,
+        )
+        _check_together(job, [*fixed, *sweep, *random], table)
+        return job
+
+
+def read_job(path: Path) -> Job:
+    text = read_text(path, LARGEST)
+    try:
+        return Job.of({"text": text, "folder": str(path.absolute().parent)})
+    except BudwoodError as error:
+        raise BudwoodError(f"{path}: {error}") from None
+
+
+def _check_together(job: Job, keys: list[str], table: Mapping[str, Any]) -> None:
+    for key in keys:
+        if keys.count(key) > 1 or _LISTED.get(key) in table:
+            raise BudwoodError(f"{key} is given in two ways; keep one")
+    if job.tree_count * job.items_per_tree > limits.JOB_ITEMS:
+        raise LimitError(f"the job passes the limit of {limits.JOB_ITEMS:,} items")
+    if job.items_per_tree > limits.TREE_ITEMS:
+        raise LimitError(f"the job passes the limit of {limits.TREE_ITEMS:,} items of one tree")
+    if "stereo" in job.views and set(job.passes) - {"color"}:
+        raise BudwoodError("the stereo view has two cameras, and so only the color pass")
+    if "stage" in job.views and not job.stage:
+        raise BudwoodError('the view "stage" is the camera of your own .blend; name that file under stage')
+    if job.stage and any(key.startswith("sun.") for key in job.random):
+        raise BudwoodError("a stage brings its own light; leave out [sun]")
+    if job.settings["shots"] > 1 and not any(key.startswith(("sun.", "camera.")) for key in job.random):
+        raise BudwoodError("more shots would all be alike; give a range under [sun] or [camera]")
+    for suffix in job.assets:
+        if f".{suffix}" in ASSET_FORMATS:
+            asset_format(Path(f"tree.{suffix}"), job.request.armature)
+
+
+def _text(key: str, value: object) -> str:
+    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+        raise BudwoodError(f"{key} must be a name in quotes, not {value!r}; in a path, write / for a backslash")
+    return value.strip()
+
+
+def _path(folder: Path, text: str) -> Path:
+    return folder / os.path.expanduser(text)
+
+
+def _digest(path: Path | None) -> str:
+    try:
+        with (path or Path(os.devnull)).open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError as error:
+        raise BudwoodError(f"cannot read {path}: {error.strerror}") from None
+
+
+def _choice(what: str, known: Collection[str]) -> Callable[[object], str]:
+    def check(value: object) -> str:
+        word = str(value).strip().lower().removeprefix(".")
+        if (word := _ALIASES.get(word, word)) not in known:
+            raise unknown(what, str(value), known)
+        return word
+
+    return check
+
+
+def _list(table: Mapping[str, Any], key: str, default: Any, check: Callable[[object], Any]) -> list[Any]:
+    """One value counts as a list of one, and a repeat counts once."""
+    if key not in table:
+        return default
+    values = table[key] if isinstance(table[key], list) else [table[key]]
+    if not values and key not in {"passes", "assets"}:
+        raise BudwoodError(f"{key} is empty")
+    return list(dict.fromkeys(map(check, values)))
+
+
+def _keyed(table: Mapping[str, Any], name: str, known: Collection[str] = PARAMETERS) -> dict[str, Any]:
+    """A section whose keys may be written with or without quotes."""
+    if not isinstance(section := table.get(name, {}), dict):
+        raise BudwoodError(f"{name} is a section; write [{name}] on a line above its keys")
+    found: dict[str, Any] = {}
+    for key, value in section.items():
+        nested = isinstance(value, dict) and key not in known
+        found |= {f"{key}.{inner}": each for inner, each in value.items()} if nested else {key: value}
+    for key in found:
+        if key in KEYS:
+            raise BudwoodError(f"{key} is not a key of [{name}]; put it before the first section")
+        if key not in known:
+            raise unknown(f"key of [{name}]", key, known)
+    return found
+
+
+def _series(key: str, value: object, declared: Parameter) -> Sequence[Any]:
+    """A list, or a table with `from`, `to` and either `step` or `steps`. Both ends count."""
+    if not isinstance(value, dict):
+        return _list({key: value}, key, None, lambda each: declared.parse(key, each))
+    if set(value) - {"step", "steps"} != {"from", "to"} or len(value) > 3:
+        raise BudwoodError(f"a range of {key} is written {{from = 1, to = 9}}, with a step or a number of steps")
+    low, high = _range(key, [value["from"], value["to"]], declared)
+    if isinstance(declared.default, int) and "steps" not in value:
+        return range(int(low), int(high) + 1, _setting(1, 1, 2**31).parse(f"the step of {key}", value.get("step", 1)))
+    if "step" in value:
+        step = _setting(1.0, 1e-6, 1e6).parse(f"the step of {key}", value["step"])
+        count = int((high - low) / step + 1e-4) + 1
+        value, high = {"steps": count}, min(low + step * (count - 1), high)
+    points = np.linspace(low, high, _setting(1, 1, 10_000).parse(f"the steps of {key}", value.get("steps")))
+    return _series(key, (points.round() if isinstance(declared.default, int) else points).tolist(), declared)
+
+
+def _range(key: str, value: object, declared: Parameter) -> Range:
+    """[low, high], or one number for both."""
+    ends = value if isinstance(value, list) else [value] * 2
+    if type(declared.default) not in {int, float} or len(ends) != 2:
+        raise BudwoodError(f"{key} cannot have this range; a range is [low, high], of a key that is a number")
+    low, high = (declared.parse(key, end) for end in ends)
+    if low > high:
+        raise BudwoodError(f"the range of {key} runs backward, from {low} to {high}")
+    return low, high
+
+
+def _size(value: object) -> tuple[int, int]:
+    sides = value.lower().split("x") if isinstance(value, str) else value
+    if not isinstance(sides, list) or len(sides) != 2:
+        raise BudwoodError(f"size must be [width, height], not {value!r}")
+    return _SIDE.parse("the width", sides[0]), _SIDE.parse("the height", sides[1])
