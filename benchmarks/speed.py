@@ -14,17 +14,19 @@ import time
 import bpy
 
 import budwood
-from budwood.formats.presets import is_textbook, preset_names
+from budwood.formats.presets import species_names
 from budwood.models.growth import grow_years
+from budwood.models.measure import dimensions
 
-TEN_THOUSAND = "10000-branches"
+# Trees that are grown to a size: the preset, and the least branches or living shoots.
+SIZED = {"10000-branches": ("quercus-serrata", 10_000, 0), "old-oak": ("quercus-robur", 0, 200_000)}
 SEEDS = (11, 12, 13)
 
 
-def with_branches(species, least):
-    """The species at the first age at which it has `least` branches."""
+def with_branches(species, least, shoots=0):
+    """The species at the first age at which it has `least` branches, and so many living shoots."""
     for plant in grow_years(species.updated({"age": 200})):
-        if (plant.shoots.alive & ~plant.shoots.follows).sum() >= least:
+        if (plant.shoots.alive & ~plant.shoots.follows).sum() >= least and plant.shoots.alive.sum() >= shoots:
             return species.updated({"age": plant.year})
     raise ValueError(f"{species.name} never has {least} branches")
 
@@ -36,9 +38,9 @@ def measure(name):
     budwood.register()
     runs = []
     for seed in SEEDS:
-        species = budwood.load_species("quercus-serrata" if name == TEN_THOUSAND else name).updated({"seed": seed})
-        if name == TEN_THOUSAND:
-            species = with_branches(species, 10_000)
+        preset, *least = SIZED.get(name, [name])
+        species = budwood.load_species(preset).updated({"seed": seed})
+        species = with_branches(species, *least) if least else species
         bpy.ops.wm.read_homefile(use_empty=True)
         start = time.perf_counter()
         tree = add_tree(species, bpy.context.scene.collection)
@@ -50,12 +52,12 @@ def measure(name):
     seconds = statistics.median(run[0] for run in runs)
     _, species, skeleton = next(run for run in runs if run[0] == seconds)
     budwood.unregister()
-    return {"age": species.age, "seconds": seconds, "peak": peak} | budwood.measure(skeleton, species)
+    return {"age": species.age, "seconds": seconds, "peak": peak} | dimensions(skeleton, species)
 
 
 def main(names):
     print("| Tree | Age | Shoots | Branches | Leaves | Seconds | Peak MB |\n|---|--:|--:|--:|--:|--:|--:|")
-    for name in names or [TEN_THOUSAND, *(name for name in preset_names() if not is_textbook(name))]:
+    for name in names or ["10000-branches", *species_names()]:
         output = subprocess.run([sys.executable, __file__, "--one", name], capture_output=True, text=True, check=True)
         row = json.loads(next(line for line in output.stdout.splitlines() if line.startswith("{")))
         counts = " | ".join(f"{row[key]:,}" for key in ("age", "shoots", "branches", "leaves"))

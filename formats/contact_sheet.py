@@ -6,6 +6,8 @@ from html import escape
 from typing import Any
 from urllib.parse import quote
 
+from .job import Job
+
 _MOST_CHOICES = 40  # in a column that gets a menu
 
 _STYLE = """
@@ -41,15 +43,14 @@ update();
 """
 
 
-def contact_sheet(
-    title: str, rows: Sequence[Mapping[str, Any]], passes: Sequence[str], total: int, size: tuple[int, int]
-) -> str:
-    """`rows` are the first of the manifest's `total`."""
+def contact_sheet(title: str, rows: Sequence[Mapping[str, Any]], job: Job) -> str:
+    """`rows` are the first of the manifest's."""
+    passes, size, total, drawn = job.passes, job.size, job.tree_count * job.items_per_tree, set(job.random) - {"age"}
     pictures = [name for name in passes if name != "depth"]  # browsers do not show EXR
     columns = dict.fromkeys(name for row in rows for name in row)
     wanted = [name for name in columns if "." in name or name in {"status", "species", "age", "seed", "season", "view"}]
     values = {name: list(dict.fromkeys(str(row[name]) for row in rows)) for name in wanted}
-    menus = {name: each for name, each in values.items() if 1 < len(each) <= _MOST_CHOICES}
+    menus = {name: each for name, each in values.items() if 1 < len(each) <= _MOST_CHOICES and name not in drawn}
     controls = [
         f'<label>{escape(name)} <select data-column="{escape(name)}"><option value="">all</option>{_options(each)}'
         "</select></label>"
@@ -84,7 +85,14 @@ def _figure(row: Mapping[str, Any], filters: Sequence[str], pictures: Sequence[s
         link = files[pictures[0]]
         image = f'<a href="{link}"><img loading="lazy" src="{link}" alt="" width="{size[0]}" height="{size[1]}"></a>'
     about = filter(None, [f"{row['age']} years", f"seed {row['seed']}", row["season"], row["view"]])
-    notes = [", ".join(about), ", ".join(f"{name} {value}" for name, value in row.items() if "." in name)]
+    notes = [
+        ", ".join(about),
+        ", ".join(
+            f"{name} {value:.3g}" if isinstance(value, float) else f"{name} {value}"
+            for name, value in row.items()
+            if "." in name
+        ),
+    ]
     notes.append(f"{row['height']:.1f} m tall" if files else f"{row['status']} {row['error'] or ''}")
     links = " ".join(f'<a href="{link}">{escape(name)}</a>' for name, link in files.items())
     return (

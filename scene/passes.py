@@ -33,7 +33,10 @@ class Passes(NamedTuple):
 
 def trace(scene: bpy.types.Scene, tree: bpy.types.Object, fineness: int = 1) -> Passes:
     """With `fineness` times the scene's pixels each way."""
-    material, tree[_SUBJECT] = _packing_material(), 1.0
+    if _SUBJECT not in tree:
+        tree[_SUBJECT] = 1.0
+        tree.update_tag()  # Cycles keeps the scene from the last render
+    material = _packing_material()
     cycles = {"samples": 1, "use_denoising": False, "use_adaptive_sampling": False, "filter_width": 0.01}
     cycles |= {"sample_clamp_direct": 0, "film_exposure": 1, "max_bounces": 0}
     render = {"film_transparent": True, "resolution_percentage": 100 * fineness, "use_compositing": False}
@@ -53,7 +56,6 @@ def trace(scene: bpy.types.Scene, tree: bpy.types.Object, fineness: int = 1) -> 
             save_render(scene, path, "OPEN_EXR", "RGB", color_depth="32", exr_codec="NONE")
             depth, first, second = read_pixels(path)[::-1, :, :3].transpose(2, 0, 1)
     finally:
-        del tree[_SUBJECT]
         bpy.data.materials.remove(material)
     (part, x), (up, y), hit = np.divmod(first, 4), np.divmod(second, 4), depth > 0
     x, y = x - 2, y - 2

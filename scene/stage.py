@@ -67,7 +67,9 @@ def _grass(size: float, level: float) -> bpy.types.Mesh:
     spot += 0.8 * lean * height * random.random(len(spot))
     corners = np.stack([spot - across, spot + across, spot + 0.7 * lean * height], axis=1).ravel()
     vertices = np.column_stack([corners.real, corners.imag, level + np.outer(height, (0, 0, 1)).ravel()])
-    surface = Surface.of_triangles(vertices, np.arange(len(vertices)).reshape(-1, 3), vertices[:, :2])
+    every = np.arange(len(vertices))
+    edges = np.column_stack([every, np.roll(every.reshape(-1, 3), -1, axis=1).ravel()])
+    surface = Surface(vertices, edges, every, every, np.full(len(spot), 3), vertices[:, :2])
     mesh = bpy.data.meshes.new("Grass")
     write_mesh(mesh, MeshGeometry(Surface.join([surface]), np.zeros(len(spot), np.int32), {}))
     return mesh

@@ -220,7 +220,7 @@ def check_ground_truth(output, row):
 
 
 THICK = "[set]\nwood.twig_radius = 0.04\n"
-TRUTH = PICTURES | {"size": [200, 150], "passes": ["mask", "depth", "normal"], "assets": ["csv"]}
+TRUTH = PICTURES | {"size": [200, 150], "passes": ["color", "mask", "depth", "normal"], "assets": ["csv"]}
 
 
 def test_the_skeleton_lies_on_the_mask_at_the_recorded_depth(cli, tmp_path):

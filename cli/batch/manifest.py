@@ -28,7 +28,7 @@ def write_results(job: Job, shard: tuple[int, int], work: Path, deadline: float 
         if not all(_manifest(job, (number, shard[1])).exists() for number in range(shard[1])):
             return
     rows = _write(job, (0, 1), work, deadline)
-    page = contact_sheet(job.output.name, rows, job.passes, job.tree_count * job.items_per_tree, job.size)
+    page = contact_sheet(job.output.name, rows, job)
     (work / "index.html").write_text(page, encoding="utf-8", errors="replace", newline="\n")
     (work / "index.html").replace(job.output / "index.html")
 
