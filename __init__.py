@@ -37,9 +37,18 @@ def __dir__() -> list[str]:
 
 
 def register() -> None:
-    from . import addon
+    import gc
 
-    addon.register()
+    # Making this many classes sets off a collection of all of Blender's objects, which takes a third of the time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        from . import addon
+
+        addon.register()
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def unregister() -> None:

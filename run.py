@@ -153,7 +153,7 @@ def main(arguments):
         if subprocess.call([PYTHON, "-P", "-c", CHECK_BLENDER]):
             sys.exit(1)
         os.chdir(ROOT)
-        arguments[:1] = ["-m", "pytest"]
+        arguments[:1] = ["-m", "pytest", "--numprocesses", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
     elif arguments[0] == "zip":
         sys.exit(build_zip())
     elif arguments[0] == "python":

@@ -1,4 +1,7 @@
-"""Run by a real `blender` that has the extension installed: add a tree, then change it."""
+"""Add a tree with the installed extension, then change it. With the `bpy` module, give the zip to install first."""
+
+import importlib
+import sys
 
 import bpy
 
@@ -7,6 +10,8 @@ def leaves() -> int:
     return sum(instance.is_instance for instance in bpy.context.evaluated_depsgraph_get().object_instances)
 
 
+if not bpy.app.binary_path:
+    bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
 assert "bl_ext.user_default.budwood" in bpy.context.preferences.addons
 assert bpy.ops.budwood.add_tree(species="cornus-kousa", age=5, seed=1) == {"FINISHED"}
 assert len(bpy.context.object.data.polygons) > 0
@@ -18,3 +23,5 @@ assert bpy.ops.budwood.regrow() == {"FINISHED"}
 assert bpy.context.object.type == "CURVES"
 assert 0 < young < leaves()
 print(f"Blender {bpy.app.version_string} grew a tree with {leaves()} leaves")
+
+assert importlib.import_module("cmaes").__file__.startswith(bpy.utils.resource_path("USER")), "the bundled wheel"

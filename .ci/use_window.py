@@ -20,9 +20,9 @@ from mathutils import Euler
 FOLDER = Path(sys.argv[-1])
 PATIENCE = 120  # seconds, for software OpenGL on a busy machine
 
-record, base, settings = (
+record, base, settings, reference = (
     importlib.import_module(f"bl_ext.user_default.budwood.{name}")
-    for name in ("scene.record", "operators.base", "scene.settings")
+    for name in ("scene.record", "operators.base", "scene.settings", "scene.photograph.reference")
 )
 bpy.context.preferences.view.show_splash = False
 bpy.context.preferences.view.show_tooltips = False
@@ -82,6 +82,23 @@ class Hands:
             window().event_simulate("A", "PRESS", unicode=letter, x=self.x, y=self.y)
             window().event_simulate("A", "RELEASE", x=self.x, y=self.y)
         yield
+        yield
+
+    def search(self, command):
+        yield from self.to_view()
+        yield from self.press("F3")
+        yield from self.write(command)
+        yield from self.press("RET")
+
+    def drag(self, start, end, **modifiers):
+        yield from self.move(*start)
+        for kind, value, (x, y) in (
+            ("LEFTMOUSE", "PRESS", start),
+            ("MOUSEMOVE", "NOTHING", end),
+            ("LEFTMOUSE", "RELEASE", end),
+        ):
+            window().event_simulate(kind, value, x=round(x), y=round(y), **modifiers)
+            yield
         yield
 
     def to_sidebar(self, down):
@@ -152,10 +169,7 @@ def prune_by_a_click(hands):
     # A limb that stands out to one side, with no other wood in front of it.
     limb = np.argmax(np.abs(whole.tip[:, 0] - whole.start[:, 0]) * ~whole.follows * (carried > len(whole) / 20))
     point = whole.along(np.array([limb]), np.array([0.7]))[0]
-    yield from hands.to_view()
-    yield from hands.press("F3")
-    yield from hands.write("Cut a Branch")
-    yield from hands.press("RET")
+    yield from hands.search("Cut a Branch")
     view = region("WINDOW")
     x, y = location_3d_to_region_2d(view, view.data, point)
     yield from hands.move(view.x + x, view.y + y)
@@ -186,10 +200,7 @@ def undo_and_redo_an_edit(hands):
 
 def export_from_the_menu(hands):
     window().scene.budwood_asset.triangles = 2_000
-    yield from hands.to_view()
-    yield from hands.press("F3")
-    yield from hands.write("Budwood Export Tree")
-    yield from hands.press("RET")
+    yield from hands.search("Budwood Export Tree")
     windows = bpy.context.window_manager.windows
     yield from until(lambda: len(windows) > 1 and windows[1].screen.areas[0].spaces.active.params)
     browser = windows[1].screen.areas[0]
@@ -202,15 +213,54 @@ def export_from_the_menu(hands):
 
 
 def make_real(hands):
-    yield from hands.to_view()
-    yield from hands.press("F3")
-    yield from hands.write("Budwood Make Real")
-    yield from hands.press("RET")
+    yield from hands.search("Budwood Make Real")
     yield from until(lambda: not settings.is_tree(tree()))
     assert 1_900 < len(tree().data.polygons) <= 2_000
     yield from photograph("real")
     yield from hands.press("Z", ctrl=True)
     yield from until(lambda: finished(9))
+
+
+def fit_to_a_photograph(hands):
+    pixels = np.tile(np.float32([0.55, 0.7, 0.95, 1]), (200, 160, 1))
+    rows, columns = np.indices((200, 160))
+    pixels[:30] = 0.5, 0.65, 0.3, 1
+    pixels[(np.hypot(rows - 120, columns - 80) < 55) | ((abs(columns - 80) < 4) & (abs(rows - 60) < 45))] = (
+        0.15,
+        0.3,
+        0.08,
+        1,
+    )
+    image = bpy.data.images.new("photo", 160, 200)
+    image.pixels.foreach_set(pixels.ravel())
+    image.save(filepath=str(FOLDER / "photo.png"))
+    bpy.data.batch_remove([image, *bpy.data.objects])
+    with bpy.context.temp_override(window=window(), area=area(), region=region("WINDOW")):
+        bpy.ops.budwood.open_photograph(filepath=str(FOLDER / "photo.png"))
+    scene, view = window().scene, region("WINDOW")
+    yield
+    x, y = view.x + view.width / 2, view.y + view.height / 2
+
+    yield from hands.search("Budwood Find in a Box")
+    yield from hands.drag((x - 170, y + 210), (x + 170, y - 230))
+    found = reference.mask_of(scene).sum()
+    assert 9_000 < found < 11_000
+    yield from hands.search("Budwood Paint Mask")
+    yield from hands.drag((x - 200, y + 90), (x + 200, y + 90), ctrl=True)
+    yield from photograph("painting")
+    yield from hands.press("RET")
+    assert 0.7 * found < reference.mask_of(scene).sum() < 0.95 * found
+    yield from hands.press("Z", ctrl=True)
+    yield from until(lambda: reference.mask_of(window().scene).sum() == found)
+
+    state = window().scene.budwood_photograph
+    state.species, state.height, state.seconds = "Cornus kousa", 3, 900
+    yield from hands.search("Budwood Fit")
+    yield from until(lambda: "IoU" in getattr(base.shown_progress(), "label", ""))
+    yield from hands.press("ESC")
+    yield from until(lambda: window().scene.budwood_photograph.scores)
+    assert settings.is_tree(tree())
+    yield from photograph("fitted")
 
 
 def pick_a_species(hands):
@@ -237,6 +287,7 @@ def everything():
         undo_and_redo_an_edit,
         export_from_the_menu,
         make_real,
+        fit_to_a_photograph,
         pick_a_species,
     ):
         yield from task(hands)

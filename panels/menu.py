@@ -52,6 +52,7 @@ class BUDWOOD_MT_object(bpy.types.Menu):
             ("regrow", "prune", "bake_growth"),
             ("grow_grove", "leave_grove", "scatter"),
             ("make_real", "export", "build_library"),
+            ("open_photograph", "find_tree", "paint_mask", "fit", "compare"),
         ):
             for name in group:
                 layout.operator(f"budwood.{name}")

@@ -11,6 +11,8 @@ from ..formats.png import encode_png
 from ..models.arrays import Array
 
 TAG = "budwood_key"
+_MOST_RECENT = 24
+_recent: dict[str, bytes] = {}  # a batch starts each tree in a new file
 
 
 def packed_image(name: str, key: str, make_pixels: Callable[[], Array], *, color: bool = False) -> bpy.types.Image:
@@ -22,9 +24,11 @@ def packed_image(name: str, key: str, make_pixels: Callable[[], Array], *, color
     for image in bpy.data.images:
         if image.library is None and image.get(TAG) == key:
             return image
-    pixels = make_pixels()
     # Not compressed, which would take longer than making the pixels.
-    return image_of(name, key, encode_png(pixels, 0), color=color)
+    _recent[key] = _recent.pop(key, b"") or encode_png(make_pixels(), 0)
+    if len(_recent) > _MOST_RECENT:
+        del _recent[next(iter(_recent))]
+    return image_of(name, key, _recent[key], color=color)
 
 
 def image_of(name: str, key: str, data: bytes, *, color: bool) -> bpy.types.Image:

@@ -8,6 +8,7 @@ import pytest
 
 import budwood
 from budwood.cli import main
+from budwood.models import limits
 
 
 def pytest_sessionfinish(session):
@@ -18,7 +19,7 @@ def pytest_sessionfinish(session):
         sys.stderr.flush()
         os._exit(session.exitstatus)
 
-    if "bpy" in sys.modules:
+    if "bpy" in sys.modules and not hasattr(session.config, "workerinput"):
         atexit.register(leave)
 
 
@@ -32,6 +33,14 @@ def addon():
     yield
     if hasattr(bpy.types.Mesh, "budwood"):
         budwood.unregister()
+
+
+@pytest.fixture
+def low_limits(monkeypatch):
+    """So that what would run away is refused in a moment."""
+    lowered = {"SHOOTS": 20_000, "SHOOT_YEARS": 100_000, "LIGHT_CELLS": 500_000, "LEAVES": 200_000, "VERTICES": 500_000}
+    for name, value in lowered.items():
+        monkeypatch.setattr(limits, name, value)
 
 
 @pytest.fixture

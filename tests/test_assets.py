@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import budwood
-from budwood.formats.presets import is_textbook, preset_names
+from budwood.formats.presets import species_names
 from budwood.models import masks, raster
 from budwood.models.assets.asset import build_asset
 from budwood.models.assets.painter import View, side_axes, silhouette
@@ -92,7 +92,7 @@ def test_levels_keep_the_bounds_and_outline_of_the_full_tree():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in preset_names() if not is_textbook(name)])
+@pytest.mark.parametrize("name", species_names())
 def test_every_species_uses_its_budgets(name):
     chain = asset_of(source_of.__wrapped__(name), lods=True)
     for level, budget in zip(chain.levels, (100_000, 20_000, 5_000, 8), strict=True):

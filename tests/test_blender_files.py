@@ -241,3 +241,30 @@ def test_the_addon_can_be_switched_off_and_on(capfd):
         assert obj.data.budwood.seed == age - 2
     assert threading.active_count() == threads
     assert "Traceback" not in capfd.readouterr().err
+
+
+@pytest.mark.usefixtures("addon")
+def test_undo_with_a_rebuild_still_pending():
+    bpy.ops.ed.undo_push()
+    add()
+    bpy.ops.ed.undo_push()
+    for age in (4, 5):
+        bpy.data.objects[0].data.budwood.age = age
+        bpy.ops.ed.undo_push()
+    for step, age in ((bpy.ops.ed.undo, 3), (bpy.ops.ed.redo, 5)):
+        step()
+        step()
+        settle()
+        (obj,) = bpy.data.objects
+        assert (obj.data.budwood.age, shown(obj).count()) == (age, leaves_measured(obj))
+    assert shown(change(obj, age=2)).count() == leaves_measured(obj, age=2)
+
+
+@pytest.mark.usefixtures("addon")
+def test_trees_need_no_threads_and_no_handlers_of_frames_or_renders():
+    threads = threading.active_count()
+    for seed in range(20):
+        change(add(seed=seed), wind__enabled=True)
+    assert threading.active_count() == threads
+    kinds = [name for name in dir(bpy.app.handlers) if name.startswith(("frame_", "render_", "depsgraph_"))]
+    assert [each for name in kinds for each in getattr(bpy.app.handlers, name) if "budwood" in each.__module__] == []

@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
+from sound import assert_sound, extreme
 
 from budwood import BudwoodError, grow, load_species, measure
 from budwood.formats.presets import preset_names
 from budwood.models import limits
-from budwood.models.errors import LimitError
-from budwood.models.geometry import build_geometry
 from budwood.models.growth import grow_years, sag
 from budwood.models.growth.light import Shade
 from budwood.models.parameters import PARAMETERS
@@ -19,61 +18,11 @@ def tree(name, **changes):
     return load_species(name).updated({key.replace("__", "."): value for key, value in changes.items()})
 
 
-def assert_sound(skeleton):
-    rows = np.arange(len(skeleton))
-    mother = skeleton.parent[1:]
-    assert skeleton.parent[0] == -1
-    assert np.all((mother >= 0) & (mother < rows[1:]))
-    assert np.all(skeleton.end[1:] <= skeleton.end[mother])
-    assert np.all(skeleton.born[1:] > skeleton.born[mother])
-    assert np.all(skeleton.alive[mother])
-    assert len(np.unique(skeleton.lineage)) == len(skeleton)
-    assert all(np.isfinite(values).all() for values in skeleton.columns().values())
-    assert np.all(skeleton.length > 0)
-    place = skeleton.place[1:, None]
-    assert np.all((place >= 0) & (place <= 1))
-    on_mother = skeleton.start[mother] * (1 - place) + skeleton.tip[mother] * place
-    np.testing.assert_allclose(skeleton.start[1:], on_mother, atol=1e-7)
-    assert np.all((skeleton.radius1 > 0) & (skeleton.radius1 <= skeleton.radius0))
-    assert np.all(skeleton.radius0[1:] <= skeleton.radius1[mother] * (1 + 1e-9))
-
-
 @pytest.mark.parametrize("name", preset_names())
 def test_every_year_of_a_young_tree_is_sound(name):
     species = load_species(name)
     for plant in grow_years(species.updated({"age": min(species.age, 14), "seed": 7})):
         assert_sound(plant.skeleton())
-
-
-def extreme(declared, random):
-    if declared.choices:
-        return random.choice(list(declared.choices))
-    if isinstance(declared.default, bool):
-        return bool(random.integers(2))
-    if isinstance(declared.default, tuple):
-        return tuple(random.random(3))
-    value = random.choice([declared.low, declared.high, random.uniform(declared.low, declared.high)])
-    return round(value) if isinstance(declared.default, int) else value
-
-
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(120))
-def test_any_settings_give_a_sound_tree_or_a_refusal(seed, monkeypatch):
-    for limit, lowered in {"SHOOTS": 20_000, "LIGHT_CELLS": 500_000, "LEAVES": 200_000, "VERTICES": 500_000}.items():
-        monkeypatch.setattr(limits, limit, lowered)
-    random = np.random.default_rng(seed)
-    keys = random.choice(list(PARAMETERS), random.integers(5, 90), replace=False)
-    changes = {key: extreme(PARAMETERS[key], random) for key in keys} | {"age": random.integers(0, 11)}
-    species = load_species(random.choice(preset_names())).updated(changes)
-    try:
-        skeleton = grow(species)
-        assert_sound(skeleton)
-        geometry = build_geometry(skeleton, species)
-    except LimitError:
-        return
-    assert all(np.isfinite(values).all() for values in geometry.attributes.values())
-    assert species.wood.output == "curves" or np.isfinite(geometry.surface.vertices).all()
-    assert np.isfinite(list(measure(skeleton, species).values())).all()
 
 
 def test_sums_along_the_tree_match_a_walk():

@@ -4,6 +4,8 @@ import json
 import random
 import re
 import runpy
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +13,12 @@ import pytest
 from measured import HEADERS, MTG, rows, text
 
 import budwood
+from budwood.cli.batch.items import trees_of
 from budwood.cli.twigs import fit_table
+from budwood.formats.job import read_job
 from budwood.formats.measured import read_measured
 from budwood.formats.mtg.write import write_mtg
+from budwood.formats.presets import parse_preset, preset_text
 from budwood.models.geometry import build_geometry
 from budwood.models.measured.look import dressed
 
@@ -41,6 +46,22 @@ def mutated(content, seed):
             lines[first : first + way - 6] = [lines[second]]
             content = "\n".join(lines)
     return content
+
+
+@pytest.mark.parametrize("name", ["preset.toml", "job.toml"])
+def test_presets_and_jobs(tmp_path, name):
+    folder, read = Path(__file__).with_name("format_1"), 0
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    for seed in range(ROUNDS):
+        (tmp_path / name).write_text(mutated((folder / name).read_text(encoding="utf-8"), seed), encoding="utf-8")
+        with suppress(budwood.BudwoodError):
+            if name == "job.toml":
+                assert next(trees_of(read_job(tmp_path / name))).items[0].species.age >= 0
+            else:
+                species = budwood.load_species(tmp_path / name)
+                assert parse_preset(preset_text(species)) == species
+            read += 1
+    assert 5 < read < ROUNDS - 5
 
 
 def assert_sound(tree, scratch):

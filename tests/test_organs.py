@@ -179,7 +179,9 @@ def test_recoloring_rebuilds_in_place_and_reuses_the_image(material, build, sett
     nodes, images = len(material.node_tree.nodes), len(bpy.data.images)
     build(material, replace(settings, color=(0.1, 0.2, 0.3)))
     assert (len(material.node_tree.nodes), len(bpy.data.images)) == (nodes, images)
-    assert material.diffuse_color[:3] == pytest.approx((0.1, 0.2, 0.3))
+    # In Solid shading, a leaf is brightened by the light that would come through it.
+    gain = 2.2 if isinstance(settings, Blade) else 1
+    assert material.diffuse_color[:3] == pytest.approx((0.1 * gain, 0.2 * gain, 0.3 * gain))
     assert all(link.is_valid for link in material.node_tree.links)
 
 

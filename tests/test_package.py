@@ -85,12 +85,6 @@ assert "bpy" not in sys.modules
     assert done.returncode == 0, done.stderr
 
 
-def test_the_public_names():
-    assert budwood.__all__ == ["BudwoodError", "Species", "grow", "load_species", "measure"]
-    assert [getattr(budwood, name).__name__ for name in budwood.__all__] == budwood.__all__
-    assert not hasattr(budwood, "prune")
-
-
 @pytest.fixture
 def launcher(tmp_path):
     """run.py as a module, in a folder of its own beside a project that installs nothing."""

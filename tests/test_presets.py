@@ -32,6 +32,8 @@ def test_any_settings_read_back(seed):
     def draw(declared):
         if declared.choices:
             return chance.choice(list(declared.choices))
+        if isinstance(declared.default, str):
+            return "0 1, 2.5 3, -1 4"
         if isinstance(declared.default, tuple):
             return [chance.random() for _ in range(3)]
         if isinstance(declared.default, int):

@@ -5,6 +5,7 @@ import pytest
 
 from budwood import grow, load_species, measure
 from budwood.models.foliage import Part, foliate
+from budwood.models.geometry import build_geometry
 from budwood.models.organs import leaf_organ
 from budwood.models.skeleton import Kind
 from budwood.models.wood.axes import trace_axes
@@ -184,3 +185,13 @@ def test_kousa_flowers_on_reproductive_shoots_only():
     nearest = np.linalg.norm(flowers[:, None] - skeleton.tip, axis=2).argmin(axis=1)
     assert len(flowers) > 50
     assert np.all(skeleton.kind[nearest] == Kind.R)
+
+
+def test_at_the_lowest_detail_every_face_has_room_in_the_uvs():
+    species = load_species("cornus-kousa").updated(
+        {"age": 7, "wood.detail": 0.1, "leaves.enabled": False, "bloom.flowers": 0}
+    )
+    surface = build_geometry(grow(species), species).surface
+    starts = np.cumsum(surface.face_sizes) - surface.face_sizes
+    first, second = (surface.uv[starts + corner] - surface.uv[starts] for corner in (1, 2))
+    assert (first[:, 0] * second[:, 1] != first[:, 1] * second[:, 0]).all()

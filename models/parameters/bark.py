@@ -1,14 +1,11 @@
 """Parameters of what the bark looks like."""
 
-from dataclasses import dataclass
-
-from .declare import Color, Stage, declare
+from .declare import Color, Group, Stage, declare
 
 _FURROWED = "bark.furrow_depth"
 
 
-@dataclass(frozen=True)
-class Bark:
+class Bark(Group):
     """Sizes hold at the base of a trunk; the pattern is finer on thinner wood."""
 
     color: Color = declare((0.17, 0.145, 0.115), "Color", "Color of old bark, on the trunk")

@@ -1,12 +1,9 @@
 """Parameters of the wood's shape, and of where and when leaves, flowers and fruit appear."""
 
-from dataclasses import dataclass
-
-from .declare import Stage, declare
+from .declare import Group, Stage, declare
 
 
-@dataclass(frozen=True)
-class Wood:
+class Wood(Group):
     output: str = declare(
         "mesh",
         "Output",
@@ -37,8 +34,7 @@ class Wood:
 _LEAFY = "leaves.enabled"
 
 
-@dataclass(frozen=True)
-class Leaves:
+class Leaves(Group):
     enabled: bool = declare(True, "Leaves", "Put leaves on the tree")
     per_node: int = declare(1, "Per Node", "Leaves at one node: 1 for alternate, 2 for opposite", 1, 8, when=_LEAFY)
     divergence: float = declare(
@@ -65,8 +61,7 @@ class Leaves:
     size_variation: float = declare(0.15, "Size Variation", "How much leaves differ in size", 0, 0.5, when=_LEAFY)
 
 
-@dataclass(frozen=True)
-class Bloom:
+class Bloom(Group):
     flowers: float = declare(0.0, "Flowers", "Share of the well-lit tips that flower")
     fruit: float = declare(0.0, "Fruit", "Share of the well-lit tips that bear fruit")
     site: str = declare(
@@ -85,8 +80,7 @@ class Bloom:
     )
 
 
-@dataclass(frozen=True)
-class Calendar:
+class Calendar(Group):
     evergreen: bool = declare(False, "Evergreen", "Keep the leaves all year")
     bud_break: float = declare(0.24, "Bud Break", "Time of year at which leaves unfold", when="!calendar.evergreen")
     coloring: float = declare(0.74, "Coloring", "Time of year at which leaves turn", when="!calendar.evergreen")

@@ -1,12 +1,9 @@
 """Parameters of the branching rules."""
 
-from dataclasses import dataclass
-
-from .declare import Stage, declare
+from .declare import Group, Stage, declare
 
 
-@dataclass(frozen=True)
-class Stem:
+class Stem(Group):
     rule: str = declare(
         "fork",
         "Rule",
@@ -22,8 +19,7 @@ class Stem:
     bare_years: int = declare(0, "Unbranched Years", "Years that the stem extends before it branches", 0, 50)
 
 
-@dataclass(frozen=True)
-class Fork:
+class Fork(Group):
     model: str = declare(
         "H",
         "Model",
@@ -71,8 +67,7 @@ class Fork:
     )
 
 
-@dataclass(frozen=True)
-class FiveFork:
+class FiveFork(Group):
     first_type: str = declare(
         "A",
         "First Type",
@@ -102,8 +97,7 @@ class FiveFork:
     inclination_4: float = declare(64.3, "Shoot 4 Stands At", "Angle of shoot 4 from the vertical", 0, 180, "°")
 
 
-@dataclass(frozen=True)
-class Cluster:
+class Cluster(Group):
     recurrent_length: float = declare(
         20.0, "Recurrent Length", "A shoot this long makes a top daughter as long as itself (eq. 1)", 1, 300, "cm"
     )
@@ -145,8 +139,7 @@ class Cluster:
     spur_years: int = declare(0, "Spur Years", "Years that a shoot too short for daughters stays in leaf", 0, 30)
 
 
-@dataclass(frozen=True)
-class Tier:
+class Tier(Group):
     count: int = declare(0, "Branches", "Branches in each year's tier on the leader; 0 for no tiers", 0, 16)
     angle: float = declare(90.0, "Angle", "Angle of a tier's branches to the leader", 0, 180, "°", when="tier.count")
     ratio: float = declare(
@@ -158,8 +151,7 @@ class Tier:
     spread: float = declare(0.0, "Spread", "Share of the leader's length that a tier is spread over", when="tier.count")
 
 
-@dataclass(frozen=True)
-class Variation:
+class Variation(Group):
     amount: float = declare(
         0.0, "Amount", "Scales all natural variation; 1 gives the five-fork its published deviations", 0, 3
     )

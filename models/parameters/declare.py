@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import FrozenInstanceError, dataclass, field, fields
 from enum import Enum
-from typing import Any
+from typing import Any, dataclass_transform
 
 import numpy as np
 
@@ -89,6 +89,33 @@ class Parameter:
 
 _MOST_POINTS = 500
 _SWITCH = dict.fromkeys(("true", "on", "yes", "1"), True) | dict.fromkeys(("false", "off", "no", "0"), False)
+
+
+@dataclass_transform(frozen_default=True)
+class Group:
+    """Subclasses are frozen dataclasses that share these methods. Generated ones would double the time to load."""
+
+    def __init_subclass__(cls) -> None:
+        cls.__doc__ = cls.__doc__ or cls.__name__
+        dataclass(cls, init=False, repr=False, eq=False)
+
+    def __init__(self, **values: Any) -> None:
+        defaults = {each.name: each.default for each in fields(self)}  # type: ignore[arg-type]
+        if unexpected := values.keys() - defaults.keys():
+            raise TypeError(f"{type(self).__name__} has no {', '.join(unexpected)}")
+        vars(self).update(defaults | values)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to {name!r}; use Species.updated")
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"
 
 
 def declare(default: Any, label: str, tooltip: str, *limits: Any, **options: Any) -> Any:

@@ -1,9 +1,8 @@
 """Parameters by which an artist directs and animates a tree."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from .declare import Stage, declare
+from .declare import Group, Stage, declare
 
 _SHAPED = "!shape.form=none|outline"
 _WINDY = "wind.enabled"
@@ -17,8 +16,7 @@ class Cut(NamedTuple):
     place: float = 0.0  # along the shoot, from its start (0) to its tip (1)
 
 
-@dataclass(frozen=True)
-class Lean:
+class Lean(Group):
     sun: float = declare(0.0, "To the Sun", "How far the tree leans to the side that its light comes from")
     sun_direction: float = declare(
         270.0, "Sun Direction", "Where the sun stands, from the tree's +X toward its +Y", 0, 360, "°", when="lean.sun"
@@ -29,8 +27,7 @@ class Lean:
     )
 
 
-@dataclass(frozen=True)
-class Shape:
+class Shape(Group):
     form: str = declare(
         "none",
         "Form",
@@ -53,8 +50,7 @@ class Shape:
     )
 
 
-@dataclass(frozen=True)
-class Wind:
+class Wind(Group):
     enabled: bool = declare(False, "Wind", "Sway in the wind as the scene plays", stage=Stage.SHAPE)
     strength: float = declare(1.0, "Strength", "0.4 is a light air, 1 a fresh breeze and 3 a gale", 0, 4, when=_WINDY)
     direction: float = declare(
@@ -65,8 +61,7 @@ class Wind:
     loop: int = declare(240, "Loop", "The motion repeats exactly after this many", 2, 100_000, "frames", when=_WINDY)
 
 
-@dataclass(frozen=True)
-class Animation:
+class Animation(Group):
     growth: bool = declare(
         False, "Baked Growth", "Keep all shoots that the tree ever had, so that the modifier can show any earlier age"
     )

@@ -1,8 +1,6 @@
 """Parameters of what one leaf, flower and fruit look like."""
 
-from dataclasses import dataclass
-
-from .declare import Color, Stage, declare
+from .declare import Color, Group, Stage, declare
 
 _BROAD = "!blade.form=needles"
 _SIMPLE = "blade.form=simple"
@@ -10,8 +8,7 @@ _FINGERED = "blade.form=palmate|compound"
 _NEEDLES = "blade.form=needles"
 
 
-@dataclass(frozen=True)
-class Blade:
+class Blade(Group):
     form: str = declare(
         "simple",
         "Form",
@@ -69,8 +66,7 @@ class Blade:
 _PETALS = "flower.form=petals"
 
 
-@dataclass(frozen=True)
-class Flower:
+class Flower(Group):
     form: str = declare(
         "petals",
         "Form",
@@ -95,8 +91,7 @@ class Flower:
     center_color: Color = declare((0.35, 0.4, 0.07), "Center Color", "The center and, darker, the stalks")
 
 
-@dataclass(frozen=True)
-class Fruit:
+class Fruit(Group):
     form: str = declare(
         "smooth",
         "Form",

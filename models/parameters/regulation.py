@@ -1,16 +1,13 @@
 """Parameters of what acts on any rule: gravity, phases, vigor and light. All are off by default."""
 
-from dataclasses import dataclass
-
-from .declare import declare
+from .declare import Group, declare
 
 _TWO_PHASES = "stem.rule=fork phase.switch=inclination|age|chance|gradual"
 _CROWN = "crown.enabled"
 _REPRODUCTIVE = "stem.rule=five-fork phase.reproductive"
 
 
-@dataclass(frozen=True)
-class Gravity:
+class Gravity(Group):
     geotropic: bool = declare(False, "Geotropic", "Turn main shoots that would point down up to the horizontal")
     leader_pull: float = declare(0.0, "Leader Pull", "Share of its lean that the leader corrects each year")
     limb_pull: float = declare(0.0, "Limb Pull", "Share of the way to its set angle that a limb turns each year")
@@ -44,8 +41,7 @@ class Gravity:
     )
 
 
-@dataclass(frozen=True)
-class Phase:
+class Phase(Group):
     switch: str = declare(
         "none",
         "Switch",
@@ -100,8 +96,7 @@ class Phase:
     )
 
 
-@dataclass(frozen=True)
-class Flow:
+class Flow(Group):
     ratio: float = declare(
         1.0, "Flow Ratio", "A side shoot's flow over the main one's; a tip forks when it has stored 1"
     )
@@ -113,8 +108,7 @@ class Flow:
     axis_ratio: float = declare(1.0, "Main Axis Ratio", "The flow ratio on the main axis", when="flow.separate_axis")
 
 
-@dataclass(frozen=True)
-class Interference:
+class Interference(Group):
     radius: float = declare(
         0.0,
         "Radius",
@@ -124,8 +118,7 @@ class Interference:
     )
 
 
-@dataclass(frozen=True)
-class Crown:
+class Crown(Group):
     enabled: bool = declare(False, "Limbs and Aging", "Let side shoots become limbs, and growth slow with size")
     height: float = declare(20.0, "Height", "The height that the tree nears in old age", 0.5, 150, "m", when=_CROWN)
     spread: float = declare(10.0, "Spread", "The reach that its limbs near in old age", 0.2, 100, "m", when=_CROWN)
@@ -178,8 +171,7 @@ class Crown:
     )
 
 
-@dataclass(frozen=True)
-class Light:
+class Light(Group):
     enabled: bool = declare(
         False, "Competition for Light", "Let leaves shade each other, and shed what earns too little"
     )
@@ -209,8 +201,7 @@ class Light:
     )
 
 
-@dataclass(frozen=True)
-class Shedding:
+class Shedding(Group):
     threshold: float = declare(
         0.1, "Shade Limit", "Share of full daylight below which a branch is shed", 0, 0.9, when="light.enabled"
     )

@@ -41,7 +41,11 @@ class Surface:
         first_edge = np.cumsum([0] + [len(part.edges) for part in parts]).tolist()
 
         def shifted(name: str, by: list[int]) -> Array:
-            return np.concatenate([getattr(part, name) + by[i] for i, part in enumerate(parts)], dtype=np.int32)
+            whole = np.concatenate([getattr(part, name) for part in parts], dtype=np.int32)
+            ends = np.cumsum([len(getattr(part, name)) for part in parts])
+            for values, offset in zip(np.split(whole, ends[:-1]), by, strict=False):
+                np.add(values, offset, out=values)
+            return whole
 
         return cls(
             vertices=np.concatenate([part.vertices for part in parts], dtype=np.float32),
@@ -92,8 +96,9 @@ def ring_blocks(axes: Axes, wood: Wood, sides: Array) -> Iterator[tuple[Array, A
             radius *= 1 + _fluting(axes, rings, axis[rings], distance[rings], angle, wood)
         if wood.collar:
             _add_collars(radius, outward, axes, rings, axis[rings], distance[rings], wood.collar)
-        outward *= radius[:, :, None]
-        outward += pick(axes.center, rings)[:, None]
+        for component, center in enumerate(pick(axes.center, rings).T):
+            outward[:, :, component] *= radius
+            outward[:, :, component] += center[:, None]
         yield rings, outward
 
 
@@ -171,7 +176,10 @@ def _stitch(vertices: Array, is_tip: Array, along: Array, repeats: Array) -> Sur
     uv[:, :, 0] = np.outer(
         repeats[bands], (np.stack([here, here + 1, here + 1, here], axis=1).ravel() / sides).astype(np.float32)
     )
-    uv[:, :, 1] = np.tile(np.stack([along[bands]] * 2 + [along[bands + 1]] * 2, axis=1), sides)
+    # V is the second of each corner's two numbers; the first two corners of a quad are on the band's first ring.
+    corners = uv.reshape(len(bands), sides, 8)
+    corners[:, :, 1] = corners[:, :, 3] = along[bands, None]
+    corners[:, :, 5] = corners[:, :, 7] = along[bands + 1, None]
 
     tips, bases = every[is_tip], every[np.roll(is_tip, 1)]
     caps = np.concatenate([tips + here, bases + here[::-1]])

@@ -1,0 +1,100 @@
+"""Every parameter at its limits, alone and with others, by every way in: sound geometry or a clear refusal."""
+
+import json
+
+import numpy as np
+import pytest
+from sound import assert_sound, extremes, limits_of
+
+from budwood import BudwoodError, grow, load_species, measure
+from budwood.formats.presets import parse_preset, preset_names, preset_text
+from budwood.models.errors import LimitError
+from budwood.models.geometry import build_geometry
+from budwood.models.parameters import PARAMETERS, SECTIONS, applies
+
+pytestmark = [pytest.mark.usefixtures("low_limits"), pytest.mark.filterwarnings("error::RuntimeWarning")]
+
+
+def assert_sound_or_refused(species):
+    try:
+        skeleton = grow(species)
+        geometry = build_geometry(skeleton, species)
+    except BudwoodError as error:
+        assert isinstance(error, LimitError) or "shape.outline" in str(error)  # noqa: PT017
+        return
+    assert_sound(skeleton)
+    assert all(np.isfinite(values).all() for values in geometry.attributes.values())
+    assert species.wood.output == "curves" or np.isfinite(geometry.surface.vertices).all()
+    assert np.isfinite([value for value in measure(skeleton, species).values() if isinstance(value, float)]).all()
+
+
+def heeding(key):
+    """A young tree on which the key has an effect."""
+    species = load_species("cornus-kousa").updated({"age": 4, "bloom.first_year": 0, "bloom.fruit": 0.5})
+    for condition in PARAMETERS[key].when.split():
+        other, _, allowed = condition.removeprefix("!").partition("=")
+        declared = PARAMETERS[other]
+        fitting = [
+            value
+            for value in limits_of(declared)
+            if (value in allowed.split("|") if allowed else bool(value)) != condition.startswith("!")
+        ]
+        if allowed or condition.startswith("!") or not species[other]:
+            species = species.updated({other: fitting[0]})
+    assert applies(key, species.__getitem__)
+    return species
+
+
+@pytest.mark.parametrize("section", ["", *SECTIONS])
+def test_each_parameter_alone(section):
+    for key, declared in PARAMETERS.items():
+        if key.rpartition(".")[0] == section:
+            for value in limits_of(declared):
+                assert_sound_or_refused(heeding(key).updated({key: value}))
+
+
+def test_each_number_is_refused_beyond_its_limits(cli):
+    for key, declared in PARAMETERS.items():
+        if type(declared.default) in (int, float):
+            for value in (declared.low - 1, declared.high + 1, "nan", "-inf"):
+                with pytest.raises(BudwoodError, match=f"{key} must be"):
+                    parse_preset(f"{key} = {value}")
+            status, _, error = cli("measure", "h-model", "--set", f"{key}=nan")
+            assert (status, key in error) == (2, True)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_many_at_once_through_a_preset(seed):
+    random = np.random.default_rng(seed)
+    species = load_species(random.choice(preset_names())).updated(extremes(random))
+    assert_sound_or_refused(parse_preset(preset_text(species)))
+
+
+@pytest.mark.parametrize("seed", range(200, 215))
+def test_many_at_once_through_the_command_line(cli, seed, tmp_path):
+    random = np.random.default_rng(seed)
+    options = [f"--set={key}={value}" for key, value in extremes(random).items()]
+    path = tmp_path / "tree.gltf"
+    status, _, error = cli("grow", random.choice(preset_names()), *options, "--triangles", 600, "-o", path)
+    if status:
+        assert (status, error.count("\n"), "limit" in error or "outline" in error, path.exists()) == (2, 1, True, False)
+    else:
+        bounds = [each["max"] for each in json.loads(path.read_text())["accessors"] if "max" in each]
+        assert np.isfinite(bounds).all()
+
+
+@pytest.mark.usefixtures("addon")
+@pytest.mark.parametrize("seed", range(300, 325))
+def test_many_at_once_through_blenders_properties(seed):
+    from evaluated import add, change, shown
+
+    random = np.random.default_rng(seed)
+    obj = add(str(random.choice(preset_names())), 2)
+    changes = {key.replace(".", "__"): value for key, value in extremes(random).items() if key != "wood.output"}
+    before = shown(obj).vertices
+    obj = change(obj, **changes)
+    after = shown(obj)
+    assert np.isfinite(after.vertices).all()
+    assert np.isfinite(after.placements).all()
+    assert not obj.data.validate()
+    assert not obj.data.budwood.error or len(after.vertices) == len(before)
