@@ -181,6 +181,10 @@ def test_a_tree_past_a_limit_fails_alone(cli, tmp_path):
     status, _, error = cli("batch", job)
     assert (status, "1 of 2 items failed" in error, "\r" in error) == (1, True, False)
     assert [(row["status"], "limit" in row["error"]) for row in manifest(job)] == [("done", False), ("failed", True)]
+    old = tmp_path / "out" / manifest(job)[0]["csv"]
+    job.write_text(job.read_text() + '\nshape.form = "outline"')  # and it has none
+    assert "2 of 2 items failed" in cli("batch", job)[2]
+    assert old.exists(), "a failure must not take the earlier result"
 
 
 def test_a_picture_does_not_depend_on_what_came_before(cli, tmp_path):

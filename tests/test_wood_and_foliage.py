@@ -5,7 +5,6 @@ import pytest
 
 from budwood import grow, load_species, measure
 from budwood.models.foliage import Part, foliate
-from budwood.models.geometry import build_geometry
 from budwood.models.organs import leaf_organ
 from budwood.models.skeleton import Kind
 from budwood.models.wood.axes import trace_axes
@@ -187,11 +186,9 @@ def test_kousa_flowers_on_reproductive_shoots_only():
     assert np.all(skeleton.kind[nearest] == Kind.R)
 
 
-def test_at_the_lowest_detail_every_face_has_room_in_the_uvs():
-    species = load_species("cornus-kousa").updated(
-        {"age": 7, "wood.detail": 0.1, "leaves.enabled": False, "bloom.flowers": 0}
-    )
-    surface = build_geometry(grow(species), species).surface
+def test_at_the_lowest_detail_every_face_of_the_wood_has_room_in_the_uvs():
+    species = load_species("cornus-kousa").updated({"age": 7, "wood.detail": 0.1})
+    surface = Surface.join(build_tubes(trace_axes(grow(species), species.wood), species)[0])
     starts = np.cumsum(surface.face_sizes) - surface.face_sizes
     first, second = (surface.uv[starts + corner] - surface.uv[starts] for corner in (1, 2))
     assert (first[:, 0] * second[:, 1] != first[:, 1] * second[:, 0]).all()

@@ -25,7 +25,7 @@ def write_results(job: Job, shard: tuple[int, int], work: Path, deadline: float 
     """
     if shard[1] > 1:
         _write(job, shard, work, deadline)
-        if not all(_manifest(job, (number, shard[1])).exists() for number in range(shard[1])):
+        if not all(manifest_path(job, (number, shard[1])).exists() for number in range(shard[1])):
             return
     rows = _write(job, (0, 1), work, deadline)
     page = contact_sheet(job.output.name, rows, job)
@@ -33,7 +33,7 @@ def write_results(job: Job, shard: tuple[int, int], work: Path, deadline: float 
     (work / "index.html").replace(job.output / "index.html")
 
 
-def _manifest(job: Job, shard: tuple[int, int]) -> Path:
+def manifest_path(job: Job, shard: tuple[int, int]) -> Path:
     return job.output / (f"manifest-{shard[0] or shard[1]}-of-{shard[1]}.csv" if shard[1] > 1 else "manifest.csv")
 
 
@@ -50,7 +50,7 @@ def _write(job: Job, shard: tuple[int, int], work: Path, deadline: float) -> lis
                 raise TimeoutError
             stream.write(csv_text([map(row.get, columns)]))
             first += [row] * (len(first) < _ON_THE_SHEET)
-    (work / "manifest.csv").replace(_manifest(job, shard))
+    (work / "manifest.csv").replace(manifest_path(job, shard))
     return first
 
 

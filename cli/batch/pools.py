@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from ...models.errors import BudwoodError
+from ..errors import CommandError
 from .workers import end_workers
 
 
@@ -37,6 +38,10 @@ def dask_pool(address: str, work: str) -> Iterator[Pool]:
         raise BudwoodError(f"cannot reach the scheduler {address}: {error}") from None
     try:
         yield Pool(client.get_executor(pure=False), lambda: sum(client.nthreads().values()), False)
+    except Exception as error:
+        if client.status == "running":
+            raise
+        raise CommandError(f"lost the scheduler {address}; run the job again to go on") from error
     finally:
         with suppress(Exception):  # the cluster may be gone
             client.run(end_workers, work, on_error="ignore", callback_timeout=5)

@@ -31,10 +31,13 @@ def publish(item: Item, scratch: Path, **record: Any) -> None:
     output, target = item.tree.job.output, _path(item)
     files = sorted(path.relative_to(scratch) for path in scratch.rglob("*") if path.is_file())
     names = [(Path(item.name).parent / file).as_posix() for file in files]
-    text = json.dumps({"fingerprint": item.fingerprint, **record, "files": names}, indent=1) + "\n"
+    earlier = _stored(item).get("files", [])
+    # A failure leaves the item's earlier files, for its next success to replace.
+    kept = names or [name for name in earlier if _size(output / name)]
+    text = json.dumps({"fingerprint": item.fingerprint, **record, "files": kept}, indent=1) + "\n"
     (draft := scratch / "record").write_text(text, encoding="utf-8")
     # Pictures of passes that the job no longer has would not match the new ones.
-    old = (Path(name).name for name in _stored(item).get("files", ()) if name not in names)
+    old = (Path(name).name for name in earlier if name not in kept)
     outdated = [target.with_name(name) for name in old if name.startswith(Path(item.name).name)]
     for path in (target, *outdated):
         path.unlink(missing_ok=True)

@@ -20,7 +20,7 @@ from ..errors import CommandError
 from ..meter import Meter
 from ..printing import warn
 from .items import trees_of
-from .manifest import write_results
+from .manifest import manifest_path, write_results
 from .pools import Pool, dask_pool, local_pool
 from .records import DONE, FullDiskError, read_record
 from .workers import Shift, make_tree, own_worker
@@ -37,6 +37,8 @@ def run_job(job: Job, shard: tuple[int, int], workers: int, scheduler: str | Non
     try:
         with _stopping_on_signals(), _work_folder(job, shard) as work:
             shift = Shift(job.source, str(work), 0 if scheduler else -(-cores // workers))
+            if shard[1] > 1:  # it tells the other shards that this one has ended
+                manifest_path(job, shard).unlink(missing_ok=True)
             run = _Run(job, shift, total)
             try:
                 with dask_pool(scheduler, shift.work) if scheduler else local_pool(workers, shift.work) as pool:
