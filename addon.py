@@ -48,6 +48,8 @@ def register() -> None:
 
 
 def unregister() -> None:
+    if not _commands:  # at exit, Blender 4.2 asks again
+        return
     atexit.unregister(unregister)
     bpy.utils.unregister_cli_command(_commands.pop())
     live.unregister()

@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+from pathlib import Path
 
 import bpy
 
@@ -24,4 +25,5 @@ assert bpy.context.object.type == "CURVES"
 assert 0 < young < leaves()
 print(f"Blender {bpy.app.version_string} grew a tree with {leaves()} leaves")
 
-assert importlib.import_module("cmaes").__file__.startswith(bpy.utils.resource_path("USER")), "the bundled wheel"
+assert importlib.import_module("cmaes").CMA
+assert any(Path(bpy.utils.resource_path("USER")).glob("extensions/.local/**/cmaes")), "the bundled wheel"

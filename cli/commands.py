@@ -44,11 +44,11 @@ def library(options: Namespace) -> None:
     changes = {"season": options.season} if options.season else {}
     names = options.trees or species_names()
     trees = [(load_species(name).updated(changes), preset_name(name)) for name in dict.fromkeys(names)]
-    with empty_scene(), Meter(100, "%") as meter:
+    with empty_scene(), Meter() as meter:
         from ..scene.assets.library import writing_library
 
         for share, label in writing_library(trees, options.variants, options.triangles, options.output):
-            meter.show(100 * share, label)
+            meter.show(share, label)
 
 
 def render(options: Namespace) -> None:

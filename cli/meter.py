@@ -11,7 +11,8 @@ _REDRAW, _LOG_INTERVAL = 0.1, 10  # seconds
 
 
 class Meter:
-    def __init__(self, total: int, unit: str) -> None:
+    def __init__(self, total: int = 1, unit: str = "") -> None:
+        """Without a unit, it shows a percentage."""
         self._total, self._unit = total, unit
         self._began = self._logged = time.monotonic()
         self._live = sys.stderr.isatty()
@@ -27,7 +28,8 @@ class Meter:
         now, share = time.monotonic(), done / max(self._total, 1)
         seconds = (now - self._began) * (self._total - done) / max(done - free, 1e-9)
         left = f", {timedelta(seconds=round(min(seconds, 1e10)))} left" if done > free else ""
-        text = f"{done:,.0f} of {self._total:,} {self._unit}{left} {note}".rstrip()
+        count = f"{done:,.0f} of {self._total:,} {self._unit}" if self._unit else f"{share:.0%}"
+        text = f"{count}{left} {note}".rstrip()
         if self._live and now - self._logged > _REDRAW:
             self._logged = now
             line = f"[{'#' * round(_BAR * share):-<{_BAR}}] {text}"

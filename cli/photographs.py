@@ -61,9 +61,9 @@ def fit(options: Namespace) -> None:
     with empty_scene() as scene:
         subject = _subject(options)
         search = Fit(subject.picture, subject.figure, species, wishes)
-        with Meter(100, "%") as meter, _stoppable() as stopped:
+        with Meter() as meter, _stoppable() as stopped:
             for share, label in search.search():
-                meter.show(100 * share, label)
+                meter.show(share, label)
                 if stopped and search.best:
                     break
         more = {"trials": search.trials, "stopped": bool(stopped)}

@@ -131,7 +131,7 @@ class BUDWOOD_OT_paint_mask(_Pointing):
         from ..scene.photograph.reference import preview_mask, set_mask
 
         frame = self.frame(context)
-        if event.type in {"ESC", "RET", "NUMPAD_ENTER", "RIGHTMOUSE"} or not frame:
+        if (event.value == "PRESS" and event.type in {"ESC", "RET", "NUMPAD_ENTER", "RIGHTMOUSE"}) or not frame:
             self.cancel(context)
             set_mask(context.scene, self._before if event.type == "ESC" else self._mask)
             return {"CANCELLED" if event.type == "ESC" else "FINISHED"}

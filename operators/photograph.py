@@ -32,7 +32,7 @@ class BUDWOOD_PG_photograph(bpy.types.PropertyGroup):
     picture: PointerProperty(type=bpy.types.Image)
     mask: PointerProperty(type=bpy.types.Image)
     scores: StringProperty(description="The last comparison, as JSON")
-    tint: FloatProperty(name="Show Mask", subtype="FACTOR", default=0.4, min=0, max=1, update=_retint, options=set())
+    tint: FloatProperty(name="Show Mask", subtype="FACTOR", default=0.2, min=0, max=1, update=_retint, options=set())
     species: StringProperty(
         name="Species",
         description="The species to fit; if empty, the likely ones are tried",

@@ -17,6 +17,7 @@ from budwood.formats import files
 from budwood.models.errors import BudwoodError
 from budwood.scene.assets import export
 from budwood.scene.assets.source import full_triangles
+from budwood.scene.images import image_pixels
 
 pytestmark = pytest.mark.usefixtures("addon")
 
@@ -57,7 +58,7 @@ def maps(material):
     """The pixels (n, 4) of each image that the material uses."""
     shader = next(node for node in material.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
     images = {name: image_behind(shader.inputs[name]) for name in ("Base Color", "Normal", "Roughness", "Alpha")}
-    return {name: np.array(image.pixels[:]).reshape(-1, 4) for name, image in images.items() if image}
+    return {name: image_pixels(image).reshape(-1, 4).astype(float) for name, image in images.items() if image}
 
 
 def reimport(path):

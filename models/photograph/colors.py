@@ -23,7 +23,7 @@ def crown_colors(picture: Array, mask: Array) -> Array:
 
 def season_of(colors: Array, gap_fraction: float) -> str:
     red, green, blue = colors.mean(axis=0)
-    if green < 1.25 * blue and gap_fraction > 0.45:
+    if green < 1.25 * blue and gap_fraction > 0.33:
         return "winter"
     return "autumn" if red > 1.2 * green and red > 2.5 * blue else "summer"
 

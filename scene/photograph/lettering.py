@@ -15,7 +15,7 @@ def lettering(words: str, size: int) -> Array:
     """Ink from 0 to 1, top row first, in a line 1.3 times `size` pixels high."""
     text = bpy.data.objects.new("Words", bpy.data.curves.new("Words", "FONT"))
     try:
-        text.data.body, text.data.resolution_u, text.data.offset = words, 3, 0.004
+        text.data.body, text.data.resolution_u = words, 3
         mesh = text.to_mesh()
         points = read_values(mesh.vertices, "co", 3, np.float32)[:, :2] * (1, -1) + (0.05, 0.95)
         triangles = read_values(mesh.loop_triangles, "vertices", 3)
