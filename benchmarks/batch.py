@@ -1,4 +1,4 @@
-"""A batch's memory and overhead over 300 small pictures, and how soon a job of a million items starts. Linux only."""
+"""A batch's memory and overhead over small pictures, and how soon a job of a million items starts. Linux only."""
 
 import signal
 import subprocess
@@ -15,7 +15,7 @@ species = ["cornus-kousa"]
 ages = [7]
 seeds = {{from = 1, to = {trees}}}
 seasons = ["summer", "winter"]
-size = [128, 128]
+size = [{side}, {side}]
 samples = 4
 passes = ["color", "mask", "depth", "normal"]
 assets = ["csv"]
@@ -26,11 +26,11 @@ def megabytes(pid):
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * 4096 / 2**20
 
 
-def long_run(path):
+def long_run(path, trees, side):
     """A whole run, watched as each tree ends."""
     from budwood.cli.batch import run
 
-    path.write_text(JOB.format(trees=150))
+    path.write_text(JOB.format(trees=trees, side=side))
     memory, seconds = {}, {}
 
     def watched(shift, job, index, *more):
@@ -42,12 +42,14 @@ def long_run(path):
     run.make_tree, start = watched, time.perf_counter()
     run.run_job(read_job(path), (0, 1), 1, None)
     total = time.perf_counter() - start
-    print(f"Memory at item 20: {memory[20]:.0f} MB; at item 300: {memory[300]:.0f} MB")
-    print(f"{total:.0f} s, of which outside growing and rendering: {1 - sum(seconds.values()) / total:.1%}")
+    print(f"Memory at item 20: {memory[20]:.0f} MB; at item {2 * trees}: {memory[2 * trees]:.0f} MB")
+    print(
+        f"At {side} pixels: {total:.0f} s, of which outside growing and rendering: {1 - sum(seconds.values()) / total:.1%}"
+    )
 
 
 def vast_job(path):
-    path.write_text(JOB.format(trees=500_000))
+    path.write_text(JOB.format(trees=500_000, side=128))
     start = time.perf_counter()
     with subprocess.Popen([sys.executable, "-m", "budwood", "batch", path]) as child:
         while not any(path.parent.glob("out/cornus-kousa/0/*_side.json")):
@@ -59,6 +61,6 @@ def vast_job(path):
 
 
 if __name__ == "__main__":
-    for measure in (vast_job, long_run):
+    for measure, *arguments in ((vast_job,), (long_run, 150, 128), (long_run, 20, 256)):
         with tempfile.TemporaryDirectory() as folder:
-            measure(Path(folder, "job.toml"))
+            measure(Path(folder, "job.toml"), *arguments)

@@ -37,7 +37,7 @@ def run_job(job: Job, shard: tuple[int, int], workers: int, scheduler: str | Non
     try:
         with _stopping_on_signals(), _work_folder(job, shard) as work:
             shift = Shift(job.source, str(work), 0 if scheduler else -(-cores // workers))
-            if shard[1] > 1:  # it tells the other shards that this one has ended
+            if shard[1] > 1:  # or the other shards would take this one as ended
                 manifest_path(job, shard).unlink(missing_ok=True)
             run = _Run(job, shift, total)
             try:
@@ -85,7 +85,7 @@ class _Run:
         self._ticks = self.made = self.kept = self.failed = 0
 
     def work(self, pool: Pool, shard: tuple[int, int]) -> None:
-        size = 0
+        checked = False
         with self._meter:
             for tree in trees_of(self._job, shard):
                 numbers = [item.number for item in tree.items if read_record(item)["status"] != DONE]
@@ -93,10 +93,11 @@ class _Run:
                 self._show()
                 if not numbers:
                     continue
-                if not size:
+                if not checked:
+                    checked = True
                     warn(*pool.executor.submit(check_job, self._shift, self._job.settings["timeout"]).result())
                 # Only a few trees are ever waiting, so a job of any size starts at once.
-                while len(self._running) >= 2 * size and len(self._running) >= 2 * (size := max(pool.size(), 1)):
+                while len(self._running) >= 2 * max(pool.size(), 1):
                     self._collect()
                 tick = self._tick if pool.local else None
                 future = pool.executor.submit(make_tree, self._shift, self._job, tree.index, numbers, tick)
