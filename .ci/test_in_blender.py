@@ -10,7 +10,7 @@ tests = Path(__file__).resolve().parents[1] / "tests"
 files = [tests / f"test_{name}.py" for name in ("blender_tree", "blender_files", "blender_directing", "promises")]
 # Those that start a second Python need the `bpy` module.
 status = importlib.import_module("pytest").main(
-    ["-q", "-p", "no:cacheprovider", "-k", "not need_not_unregister", *map(str, files)]
+    ["-q", "-p", "no:cacheprovider", "-k", "not (need_not_unregister or without_the_addon)", *map(str, files)]
 )
 sys.stdout.flush()
 os._exit(status)

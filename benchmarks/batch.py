@@ -43,9 +43,7 @@ def long_run(path, trees, side):
     run.run_job(read_job(path), (0, 1), 1, None)
     total = time.perf_counter() - start
     print(f"Memory at item 20: {memory[20]:.0f} MB; at item {2 * trees}: {memory[2 * trees]:.0f} MB")
-    print(
-        f"At {side} pixels: {total:.0f} s, of which outside growing and rendering: {1 - sum(seconds.values()) / total:.1%}"
-    )
+    print(f"At {side} pixels: {total:.0f} s; outside growing and rendering: {1 - sum(seconds.values()) / total:.1%}")
 
 
 def vast_job(path):
