@@ -135,3 +135,12 @@ def test_too_much_to_realize_is_refused_with_a_budget_that_works():
         asset_of(source)
     assert "models" not in vars(source), "it went to work first"
     assert asset_of(source, instances=True).levels[0].triangle_count == source.triangles > 8_000_000
+
+
+def test_no_card_hangs_beside_the_bare_bole():
+    source = source_of("cornus-kousa", age=10)
+    stubs = source.skeleton.start[~source.skeleton.alive]
+    assert stubs[:, 2].min() < source.foliage.position[:, 2].min() - 0.2
+    *_, cards = asset_of(source, triangles=300).levels[0].pieces
+    centers = cards.position.reshape(-1, 8, 3).mean(axis=1)
+    assert centers[:, 2].min() > source.foliage.position[:, 2].min() - 0.1

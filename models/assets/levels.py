@@ -90,6 +90,8 @@ class Levels:
         wood = thinning.pieces(tolerance)
         # A stretch of wood belongs to the shoot of the ring that ends it.
         lost = ~thinning.standing(tolerance)[1:] & ~source.axes.is_tip[:-1]
+        # On a card, a stub would float beside the trunk.
+        lost &= source.skeleton.alive[source.axes.shoot[1:]]
         twigs = cards.twig_bits(source, np.flatnonzero(lost))
         bits = cards.Bits.join([self._organs, twigs])
         count = (budget - sum(piece.triangle_count for piece in wood)) // cards.TRIANGLES
