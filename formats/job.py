@@ -22,6 +22,7 @@ from .files import read_text
 from .presets import LARGEST, check_format, load_species, parse_preset, parse_toml, preset_name, preset_text
 
 PASSES = ("color", "mask", "depth", "normal")
+SKELETONS = ("csv", "mtg")  # the assets that are the same in every season, and have no triangles
 Range = tuple[float, float]
 
 
@@ -131,9 +132,7 @@ class Job:
             sweep={key: _series(key, values, PARAMETERS[key]) for key, values in sweep.items()},
             random=ranges,
             passes=_list(table, "passes", ["color"], _choice("pass", PASSES)),
-            assets=_list(
-                table, "assets", [], _choice("asset", ["csv", "mtg", "blend", *(s[1:] for s in ASSET_FORMATS)])
-            ),
+            assets=_list(table, "assets", [], _choice("asset", [*SKELETONS, "blend", *(s[1:] for s in ASSET_FORMATS)])),
             size=_size(table.get("size", [512, 512])),
             settings={key: each.parse(key, table.get(key, each.default)) for key, each in _SETTINGS.items()},
             hdri=hdri,

@@ -14,7 +14,7 @@ from ..models.skeleton import Skeleton
 from . import camera as framing
 from .camera import Stance
 from .images import read_pixels
-from .record import stored_skeleton
+from .record import required_skeleton
 from .settings import read_species
 from .stage import add_daylight, add_ground
 
@@ -27,8 +27,7 @@ class Studio:
     """A tree that stands alone at the origin, under sun and sky, with a camera."""
 
     def __init__(self, scene: bpy.types.Scene, tree: bpy.types.Object, samples: int) -> None:
-        skeleton = stored_skeleton(tree.data)
-        assert skeleton is not None
+        skeleton = required_skeleton(tree)
         species = read_species(tree.data)
         self.scene, self.tree, self.skeleton = scene, tree, skeleton
         self.points = np.vstack([skeleton.start[:1], skeleton.tip])

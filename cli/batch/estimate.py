@@ -5,7 +5,7 @@ import time
 from datetime import timedelta
 from itertools import islice
 
-from ...formats.job import Job
+from ...formats.job import SKELETONS, Job
 from ...models.errors import LimitError
 from ...models.growth import grow
 from ..printing import warn
@@ -44,7 +44,7 @@ def estimate(job: Job, shard: tuple[int, int]) -> str:
             shoots += len(grow(JobTree(job, index).species)) / len(sampled)
         except LimitError as error:
             warn(f"{JobTree(job, index).stem}: {error}")
-    exports = len(job.seasons) * len(set(job.assets) - {"csv", "mtg"})
+    exports = len(job.seasons) * len(set(job.assets) - set(SKELETONS))
     tree = (time.process_time() - start) / max(len(sampled), 1) + exports * (_PER_EXPORT + shoots * _PER_SHOOT_EXPORTED)
     render = _PER_RENDER + shoots * _PER_SHOOT_SHOWN
     item = ("color" in job.passes) * (render + pixels * (_PER_DENOISED_PIXEL + job.settings["samples"] * _PER_SAMPLE))

@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ...formats.job import Job
+from ...formats.job import SKELETONS, Job
 from ...formats.presets import preset_name
 from ...models.parameters import PARAMETERS, Species
 
@@ -117,7 +117,7 @@ class Item:
         files = {name: self.name + _PASS_FILES[name] for name in job.passes} | {"preset": f"{self.name}.toml"}
         files |= {"camera": f"{self.name}_camera.json"} if job.passes and self.view != "stereo" else {}
         return files | {
-            kind: f"{self.tree.stem if _is_skeleton(kind) else self._seasonal}.{kind}" for kind in job.assets
+            kind: f"{self.tree.stem if kind in SKELETONS else self._seasonal}.{kind}" for kind in job.assets
         }
 
     @cached_property
@@ -125,19 +125,15 @@ class Item:
         """Those that it writes: the first item that shares an asset does."""
         job = self.tree.job
         first_of_season = self.number % (job.items_per_tree // len(job.seasons)) == 0
-        return [kind for kind in job.assets if (self.number == 0 if _is_skeleton(kind) else first_of_season)]
+        return [kind for kind in job.assets if (self.number == 0 if kind in SKELETONS else first_of_season)]
 
     @cached_property
     def fingerprint(self) -> str:
         """Of all that its files depend on."""
         job, settings = self.tree.job, self.tree.job.settings
         picture = sorted(job.passes), job.size, job.source["scenery"], [settings[k] for k in ("samples", "transparent")]
-        assets = sorted(self.own_assets), any(not _is_skeleton(kind) for kind in self.own_assets) and vars(job.request)
+        assets = sorted(self.own_assets), any(kind not in SKELETONS for kind in self.own_assets) and vars(job.request)
         return _hashed(job.digests[self.tree.kind], self.tree.values, self.name, self.staging, picture, assets)[:32]
-
-
-def _is_skeleton(kind: str) -> bool:
-    return kind in {"csv", "mtg"}
 
 
 def trees_of(job: Job, shard: tuple[int, int] = (0, 1)) -> Iterator[JobTree]:

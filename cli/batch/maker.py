@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...formats.exr import encode_exr
-from ...formats.job import Job
+from ...formats.job import SKELETONS, Job
 from ...formats.png import encode_png, without_text
 from ...formats.presets import preset_name, preset_text
 from ...models.assets.request import Request
@@ -58,7 +58,7 @@ class Maker:
         paths["preset"].write_text(preset_text(item.species), encoding="utf-8", newline="\n")
         for kind in item.own_assets:
             self._studio = None if needs_blender(f".{kind}") else self._studio
-            request = Request() if kind in {"csv", "mtg"} else self._job.request
+            request = Request() if kind in SKELETONS else self._job.request
             write_grown(item.species, self._skeleton, paths[kind], request, preset_name(self._tree.kind))
         if self._job.passes:
             # A studio that an error has left half set up is not used again.
