@@ -1,7 +1,8 @@
 """Array helpers shared by the whole core.
 
 Vectors are rows, shape (n, 3), but are stored column by column: numpy then loops over n and not
-over 3, which is several times faster. Any layout gives the same results.
+over 3, which is several times faster. Any layout gives the same results. Directions keep the precision that
+they come in.
 """
 
 from collections.abc import Sequence
@@ -14,6 +15,8 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 UP = np.array([0.0, 0.0, 1.0])
+_DRIFT = np.array([0.8191725, 0.6710436, 0.5497005])  # cells a year
+_DIGITS = np.array([2.0**32, 2.0**16, 1])
 
 
 @dataclass
@@ -29,21 +32,40 @@ class Table:
     def take(self, rows: Array) -> Self:
         """A copy of the rows that a mask or an index array names."""
         if rows.dtype == bool:
-            rows = np.flatnonzero(rows)
-        return type(self)(**{name: pick(values, rows) for name, values in self.columns().items()})
+            rows = rows_of(rows)
+        return type(self)(**{name: pick(values, rows) for name, values in vars(self).items()})
 
     @classmethod
-    def join(cls, parts: Sequence[Self]) -> Self:
-        filled = [part for part in parts if len(part)] or parts[:1]
+    def join(cls, parts: Sequence[Self], rows: Array | None = None) -> Self:
+        """The parts end to end, or only these rows of that."""
+        filled = [vars(part) for part in parts if len(part)] or [vars(parts[0])]
         if len(filled) == 1:
-            return filled[0]
-        names = filled[0].columns()
-        return cls(**{name: np.concatenate([getattr(part, name).T for part in filled], axis=-1).T for name in names})
+            return cls(**filled[0]) if rows is None else cls(**filled[0]).take(rows)
+        columns = ((name, np.concatenate([part[name].T for part in filled], axis=-1)) for name in filled[0])
+        return cls(**{name: (values if rows is None else values.take(rows, -1)).T for name, values in columns})
+
+
+def rows_of(mask: Array) -> Array:
+    """`np.flatnonzero` for one dimension, without the wrappers that outweigh the work on a young tree."""
+    return mask.nonzero()[0]
 
 
 def pick(values: Array, rows: Array) -> Array:
     """`values[rows]`, several times faster for vectors."""
-    return values.take(rows) if values.ndim == 1 else values.T.take(rows, axis=-1).T
+    return values.take(rows) if values.ndim == 1 else values.T.take(rows, -1).T
+
+
+def put(values: Array, rows: Array, new: Array) -> None:
+    """`values[rows] = new` for vectors, several times faster."""
+    for axis in range(values.shape[1]):
+        values[:, axis][rows] = new[:, axis]
+
+
+def running_total(values: Array) -> Array:
+    """From (n,) to (n + 1,): the sum of all before each place."""
+    total = np.empty(len(values) + 1, np.float64 if values.dtype.kind == "f" else np.int64)
+    total[0], total[1:] = 0, values
+    return np.add.accumulate(total, out=total)
 
 
 def vectors(*components: Array) -> Array:
@@ -58,20 +80,35 @@ def hypot(x: Array, y: Array) -> Array:
 
 def expand(counts: Array) -> tuple[Array, Array]:
     """For `counts[i]` items per owner i: each item's owner, and its number within the owner."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+    first = running_total(counts)
+    owner = np.add.accumulate(np.bincount(first[1:])[:-1] if len(counts) else first[:0])
+    return owner, np.arange(len(owner)) - first.take(owner)
+
+
+def changes(keys: Array) -> Array:
+    """A mask of the first key, and of each that differs from the one before."""
+    mask = np.empty(len(keys), bool)
+    mask[:1] = True
+    np.not_equal(keys[1:], keys[:-1], out=mask[1:])
+    return mask
+
+
+def run_totals(starts: Array, weights: Array) -> Array:
+    """For each item, the total weight of its run. The mask `starts` has the first item of each run."""
+    run = starts.cumsum()
+    return np.bincount(run, weights).take(run)
 
 
 def cell_keys(points: Array, size: float, year: int) -> Array:
     """One number per cubic cell of `size` meters. The grid shifts each year, so it leaves no mark."""
-    x, y, z = np.floor(points / size + year * np.array([0.8191725, 0.6710436, 0.5497005])).astype(np.int64).T
-    return (x << 32) + (y << 16) + z
+    return dot(np.floor(points * (1 / size) + year * _DRIFT), _DIGITS)
 
 
-def sharing(keys: Array, weights: Array | None = None) -> Array:
-    """For each item, the count (or total weight) of the items with its key."""
-    _, group = np.unique(keys, return_inverse=True)
-    return np.bincount(group, weights)[group]
+def sharing(keys: Array, weights: Array) -> Array:
+    """For each item, the total weight of the items with its key."""
+    order, totals = keys.argsort(), np.empty(len(keys))
+    totals[order] = run_totals(changes(keys.take(order)), weights.take(order))
+    return totals
 
 
 def pooled(points: Array, weights: Array, size: float) -> tuple[Array, Array]:
@@ -92,14 +129,13 @@ def compass(degrees: float) -> Array:
 
 
 def dot(a: Array, b: Array) -> Array:
-    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
+    products = a * b
+    return products[..., 0] + products[..., 1] + products[..., 2]
 
 
 def cross(a: Array, b: Array) -> Array:
-    result = np.empty(np.broadcast_shapes(a.shape, b.shape), np.result_type(a, b), order="F")
-    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
-        result[..., i] = a[..., j] * b[..., k] - a[..., k] * b[..., j]
-    return result
+    ax, ay, az, bx, by, bz = a[..., 0], a[..., 1], a[..., 2], b[..., 0], b[..., 1], b[..., 2]
+    return np.array([(ay * bz - az * by).T, (az * bx - ax * bz).T, (ax * by - ay * bx).T]).T
 
 
 def norm(offsets: Array) -> Array:
@@ -109,9 +145,16 @@ def norm(offsets: Array) -> Array:
 def unit(offsets: Array) -> Array:
     """Unit vectors; one of no length becomes +Z."""
     length = norm(offsets)
+    if not len(none := rows_of(length < 1e-15)):
+        return offsets / length[:, None]
     result = offsets / np.maximum(length, 1e-15)[:, None]
-    result[np.flatnonzero(length < 1e-15)] = UP
+    result[none] = UP
     return result
+
+
+def rounding(directions: Array) -> float:
+    """A component smaller than this is a rounding error."""
+    return 1e-6 if directions.dtype == np.float32 else 1e-9
 
 
 def perpendicular(directions: Array) -> Array:
@@ -126,23 +169,24 @@ def square_to(wanted: Array, directions: Array) -> Array:
     """The unit vectors nearest to `wanted` at right angles to the unit `directions`."""
     result = wanted - directions * dot(wanted, directions)[:, None]
     length = norm(result)
-    result /= np.maximum(length, 1e-5)[:, None]
-    parallel = np.flatnonzero(length < 1e-5)
-    if len(parallel):
-        result[parallel] = perpendicular(directions[parallel])
+    if len(parallel := rows_of(length < 1e-5)):
+        result[parallel], length[parallel] = perpendicular(directions[parallel]), 1
+    result /= length[:, None]
     return result
 
 
 def turn(first: Array, second: Array, angle: Array) -> Array:
     """`first` turned by `angle` (radians, shape (n,)) toward `second`, which is square to it."""
-    return first * np.cos(angle)[:, None] + second * np.sin(angle)[:, None]
+    angle = angle.astype(first.dtype, copy=False)[:, None]
+    return first * np.cos(angle) + second * np.sin(angle)
 
 
 def inclination(directions: Array) -> Array:
     """Radians from the vertical of unit directions."""
-    return np.arccos(np.clip(directions[:, 2], -1, 1))
+    # In single precision, processors differ in the last digit, and growth would magnify that.
+    return np.arccos(directions[:, 2].clip(-1.0, 1.0), dtype=float)
 
 
 def smoothstep(low: float | Array, high: float | Array, values: Array) -> Array:
-    share = np.clip((values - low) / (high - low), 0, 1)
-    return share * share * (3 - 2 * share)
+    share = np.clip((values - low) / (high - low), 0.0, 1.0)
+    return share * share * (3.0 - 2.0 * share)

@@ -7,18 +7,23 @@ import numpy as np
 from .arrays import Array
 
 _GOLDEN = 0x9E3779B97F4A7C15
+# As arrays, which numpy need not convert at every use.
+_ROUNDS = [np.array(each, np.uint64) for each in (30, 0xBF58476D1CE4E5B9, 27, 0x94D049BB133111EB, 31)]
+_STEP, _SURPLUS_BITS = np.array(_GOLDEN, np.uint64), np.array(11, np.uint64)
 
 
-def _mix(keys: Array) -> Array:
-    """The SplitMix64 finaliser."""
-    keys = (keys ^ (keys >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    keys = (keys ^ (keys >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return keys ^ (keys >> np.uint64(31))
+def _mixed(keys: Array) -> Array:
+    """The SplitMix64 finalizer, in place."""
+    keys ^= keys >> _ROUNDS[0]
+    keys *= _ROUNDS[1]
+    keys ^= keys >> _ROUNDS[2]
+    keys *= _ROUNDS[3]
+    keys ^= keys >> _ROUNDS[4]
+    return keys
 
 
 def _bits(lineage: Array, purpose: str, year: int) -> Array:
-    salt = (zlib.crc32(purpose.encode()) + (year << 32)) * _GOLDEN % 2**64
-    return _mix(lineage + np.uint64(salt))
+    return _mixed(lineage + np.array((zlib.crc32(purpose.encode()) + (year << 32)) * _GOLDEN % 2**64, np.uint64))
 
 
 def founder(seed: int) -> Array:
@@ -28,19 +33,18 @@ def founder(seed: int) -> Array:
 
 def descend(lineage: Array, slot: Array) -> Array:
     """The lineage of each mother's daughter number `slot`."""
-    return _mix(lineage + (slot.astype(np.uint64) + np.uint64(1)) * np.uint64(_GOLDEN))
+    return _mixed(lineage + (slot.astype(np.uint64) * _STEP + _STEP))
 
 
 def uniform(lineage: Array, purpose: str, year: int = 0) -> Array:
     """One draw from [0, 1) per lineage; other purposes and years draw independently."""
-    return (_bits(lineage, purpose, year) >> np.uint64(11)).view(np.int64) * 2.0**-53
+    return (_bits(lineage, purpose, year) >> _SURPLUS_BITS).view(np.int64) * 2.0**-53
 
 
 def normal(lineage: Array, purpose: str, year: int = 0) -> Array:
     """Bell-shaped draws of mean 0 and deviation 1. As a sum of four, they stay within 3.5."""
     parts = _bits(lineage, purpose, year).view(np.uint16).reshape(-1, 4)
-    total = parts[:, 0].astype(np.int32) + parts[:, 1] + parts[:, 2] + parts[:, 3]
-    return (total - 2 * 65535) * (3**0.5 / 65536)
+    return (np.add.reduce(parts.astype(np.float32, order="F"), 1).astype(float) - 2.0 * 65535) * (3**0.5 / 65536)
 
 
 def scatter(lineage: Array, purpose: str) -> Array:

@@ -9,7 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from .arrays import Array, Table, norm, pick
+from .arrays import Array, Table, norm, pick, running_total
 
 
 class Kind(IntEnum):
@@ -55,13 +55,12 @@ class Branchwork(Table):
 
     def carried(self, values: Array) -> Array:
         """For each shoot, the sum of `values` (n,) over it and all it carries."""
-        running = np.zeros(len(values) + 1, np.result_type(values, np.int64))
-        np.cumsum(values, out=running[1:])
+        running = running_total(values)
         return running.take(self.end) - running[:-1]
 
     def inherited(self, values: Array) -> Array:
         """For each shoot, the sum of `values` (n,) over it and its ancestors."""
-        return np.cumsum(values - np.bincount(self.end, values, len(values) + 1)[:-1])
+        return np.add.accumulate(values - np.bincount(self.end, values, len(values) + 1)[:-1])
 
     def accumulated(self, steps: Array) -> Array:
         """At each shoot's start, the total of a quantity that rises evenly by `steps` (n,) along each shoot."""
@@ -77,7 +76,7 @@ class Branchwork(Table):
     def along(self, rows: Array, place: Array) -> Array:
         """Points on shoots, shape (len(rows), 3). Place 1 gives the tip exactly."""
         tip = pick(self.tip, rows)
-        return tip - (tip - pick(self.start, rows)) * (1 - place)[:, None]
+        return tip - (tip - pick(self.start, rows)) * (1.0 - place)[:, None]
 
 
 @dataclass

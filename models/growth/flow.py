@@ -15,19 +15,32 @@ _TOLERANCE = 1e-6
 
 def fill(buds: Buds, species: Species) -> Array:
     """Add a year's flow to each bud's store; returns a mask of those that can fork."""
-    rate = np.where(buds.kind >= Kind.SHORT, 0, buds.flow)
-    full = np.full(len(buds), 1 - _TOLERANCE)
-    reproductive = buds.kind == Kind.R
-    if reproductive.any():
+    rate = buds.flow * (buds.kind < Kind.SHORT)
+    full: Array | float = 1 - _TOLERANCE
+    if species.stem.rule == "five-fork":
+        reproductive = buds.kind == Kind.R
         rate = np.where(reproductive, five_fork.reproductive_rate(buds, species), rate)
         # These fork in the year nearest to when they are due, so 2.08 years are mostly 2.
         full -= reproductive * rate / 2
     # A tip that something else holds back does not save up for several forks.
-    buds.store = np.where(buds.store >= full, buds.store, buds.store + rate)
-    return (buds.store >= full) & (rate > 0)
+    buds.store += rate * (buds.store < full)
+    return (buds.store >= full) & (rate > 0.0)
 
 
-def ratio(mothers: Buds, species: Species, year: int) -> Array:
+def share(born: Buds, mothers: Buds, mother: Array, species: Species, year: int) -> None:
+    """Give side daughters f times their mother's flow, and split her surplus 1 : f."""
+    flow, surplus = species.flow, born.store - 1.0
+    if flow.ratio == 1 and not (flow.decline_years or flow.separate_axis):
+        born.store = surplus  # none, except on a reproductive shoot
+        return
+    weight = np.where(born.follows, 1.0, _ratio(mothers, species, year).take(mother)) * (born.kind < Kind.SHORT)
+    total = np.maximum(np.bincount(mother, weight), 1.0).take(mother)
+    born.flow = born.flow * weight
+    # A reproductive shoot's store is a clock: shared out, it would lengthen the mean interval.
+    born.store = np.where(born.kind == Kind.R, surplus, np.maximum(surplus, 0.0) * weight / total)
+
+
+def _ratio(mothers: Buds, species: Species, year: int) -> Array:
     """The flow ratio f at each mother's fork."""
     flow = species.flow
     value = flow.ratio
@@ -41,13 +54,3 @@ def ratio(mothers: Buds, species: Species, year: int) -> Array:
     ratios = 1 + (ratios - 1) * second_phase_share(mothers, species)
     ratios[(mothers.kind == Kind.R) | (tiered & (mothers.rank == Rank.LEADER))] = 1
     return ratios
-
-
-def share(born: Buds, mother: Array, ratios: Array) -> None:
-    """Give side daughters f times their mother's flow, and split her surplus 1 : f."""
-    weight = np.where(born.follows, 1, ratios[mother]) * (born.kind < Kind.SHORT)
-    total = np.maximum(np.bincount(mother, weight), 1)[mother]
-    born.flow = born.flow * weight
-    surplus = born.store - 1
-    # A reproductive shoot's store is a clock: shared out, it would lengthen the mean interval.
-    born.store = np.where(born.kind == Kind.R, surplus, np.maximum(surplus, 0) * weight / total)

@@ -5,7 +5,7 @@ from dataclasses import fields
 import numpy as np
 
 from .. import chance, limits, rules
-from ..arrays import UP, Array, pick, square_to
+from ..arrays import UP, Array, pick, rows_of, square_to
 from ..parameters import Species
 from ..parameters.direction import Cut
 from ..rules.buds import Buds, Rank
@@ -14,7 +14,7 @@ from ..skeleton import Branchwork, Kind, Skeleton
 from . import crown, flow, interference, reach, sag, shedding, sprouts, tropism
 from .confinement import Confinement
 from .guide import Guide
-from .light import OPEN_SKY, Shade, shoot_area
+from .light import OPEN_SKY, Shade, response, shoot_area
 from .shoots import Shoots, radius
 
 
@@ -53,35 +53,33 @@ class Plant:
         self._shoot_years += len(self.shoots)
         limits.check(self._shoot_years, limits.SHOOT_YEARS, "shoot-years")
 
-        leaders = pick(self.shoots.tip, self.buds.row[self.buds.rank == Rank.LEADER])
+        shoots, buds = self.shoots, self.buds
+        tips = pick(shoots.tip, buds.row)
         # Reiterated leaders come later, and head crowns of their own.
-        if len(leaders) and (year <= reach.leader_years(species) + 1 or self._guide):
-            self._apex = leaders[np.argmax(leaders[:, 2])]
-        woken = self._sprouts()
-        if shade := self._shade():
-            light, toward = shade.at(pick(self.shoots.tip, np.concatenate([self.buds.row, woken.row])))
-            self.buds.light, woken.light = np.split(light, [len(self.buds)])
-            self.buds.toward_light, woken.toward_light = np.split(toward, [len(self.buds)])
-            woken = woken.take(woken.light > 1.5 * species.shedding.threshold)
-        crown.keep_top(self.buds, self.shoots.tip[:, 2][self.buds.row], species)
-        growing = flow.fill(self.buds, species)
-        enclosure = self.confinement.enclosure(self.shoots.tip) if species.light.enabled else 0.0
-        living = shedding.surviving(self.shoots, self.buds, species, year, enclosure)
+        if year <= reach.leader_years(species) + 1 or self._guide:
+            leaders = tips[buds.rank == Rank.LEADER]
+            self._apex = leaders[leaders[:, 2].argmax()] if len(leaders) else self._apex
+        woken = self._light(tips)
+        crown.keep_top(buds, tips[:, 2], species)
+        growing = flow.fill(buds, species)
+        enclosure = self.confinement.enclosure(shoots.tip) if species.light.enabled else 0.0
+        living = shedding.surviving(shoots, buds, tips, species, year, enclosure)
         if species.cuts:
-            living = np.where(self.buds.kind == Kind.STUMP, self.shoots.wakes[self.buds.row] >= year, living)
-        growing &= living & ~crown.dwindled(self.buds, species)
+            living = np.where(buds.kind == Kind.STUMP, shoots.wakes[buds.row] >= year, living)
+        growing &= living
+        crown.hold_dwindled(growing, buds, species)
         if species.interference.radius:
-            asked = self.buds.row[growing]
-            growing[growing] = ~interference.crowded(self.shoots, self.buds.row, asked, species.interference.radius)
+            growing[growing] = ~interference.crowded(shoots, buds.row, buds.row[growing], species.interference.radius)
 
-        mothers = self.buds.take(growing)
-        born, mother = self._daughters(mothers)
-        barren = np.bincount(mother, minlength=len(mothers)) == 0
-        self.buds.barren_years[growing] += barren
+        forking = rows_of(growing)
+        born, mother = self._daughters(buds.take(forking), pick(tips, forking), woken)
+        barren = forking[np.bincount(mother, None, len(forking)) == 0]
+        buds.barren_years[barren] += 1
         # A fork that has dwindled to nothing stays as a tip; a cluster's short shoots die.
         spur_years = species.cluster.spur_years if species.stem.rule == "cluster" else year
-        living[growing] = barren & (mothers.barren_years < spur_years)
-        self._rebuild(self.buds.take(living), born, woken)
+        living &= ~growing
+        living[barren] = buds.barren_years.take(barren) <= spur_years
+        self._rebuild(rows_of(living), born, len(mother))
 
         self.shoots.thicken(self.buds, species)
         if sag.due(self.shoots, year):
@@ -90,7 +88,7 @@ class Plant:
             if self.confinement.active:
                 self._remove(self.confinement.intruding(self.shoots, self.buds, species))
         if species.gravity.ground:
-            self._remove(np.flatnonzero(self.shoots.tip[1:, 2] < 0) + 1)
+            self._remove(rows_of(self.shoots.tip[1:, 2] < 0.0) + 1)
         self._prune()
 
     def leaves(self) -> tuple[Array, Array]:
@@ -101,97 +99,105 @@ class Plant:
         """The tree as it stands."""
         shoots = self.shoots
         radius0, radius1 = shoots.radii(self.species.wood)
-        if shade := self._shade():
+        if shade := self._shade(pick(shoots.tip, self.buds.row)):
             light, toward_light = shade.at(shoots.tip)
         else:
             light, toward_light = np.ones(len(shoots), np.float32), np.tile(np.float32(OPEN_SKY * UP), (len(shoots), 1))
         shared = {field.name: getattr(shoots, field.name).copy("K") for field in fields(Branchwork)}
         return Skeleton(**shared, radius0=radius0, radius1=radius1, light=light, toward_light=toward_light)
 
-    def _shade(self) -> Shade | None:
+    def _shade(self, tips: Array) -> Shade | None:
+        """`tips` is where the buds are."""
         light = self.species.light
-        if not (light.enabled and len(self.buds)):
+        if not (light.enabled and len(tips)):
             return None
-        points, area = self.leaves()
-        top = float(points[:, 2].max())
-        others, their_area = self.confinement.shading(points)
+        points, area = tips, shoot_area(self.buds.length, light)
+        others, their_area = self.confinement.shading(tips)
         if len(others):
-            points, area = np.concatenate([points, others]), np.concatenate([area, their_area])
-        return Shade(points, area, top, light, self.year + self.species.seed % 97)
+            points, area = np.concatenate([tips.T, others.T], axis=1).T, np.concatenate([area, their_area])
+        return Shade(points, area, float(tips[:, 2].max()), light, self.year + self.species.seed % 97)
 
-    def _daughters(self, mothers: Buds) -> tuple[Buds, Array]:
-        """This year's daughters, and the index of each one's mother."""
-        species, year = self.species, self.year
-        if species.gravity.sag:
-            mothers.direction = self.shoots.directions(mothers.row)
+    def _light(self, tips: Array) -> Buds | None:
+        """Give the buds this year's light. Returns the sprouts from resting buds that have enough to wake."""
+        species, buds, count = self.species, self.buds, len(tips)
+        waking = sprouts.waking(self.shoots, self.year)
+        if shade := self._shade(tips):
+            light, toward = shade.at(pick(self.shoots.tip, waking), count)
+            buds.light, buds.toward_light = light[:count], toward[:count]
+            buds.lit = response(buds.light, species.light)
+            enough = rows_of(light[count:] > 1.5 * species.shedding.threshold)
+            waking = waking.take(enough)
+        if not len(waking):
+            return None
+        woken = sprouts.sprout(self.shoots, waking, buds.direction.dtype, species, self.year)
+        if shade:
+            woken.light, woken.toward_light = light.take(count + enough), pick(toward, count + enough)
+        return woken
+
+    def _daughters(self, mothers: Buds, tips: Array, woken: Buds | None) -> tuple[Buds, Array]:
+        """This year's daughters followed by the sprouts, and the index of each daughter's mother."""
+        species, year, shoots = self.species, self.year, self.shoots
         mothers.opening = square_to(mothers.opening, mothers.direction)
         born = rules.branch(mothers, species, year)
-        if species.light.enabled:
-            born = born.take(crown.thin(born, species))
-        index = np.empty(len(self.shoots), np.int64)
+        index = np.empty(len(shoots), np.int64)
         index[mothers.row] = np.arange(len(mothers))
-        mother = index[born.row]
-        flow.share(born, mother, flow.ratio(mothers, species, year))
-        tips = pick(self.shoots.tip, mothers.row)
-        crown.assign_ranks(born, mothers, mother, tips, species, year)
+        mother = source = index.take(born.row)
+        flow.share(born, mothers, mother, species, year)
+        crown.assign_ranks(born, mother, tips, species, year)
         if self._guide:
             self._guide.promote(born)
         tropism.steer(born, mothers, mother, species)
-        reach.extend(born, tips[:, 2][mother], self._room(mothers, tips)[mother], species, year)
+
+        luck, rank = mothers.luck, mothers.rank
+        if woken:
+            born, source = Buds.join([born, woken]), np.concatenate([mother, len(tips) + np.arange(len(woken))])
+            tips = np.concatenate([tips.T, pick(shoots.tip, woken.row).T], axis=1).T
+            luck, rank = np.concatenate([luck, woken.luck]), np.concatenate([rank, woken.rank])
+        rooms = reach.room(tips, luck, rank, self._apex, species, year)
+        reach.extend(born, tips[:, 2].take(source), rooms.take(source), species, year)
+        if woken:
+            # Every shoot starts on its mother's center line, and these have her wood to cross.
+            born.length[len(mother) :] += radius(shoots.pipes.take(woken.row), species.wood)
         if self._guide:
-            self._guide.aim(born, self.shoots.along(born.row, born.place))
+            self._guide.aim(born, shoots.along(born.row, born.place))
         if not self.confinement.active:
             return born, mother
-        fits = self.confinement.confine(born, self.shoots.along(born.row, born.place), year)
-        return born.take(fits), mother[fits]
+        fits = self.confinement.confine(born, shoots.along(born.row, born.place), year)
+        return born.take(fits), mother[fits[: len(mother)]]
 
-    def _room(self, buds: Buds, points: Array) -> Array:
-        return reach.room(buds, points, self._apex, self.species, self.year)
+    def _rebuild(self, resting: Array, born: Buds, daughters: int) -> None:
+        """Keep the buds `resting`, add the new shoots, and drop every branch that is left without a bud.
 
-    def _sprouts(self) -> Buds:
-        shoots, species = self.shoots, self.species
-        woken = sprouts.waking(shoots, species, self.year)
-        if woken is None:
-            return self.buds.take(self.buds.row[:0])
-        tips = pick(shoots.tip, woken.row)
-        reach.extend(woken, tips[:, 2], self._room(woken, tips), species, self.year)
-        # Every shoot starts on its mother's center line, and this one has her wood to cross.
-        woken.length += radius(shoots.pipes[woken.row], species.wood)
-        if self.confinement.active:
-            return woken.take(self.confinement.confine(woken, shoots.along(woken.row, woken.place), self.year))
-        return woken
-
-    def _rebuild(self, resting: Buds, born: Buds, woken: Buds) -> None:
-        """Add the new shoots, and drop every branch that is left without a bud."""
-        keep = shedding.remaining(self.shoots, np.concatenate([resting.row, born.row]), self.species, self.year)
-        if len(woken):
-            born = Buds.join([born, woken.take(keep[woken.row] & self.shoots.alive[woken.row])])
-        if (np.diff(born.row) < 0).any():
-            born = born.take(np.argsort(born.row, kind="stable"))
-        new = Shoots.of(born, self.shoots.along(born.row, born.place), self.species, self.year)
+        Those of `born` after the first `daughters` are sprouts, which do not keep a branch alive.
+        """
+        shoots, buds = self.shoots, self.buds
+        bearing = np.concatenate([buds.row.take(resting), born.row[:daughters]])
+        keep = shedding.remaining(shoots, bearing, self.species, self.year)
+        order = rows_of((keep & shoots.alive).take(born.row))
+        order = order.take(born.row.take(order).argsort(kind="stable"))
+        new = Shoots.of(born, shoots.along(born.row, born.place), self.species, self.year)
         limits.check(np.abs(new.tip).max(initial=0), limits.EXTENT, "meters", "lower the age or the length ratios")
-        self.shoots, moved, born.row = self.shoots.spliced(keep, new)
-        resting.row = moved[resting.row]
-        buds = Buds.join([resting, born])
-        self.buds = buds.take(np.argsort(buds.row, kind="stable")) if len(resting) and len(born) else buds
+        self.shoots, moved, rows = shoots.spliced(keep, new, order)
+        rows = np.concatenate([moved.take(bearing[: len(resting)]), rows])
+        by_row = rows.argsort(kind="stable")
+        self.buds = Buds.join([buds, born], np.concatenate([resting, len(buds) + order]).take(by_row))
+        self.buds.row = rows.take(by_row)
 
     def _remove(self, rows: Array) -> None:
         """Drop these shoots and all they carry, leaving no stub."""
         if len(rows):
             self.shoots.pipes[rows] = 1
-            none = self.buds.take(rows[:0])
-            self._rebuild(self.buds.take(~self.shoots.beyond(rows)[self.buds.row]), none, none.take(rows[:0]))
+            self._rebuild(rows_of(~self.shoots.beyond(rows).take(self.buds.row)), self.buds.take(rows[:0]), 0)
 
     def _prune(self) -> None:
         for cut in self.species.cuts:
             if cut.year != self.year:
                 continue
-            for row in np.flatnonzero((self.shoots.lineage == np.uint64(cut.lineage)) & self.shoots.alive).tolist():
-                buds = Buds.join(
-                    [self.buds.take(self.buds.row != row), sprouts.saw(self.shoots, row, cut, self.species)]
-                )
+            for row in rows_of((self.shoots.lineage == np.uint64(cut.lineage)) & self.shoots.alive).tolist():
+                stump = sprouts.saw(self.shoots, row, cut, self.buds.direction.dtype, self.species)
+                buds = Buds.join([self.buds.take(self.buds.row != row), stump])
                 self.buds = buds.take(np.argsort(buds.row, kind="stable"))
-                self._remove(np.flatnonzero(self.shoots.parent == row))
+                self._remove(rows_of(self.shoots.parent == row))
                 self._made.add(cut)
 
 
@@ -206,6 +212,9 @@ def _seedling(species: Species) -> Buds:
     buds = Buds.fresh(np.full(1, -1), lineage, direction, opening, stem.length)
     if species.variation.amount:
         buds.opening = buds.around(2 * np.pi * chance.uniform(lineage, "compass"))
+    if species.variation.amount and species.crown.enabled:
+        # Only the papers' own trees need double precision, in which angles take several times as long.
+        buds.direction, buds.opening = direction.astype(np.float32), buds.opening.astype(np.float32)
     if stem.rule == "five-fork":
         buds.kind[:] = Kind[species.five_fork.first_type]
     if species.crown.enabled:

@@ -1,14 +1,14 @@
 """How far shoots grow: slower with age, in shade, and as a limb nears the reach that the top allows it."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
 
 from .. import chance
-from ..arrays import Array, compass, dot, hypot, unit, vectors
+from ..arrays import Array, compass, dot, rows_of, unit, vectors
 from ..parameters import Species
 from ..rules.buds import SHORTEST, Buds, Rank
-from .light import response
 
 # Limbs slow over this outer share of their reach.
 _BRAKING = 0.3
@@ -34,8 +34,9 @@ def stature(species: Species) -> tuple[float, float]:
 def top(species: Species, year: int) -> float:
     """The height in meters that the tree should have: each year closes a share of the gap to the final one."""
     crown, height = species.crown, stature(species)[0]
-    years = float(np.minimum(np.arange(1, year + 2) / crown.youth, 1).sum())
-    return height * -float(np.expm1(-years * crown.pace * species.stem.length / height))
+    young = min(int(crown.youth), year + 1)  # years below the full pace, which they near evenly
+    years = young * (young + 1) / (2 * crown.youth) + year + 1 - young
+    return height * -math.expm1(-years * crown.pace * species.stem.length / height)
 
 
 def leaning(species: Species) -> Array:
@@ -65,58 +66,66 @@ def _waves(seed: int) -> Array:
 def lobes(directions: Array, seed: int, unevenness: float) -> Array:
     """A factor on the reach in each direction from the crown's heart: the winds and soil of this tree's site."""
     waves = _waves(seed)
-    ripples = np.sin(dot(waves[:, None], directions) + waves[:, 3:]).sum(axis=0)
-    return np.maximum(1 + unevenness * 0.68 * (2 / _WAVES) ** 0.5 * ripples, 0.3)
+    phases = np.einsum("wc,cn->wn", waves[:, :3], directions.T)
+    phases += waves[:, 3:]
+    ripples = np.add.reduce(np.sin(phases, out=phases))
+    return np.maximum(1.0 + unevenness * 0.68 * (2 / _WAVES) ** 0.5 * ripples, 0.3)
 
 
-def room(buds: Buds, points: Array, apex: Array, species: Species, year: int) -> Array:
+def room(points: Array, luck: Array, rank: Array, apex: Array, species: Species, year: int) -> Array:
     """How far inside its reach each bud at `points` (n, 3) is: 1 at the crown's heart, 0 at its edge.
 
     The crown is centered on the line from the base to `apex` (3,), where the leader ends or last ended.
     """
     crown, (height, spread) = species.crown, stature(species)
     if not crown.enabled:
-        return np.ones(len(buds))
+        return np.ones(len(points), np.float32)
     apex_x, apex_y, apex_z = apex.tolist()
     present = max(top(species, year), apex_z)
     waist = present * (crown.widest + 0.5 * species.setting * (1 - crown.widest))
     x, y, z = points.astype(np.float32).T
-    along = np.clip(z / max(apex_z, 1e-3), 0, 1)
-    x, y = x - along * apex_x, y - along * apex_y
+    along = (z / max(apex_z, 1e-3)).clip(0.0, 1.0)
+    x, y, rise = x - along * apex_x, y - along * apex_y, z - waist
     if species.lean.sun or species.lean.wind:
         push_x, push_y, _ = leaning(species).tolist()
-        shift = np.maximum(z - apex_z, 0) + 0.3 * present
+        shift = np.maximum(z - apex_z, 0.0) + 0.3 * present
         x, y = x - push_x * shift, y - push_y * shift
-    favor = buds.luck * lobes(
-        unit(vectors(x / spread, y / spread, 2 * (z - waist) / height)), species.seed, crown.unevenness
-    )
-    out = hypot(x, y) / (spread * (present / height) ** 1.15 * favor)
+    favor = luck * lobes(unit(vectors(x, y, rise * (2 * spread / height))), species.seed, crown.unevenness)
+    out = (x * x + y * y) / (spread * (present / height) ** 1.15 * favor) ** 2
     # While there is a leader, the top is where the leader is.
-    rise = (z - waist) / (favor**0.8 if year > leader_years(species) else 1)
+    if year > leader_years(species):
+        rise /= _power(favor, 0.8)
     # Twigs may hang as low as they like.
-    below = np.minimum(rise, 0) / (1.2 * waist) * (buds.rank != Rank.TWIG)
-    above = np.maximum(rise, 0) / (present - waist)
+    below = np.minimum(rise, 0.0) / (1.2 * waist) * (rank != Rank.TWIG)
+    above = np.maximum(rise, 0.0) / (present - waist)
     fullness = crown.fullness + 0.4 * species.setting
-    return 1 - (hypot(out, below) ** fullness + above**fullness) ** (1 / fullness)
+    return 1.0 - _power(_power(out + below**2, fullness / 2) + _power(above, fullness), 1 / fullness)
+
+
+def _power(values: Array, exponent: float) -> Array:
+    """In single precision numpy's own is slow, and its last digit differs between processors."""
+    return np.exp(np.maximum(exponent * np.log(values + 1e-30), -60.0))
 
 
 def extend(born: Buds, heights: Array, rooms: Array, species: Species, year: int) -> None:
     """Set each daughter's length from her vigor, her height in meters and her `room`."""
     crown, variation = species.crown, species.variation
-    pace = np.exp(born.varied(0.0, variation.amount * variation.length, "length"))
-    if species.light.enabled:
-        pace *= np.where(born.rank == Rank.LEADER, 1, 0.4 + 0.6 * response(born.light, species.light))
-    if species.lean.sun or species.lean.wind:
-        pace *= 1 + dot(born.direction, leaning(species))
+    leaders, pace = rows_of(born.rank == Rank.LEADER), 0.4 + 0.6 * born.lit
+    pace[leaders] = 1
     if crown.enabled:
-        left = 1 - top(species, year) / stature(species)[0]
-        free = rooms / _BRAKING
-        limb = crown.pace * crown.limb_pace * (0.3 + 0.7 * left) * np.clip(free + 0.45, _SLOWEST_LIMB, 1)
+        height = stature(species)[0]
+        left, youth = 1 - top(species, year) / height, min((year + 1) / crown.youth, 1)
+        free, limbs = rooms / _BRAKING, rows_of(born.rank == Rank.LIMB)
         # Twigs slow less than limbs, so an old crown ends in bushy clumps and not in spikes.
-        twig = crown.twig_pace * (0.6 + 0.4 * left) * np.clip(free + 1, _SLOWEST_TWIG, 1)
+        slowed = youth * crown.twig_pace * (0.6 + 0.4 * left) * (free + 1.0).clip(_SLOWEST_TWIG, 1.0)
+        limb_pace = youth * crown.pace * crown.limb_pace * (0.3 + 0.7 * left)
+        slowed[limbs] = limb_pace * (free.take(limbs) + 0.45).clip(_SLOWEST_LIMB, 1.0)
         # A leader that starts late or high, by reiteration, has only the same height to reach.
-        leader = crown.pace * np.maximum(1 - heights / stature(species)[0], _SLOWEST_LIMB)
-        pace *= np.where(born.rank == Rank.TWIG, twig, np.where(born.rank == Rank.LIMB, limb, leader)) * min(
-            (year + 1) / crown.youth, 1
-        )
-    born.length = np.maximum(born.vigor * pace, SHORTEST)
+        slowed[leaders] = youth * crown.pace * np.maximum(1.0 - heights.take(leaders) / height, _SLOWEST_LIMB)
+        pace *= slowed
+    length: Array = born.vigor * pace
+    if deviation := variation.amount * variation.length:
+        length *= np.exp(deviation * chance.normal(born.lineage, "length"))
+    if species.lean.sun or species.lean.wind:
+        length *= 1.0 + dot(born.direction, leaning(species))
+    born.length = np.maximum(length, SHORTEST)

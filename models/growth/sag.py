@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import hypot
+from ..arrays import hypot, pick, rows_of, unit, vectors
 from ..parameters import Species
 from ..rules.buds import Buds
 from .light import shoot_area
@@ -26,15 +26,15 @@ def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
     section = radius(shoots.pipes, species.wood) ** 2
     mass = _WOOD_DENSITY * np.pi * section * length
     mass[buds.row] += _LEAF_WEIGHT * shoot_area(buds.length, species.light)
-    load = shoots.carried(mass)
-    added = np.maximum(load - shoots.load, 0)
+    load = np.maximum(shoots.carried(mass), 1e-12)
+    added = np.maximum(load - shoots.load, 0.0)
     shoots.load = np.maximum(shoots.load, load, dtype=np.float32)
     # Wind loads even upright wood, though less in a forest. Summed from the tips, this moment never grows toward them.
     upright = (z / length) ** 2
     wind = 0.4 * (1 - 0.55 * species.setting)
-    moment = _GRAVITY * shoots.carried((load - mass / 2) * length * (1 - (1 - wind) * upright))
-    needed = 4 / np.pi * moment / (species.gravity.strength * 1e6)  # the radius cubed
-    weak = np.flatnonzero(needed > section * np.sqrt(section))
+    moment = _GRAVITY * shoots.carried((load - 0.5 * mass) * length * (1.0 - (1 - wind) * upright))
+    needed = moment * (4 / np.pi / (species.gravity.strength * 1e6))  # the radius cubed
+    weak = rows_of(needed > section * np.sqrt(section))
     needed = np.cbrt(needed[weak])
     section[weak] = needed**2
     shoots.pipes[weak] = (needed / species.wood.twig_radius) ** species.wood.pipe_exponent
@@ -42,7 +42,7 @@ def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
     levers = []
     for start, run in ((shoots.start[:, 0], x), (shoots.start[:, 1], y)):
         # Measured from a third of the way along, the mean moment of a shoot's own even weight is exact.
-        levers.append(shoots.carried(mass * (start + run / 2)) / np.maximum(load, 1e-12) - (start + run / 3))
+        levers.append(shoots.carried(mass * (start + 0.5 * run)) / load - (start + run / 3.0))
     give = _GRAVITY * added * length / (species.gravity.stiffness * 1e9 * np.pi / 4 * section**2)
     # Reaction wood keeps the leader, and in part any limb, from bowing.
     give *= np.array([0, 1 - species.gravity.righting, 1]).take(shoots.rank) * (1 - (z > 0) * upright**2)
@@ -53,9 +53,9 @@ def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
     inward = np.maximum(-z * (tilt_x * x + tilt_y * y), 0)
     ease = 1 / (1 + inward / np.maximum(x * x + y * y, 1e-18))
     tilt_x, tilt_y = tilt_x * ease, tilt_y * ease
-    turned = x + tilt_x * z, y + tilt_y * z, z - tilt_x * x - tilt_y * y
-    scale = length / np.sqrt(turned[0] ** 2 + turned[1] ** 2 + turned[2] ** 2)
-    for axis, component in enumerate(turned):
-        run = component * scale
+    turned = unit(vectors(x + tilt_x * z, y + tilt_y * z, z - tilt_x * x - tilt_y * y))
+    buds.direction = pick(turned, buds.row).astype(buds.direction.dtype)
+    for axis in range(3):
+        run = turned[:, axis] * length
         shoots.start[:, axis] = shoots.accumulated(run)
         shoots.tip[:, axis] = shoots.start[:, axis] + run

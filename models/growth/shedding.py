@@ -3,9 +3,10 @@
 import numpy as np
 
 from .. import chance
-from ..arrays import Array, cell_keys, pick, sharing
+from ..arrays import Array, cell_keys, changes, rows_of, run_totals
 from ..parameters import Species
 from ..rules.buds import Buds, Rank
+from ..skeleton import ALIVE
 from . import reach
 from .light import shoot_area
 from .shoots import Shoots, radius
@@ -14,79 +15,93 @@ _THINNEST_STUB = 0.004  # meters; thinner wood rots away at once
 _LIFT_CHANCE = 0.4  # per year, for a limb on the bole
 
 
-def surviving(shoots: Shoots, buds: Buds, species: Species, year: int, enclosure: float) -> Array:
-    """A mask of the buds on no shed branch. Neighbors (`enclosure`, 0 to 1) clear a bole as a forest does."""
-    shedding, light = species.shedding, species.light
-    height = float(shoots.tip[:, 2].max())
+def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: int, enclosure: float) -> Array:
+    """A mask of the buds at `tips` that are on no shed branch. An `enclosure` (0 to 1) clears a bole like a forest."""
+    shedding, light, count = species.shedding, species.light, len(buds)
+    heights, height = tips[:, 2], float(shoots.tip[:, 2].max())
     bole = max(min(shedding.bole, 0.3 * height), 0.5 * max(species.setting, enclosure) * height)
+    shy = species.crown.enabled and shedding.shyness and count > 20 * shedding.boughs
+    if not (light.enabled or shy or bole > 0 or shedding.breakage or species.gravity.ground):
+        return np.ones(count, bool)
+
+    # Buds are in the order of their rows, so each shoot carries one run of them.
+    before = shoots.marked_before(buds.row)
+    carried = before.take(shoots.end) - before[:-1]
+    # The bole, leaders, the highest tip and whatever carries half the crown are safe, so no tree dies.
+    vital = buds.row[buds.rank == Rank.LEADER]
+    vital = vital if len(vital) else buds.row[[heights.argmax()]]
+    spine = shoots.leading(vital)
+    trunk = spine | (carried > count // 2) | ((shoots.rank == Rank.LEADER) & (shoots.start[:, 2] < 2 * bole))
+
+    def unlucky(rows: Array, purpose: str, chances: Array | float) -> Array:
+        return rows[chance.uniform(shoots.lineage.take(rows), purpose, year) < chances]
+
     lost = np.zeros(len(shoots), bool)
     if light.enabled:
-        profit = -shedding.threshold * shedding.upkeep * light.shoot_area * 1e-4 * shoots.length * shoots.alive
+        profit = (-shedding.threshold * shedding.upkeep * light.shoot_area * 1e-4) * shoots.living_length
         profit[buds.row] += shoot_area(buds.length, light) * (buds.light - shedding.threshold)
         lost = shoots.carried(profit) < -1e-9
-    shy = species.crown.enabled and shedding.shyness and len(buds) > 20 * shedding.boughs
-    if not (lost.any() or shy or bole > 0 or shedding.breakage or species.gravity.ground):
-        return np.ones(len(buds), bool)
-
-    # The bole, leaders, the highest tip and whatever carries half the crown are safe, so no tree dies.
-    vital = buds.rank == Rank.LEADER
-    vital[np.argmax(shoots.tip[:, 2][buds.row])] |= not vital.any()
-    weight = np.zeros(len(shoots))
-    weight[buds.row] = 1 + vital * len(buds)
-    carried = shoots.carried(weight)
-    trunk = (carried > len(buds) / 2) | ((shoots.rank == Rank.LEADER) & (shoots.start[:, 2] < 2 * bole))
     if bole > 0:
-        low = np.flatnonzero(trunk[shoots.parent] & (shoots.start[:, 2] < bole) & (carried < len(buds) / 3))
-        lost[low] |= chance.uniform(shoots.lineage[low], "lift", year) < _LIFT_CHANCE
+        low = rows_of(shoots.start[:, 2] < bole)
+        low = low[trunk.take(shoots.parent.take(low)) & (carried.take(low) < count / 3)]
+        lost[unlucky(low, "lift", _LIFT_CHANCE)] = True
     if enclosure:
         # Under a closed canopy, twigs that hang from higher limbs go too.
-        under = buds.row[shoots.tip[buds.row, 2] < 0.4 * enclosure * height]
-        lost[under] |= chance.uniform(shoots.lineage[under], "lift", year) < 2 * _LIFT_CHANCE
-    if shedding.breakage:
-        limbs = np.flatnonzero(~shoots.follows & (carried > 20) & (carried < len(buds) / 8))
-        lost[limbs] |= chance.uniform(shoots.lineage[limbs], "break", year) < shedding.breakage
+        lost[unlucky(buds.row[heights < 0.4 * enclosure * height], "lift", 2 * _LIFT_CHANCE)] = True
+    if shedding.breakage and count > 8 * 20:
+        limbs = rows_of(~shoots.follows & (carried > 20))
+        lost[unlucky(limbs[carried.take(limbs) < count / 8], "break", shedding.breakage)] = True
     if shy:
+        small = carried <= count // shedding.boughs
+        boughs = before.take(rows_of(small & ~small.take(shoots.parent)))
+        strangers = _among_strangers(cell_keys(tips, shedding.sway * reach.top(species, year), year), boughs)
+        touching = rows_of(strangers > 0.0)
         # In a sparse crown, where light gets in, boughs do not touch; in a forest they hardly sway.
-        exposure = shedding.shyness * (1 - 0.85 * species.setting) * np.minimum(2.5 * (1 - buds.light), 1)
-        rubbing = exposure * _among_strangers(shoots, buds, species, year)
-        lost[buds.row] |= chance.uniform(buds.lineage, "rubbed", year) < rubbing
+        exposure = np.minimum(2.5 * (1.0 - buds.light.take(touching)), 1.0) * strangers.take(touching)
+        exposure *= shedding.shyness * (1 - 0.85 * species.setting)
+        lost[unlucky(buds.row.take(touching), "rubbed", exposure)] = True
     if species.gravity.ground:
         # Not every tip is browsed to the same line, and a limb that sags far below it goes too.
         line = min(species.gravity.clearance, 0.15 * height)
-        lost[buds.row] |= shoots.tip[buds.row, 2] < line * (0.6 + 0.8 * chance.uniform(buds.lineage, "browsed") ** 2)
+        if len(low := rows_of(heights < 1.4 * line)):
+            browsed = heights.take(low) < line * (0.6 + 0.8 * chance.uniform(buds.lineage.take(low), "browsed") ** 2)
+            lost[buds.row.take(low[browsed])] = True
         lost |= shoots.tip[:, 2] < 0.6 * line
-    return ~shoots.beyond(np.flatnonzero(lost & ~trunk))[buds.row]
+    rows = rows_of(lost & ~trunk)
+    first = before.take(rows)
+    opened = np.bincount(first, None, count + 1) - np.bincount(first + carried.take(rows), None, count + 1)
+    return np.add.accumulate(opened[:-1]) == 0
 
 
-def _among_strangers(shoots: Shoots, buds: Buds, species: Species, year: int) -> Array:
-    """For each bud, the share of the buds around it that are on other boughs, past the first tenth."""
-    marks = np.zeros(len(shoots), np.int64)
-    marks[buds.row] = 1
-    small = shoots.carried(marks) <= len(buds) / species.shedding.boughs
-    # In depth-first order each bough is one run of rows.
-    bough = np.cumsum(small & ~small[shoots.parent])[buds.row]
-    cells = cell_keys(pick(shoots.tip, buds.row), species.shedding.sway * reach.top(species, year), year)
-    # So are the buds of a twig, mostly in one cell: count runs of them, not each.
-    starts = np.flatnonzero(np.diff(cells * 1_000_003 + bough, prepend=0) | (np.arange(len(buds)) == 0))
-    cells, sizes = cells[starts], np.diff(starts, append=len(buds))
-    return np.repeat(0.9 - sharing(cells * 1_000_003 + bough[starts], sizes) / sharing(cells, sizes), sizes)
+def _among_strangers(cells: Array, boughs: Array) -> Array:
+    """For each bud, the share of the buds in its cell that are on other boughs, past the first tenth.
+
+    `boughs` is the first bud of each.
+    """
+    starts = np.zeros(len(cells) + 1, bool)
+    starts[boughs] = True
+    # The buds of a twig are mostly in one cell: count runs of them, not each.
+    runs = rows_of(starts[:-1] | changes(cells))
+    sizes, bough = np.concatenate([runs[1:], [len(cells)]]) - runs, starts.take(runs).cumsum()
+    order = cells.take(runs).argsort(kind="stable")
+    new_cell, ordered, share = changes(cells.take(runs.take(order))), sizes.take(order), np.empty(len(runs))
+    share[order] = run_totals(new_cell | changes(bough.take(order)), ordered) / run_totals(new_cell, ordered)
+    return (0.9 - share).repeat(sizes)
 
 
 def remaining(shoots: Shoots, bearing: Array, species: Species, year: int) -> Array:
     """A mask of the shoots to keep, given the rows that bear a bud. New stubs are cut to length."""
-    marks = np.zeros(len(shoots), np.int64)
-    marks[bearing] = 1
-    keep = shoots.carried(marks) > 0
+    before = shoots.marked_before(bearing)
+    keep = before.take(shoots.end) > before[:-1]
     keep[0] = True
     if species.shedding.stub_years:
         wood = species.wood
-        thick = shoots.pipes > (_THINNEST_STUB / wood.twig_radius) ** wood.pipe_exponent
-        rows = np.flatnonzero(~keep & thick)
-        rows = rows[keep[shoots.parent[rows]]]
-        fresh = rows[shoots.alive[rows]]
-        jut = radius(shoots.pipes[fresh], wood) * (2 + 24 * chance.uniform(shoots.lineage[fresh], "stub") ** 3)
-        length = radius(shoots.pipes[shoots.parent[fresh]], wood) + np.minimum(jut, 0.7)
-        shoots.tip[fresh] = shoots.start[fresh] + shoots.directions(fresh) * length[:, None]
-        shoots.died[fresh] = year
-        keep[rows[year - shoots.died[rows] < species.shedding.stub_years]] = True
+        rows = rows_of(~keep & (shoots.pipes > (_THINNEST_STUB / wood.twig_radius) ** wood.pipe_exponent))
+        rows = rows[keep.take(shoots.parent.take(rows))]
+        if len(fresh := rows[shoots.died.take(rows) == ALIVE]):
+            own, host = radius(shoots.pipes.take([fresh, shoots.parent.take(fresh)]), wood)
+            jut = own * (2.0 + 24.0 * chance.uniform(shoots.lineage.take(fresh), "stub") ** 3)
+            shoots.shorten(fresh, host + np.minimum(jut, 0.7))
+            shoots.died[fresh], shoots.living_length[fresh] = year, 0
+        keep[rows[shoots.died.take(rows) > year - species.shedding.stub_years]] = True
     return keep

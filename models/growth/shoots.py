@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import chance, limits
-from ..arrays import Array, pick, unit
+from ..arrays import Array, pick, put, rows_of, running_total, unit
 from ..parameters import Species
 from ..parameters.body import Wood
 from ..rules.buds import Buds
@@ -18,6 +18,7 @@ _SNAG = 0.12  # share of its pipes that is left at the broken end of a stub
 
 @dataclass
 class Shoots(Branchwork):
+    living_length: Array  # (n,) meters; 0 for a stub
     pipes: Array  # (n,) the most that the shoot has served, plus its old wood
     load: Array  # (n,) kg that it has already bent under
     rank: Array  # (n,) the Rank that it grew with
@@ -30,8 +31,8 @@ class Shoots(Branchwork):
         wakes = np.full(count, _NEVER, np.int16)
         if species.crown.enabled and species.crown.sprouting:
             draw = chance.uniform(born.lineage, "resting bud") / species.crown.sprouting
-            resting = draw < 1
-            wakes[resting] = year + 2 - _MEAN_DORMANCY * np.log1p(-draw[resting])
+            resting = rows_of(draw < 1.0)
+            wakes[resting] = year + 2.0 - _MEAN_DORMANCY * np.log1p(-draw.take(resting))
         return cls(
             parent=born.row,
             end=np.ones(count, np.int64),
@@ -43,32 +44,51 @@ class Shoots(Branchwork):
             place=born.place,
             start=start,
             tip=start + born.direction * born.length[:, None],
+            living_length=born.length.copy(),
             pipes=np.zeros(count),
             load=np.zeros(count, np.float32),
             rank=born.rank.copy(),
             wakes=wakes,
         )
 
-    def spliced(self, keep: Array, new: "Shoots") -> tuple["Shoots", Array, Array]:
-        """The rows in the mask `keep`, with each of `new` straight after her mother.
+    def spliced(self, keep: Array, new: "Shoots", order: Array) -> tuple["Shoots", Array, Array]:
+        """The rows in the mask `keep`, with each of the rows `order` of `new` straight after her mother.
 
-        `new` is ordered by mother. Also returns where each old row and each new one now is.
+        `order` runs by mother. Also returns where each old row and each of those new ones now is.
         """
-        added = np.bincount(new.parent, minlength=len(self))
-        moved = np.zeros(len(self) + 1, np.int64)
-        np.cumsum(added + keep, out=moved[1:])
+        mother = new.parent.take(order)
+        added = np.bincount(mother, None, len(self))
+        moved = running_total(added + keep)
         limits.check(moved[-1], limits.SHOOTS, "shoots")
-        rows = moved[new.parent] + 1 + np.arange(len(new)) - (np.cumsum(added) - added)[new.parent]
-        source = np.repeat(np.arange(len(self)), added + keep)
-        result = self.take(source)
-        for name, values in new.columns().items():
-            for column, component in zip(np.atleast_2d(getattr(result, name).T), np.atleast_2d(values.T), strict=True):
-                column[rows] = component
+        rows = np.arange(1, len(order) + 1) + (moved - running_total(added)).take(mother)
+        source = np.empty(moved[-1] + 1, np.int64)
+        source[moved] = np.arange(len(moved))  # of several writes, the last and so the kept row's stays
+        source[rows] = len(self) + order
+        result = Shoots.join([self, new], source[:-1])
         result.parent = moved.take(result.parent)
         result.parent[0] = -1
         result.end = moved.take(result.end)
         result.end[rows] = rows + 1
         return result, moved, rows
+
+    def marked_before(self, rows: Array) -> Array:
+        """Shape (n + 1,): how many of these rows come before each."""
+        marks = np.zeros(len(self) + 1, np.int64)
+        marks[1:][rows] = 1
+        return np.add.accumulate(marks, out=marks)
+
+    def leading(self, rows: Array) -> Array:
+        """A mask of these rows and all that carry them."""
+        if len(rows) > 1:
+            before = self.marked_before(rows)
+            return before.take(self.end) > before[:-1]
+        mask = self.end > rows[0]
+        mask[rows[0] + 1 :] = False
+        return mask
+
+    def shorten(self, rows: Array, length: Array) -> None:
+        """Cut these shoots off so many meters from their start."""
+        put(self.tip, rows, pick(self.start, rows) + self.directions(rows) * length[:, None])
 
     def thicken(self, buds: Buds, species: Species) -> None:
         """The pipe model with a memory: wood that served a shed limb stays."""
@@ -76,9 +96,9 @@ class Shoots(Branchwork):
         # Sheltered from wind, a forest tree lays down less.
         thickening = wood.thickening * (1 - 0.8 * species.setting)
         served = np.zeros(len(self))
-        served[buds.row] = 1 + wood.taper * buds.length
+        served[buds.row] = 1.0 + wood.taper * buds.length
         served = self.carried(served)
-        self.pipes = np.maximum(np.maximum(self.pipes + thickening * served, served), 1)
+        self.pipes = np.maximum(np.maximum(self.pipes + thickening * served, served), 1.0)
 
     def radii(self, wood: Wood) -> tuple[Array, Array]:
         """Meters at each shoot's start and tip. No daughter is thicker than her mother's tip."""

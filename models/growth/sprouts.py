@@ -1,14 +1,15 @@
 """Shoots from old wood: resting buds that wake, and a tree's answer to the saw."""
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .. import chance
-from ..arrays import UP, Array, expand, perpendicular, square_to, turn, unit
+from ..arrays import UP, Array, perpendicular, rows_of, square_to, turn, unit
 from ..parameters import Species
 from ..parameters.direction import Cut
 from ..rules import limb_vigor
 from ..rules.buds import Buds, Rank
-from ..skeleton import Kind
+from ..skeleton import ALIVE, Kind
 from . import reach
 from .shoots import Shoots, radius
 
@@ -16,45 +17,52 @@ _PER_STUMP = 3
 _FIRST_SLOT = 2**20  # past any daughter's
 
 
-def waking(shoots: Shoots, species: Species, year: int) -> Buds | None:
-    """This year's sprouts, still without their length."""
-    rows = np.flatnonzero(shoots.wakes == year)
-    rows = rows[shoots.alive[rows]]
-    if not len(rows):
-        return None
-    on, number = expand(np.where(shoots.kind[rows] == Kind.STUMP, _PER_STUMP, 1))
-    rows = rows[on]
-    stump = shoots.kind[rows] == Kind.STUMP
+def waking(shoots: Shoots, year: int) -> Array:
+    """The row that each of this year's sprouts would grow from."""
+    rows = rows_of(shoots.wakes == year)
+    rows = rows[shoots.died.take(rows) == ALIVE]
+    return rows.repeat(1 + (_PER_STUMP - 1) * (shoots.kind.take(rows) == Kind.STUMP))
+
+
+def sprout(shoots: Shoots, rows: Array, precision: DTypeLike, species: Species, year: int) -> Buds:
+    """Sprouts on rows from `waking`, still without their length."""
+    stump = shoots.kind.take(rows) == Kind.STUMP
+    number = np.arange(len(rows)) - rows.searchsorted(rows)
     lineage = chance.descend(shoots.lineage[rows], _FIRST_SLOT + stump * (number + _PER_STUMP * year))
-    along = shoots.directions(rows)
-    outward = square_to(chance.scatter(lineage, "sprout") + UP, along)
+    along = shoots.directions(rows).astype(precision)
+    outward = square_to(chance.scatter(lineage, "sprout") + UP.astype(precision), along)
     direction = turn(along, outward, np.full(len(rows), 1.0))
-    direction[stump] = unit(direction[stump] + UP)
     sprouts = Buds.fresh(rows, lineage, direction, perpendicular(direction), 0.85 * limb_vigor(species))
     sprouts.kind[:] = Kind.BC if species.stem.rule == "five-fork" else Kind.SIDE
     sprouts.rank[:] = Rank.TWIG
     sprouts.follows[:] = False
     sprouts.second_phase[:] = True
-    sprouts.place[:] = np.where(stump, 0.9, 0.5)
-
-    # Water sprouts are steep, and take over the role of what was cut.
-    strong = stump & (shoots.rank[rows] != Rank.TWIG)
-    sprouts.rank[strong], sprouts.vigor[strong], sprouts.aim[strong] = Rank.LIMB, limb_vigor(species), np.radians(30)
-    leader = strong & (shoots.rank[rows] == Rank.LEADER) & (number == 0) & (year <= reach.leader_years(species))
-    sprouts.rank[leader], sprouts.vigor[leader], sprouts.aim[leader] = Rank.LEADER, species.stem.length, 0
-    if species.stem.rule == "five-fork":
-        sprouts.kind[strong] = Kind.BC1
+    sprouts.place[:] = 0.5
+    if stump.any():
+        _answer_the_saw(sprouts, stump, shoots.rank.take(rows), number, species, year)
     return sprouts
 
 
-def saw(shoots: Shoots, row: int, cut: Cut, species: Species) -> Buds:
+def _answer_the_saw(sprouts: Buds, stump: Array, cut_rank: Array, number: Array, species: Species, year: int) -> None:
+    """Water sprouts are steep, and take over the role of what was cut."""
+    sprouts.direction[stump], sprouts.place[stump] = unit(sprouts.direction[stump] + UP), 0.9
+    sprouts.opening = perpendicular(sprouts.direction)
+    strong = stump & (cut_rank != Rank.TWIG)
+    sprouts.rank[strong], sprouts.vigor[strong], sprouts.aim[strong] = Rank.LIMB, limb_vigor(species), np.radians(30)
+    leader = strong & (cut_rank == Rank.LEADER) & (number == 0) & (year <= reach.leader_years(species))
+    sprouts.rank[leader], sprouts.vigor[leader], sprouts.aim[leader] = Rank.LEADER, species.stem.length, 0
+    if species.stem.rule == "five-fork":
+        sprouts.kind[strong] = Kind.BC1
+
+
+def saw(shoots: Shoots, row: int, cut: Cut, precision: DTypeLike, species: Species) -> Buds:
     """Shorten a shoot to a stump, and return the bud that keeps it alive until it has sprouted."""
     rows: Array = np.array([row])
     own, host = radius(shoots.pipes[[row, max(shoots.parent[row], 0)]], species.wood)
     length = max(cut.place * shoots.length[row], 2 * own + 1.3 * host * ~shoots.follows[row], 0.01)
-    direction = shoots.directions(rows)
-    shoots.tip[rows] = shoots.start[rows] + direction * length
-    shoots.kind[row], shoots.wakes[row] = Kind.STUMP, cut.year + 1
+    direction = shoots.directions(rows).astype(precision)
+    shoots.shorten(rows, np.array([length]))
+    shoots.kind[row], shoots.wakes[row], shoots.living_length[row] = Kind.STUMP, cut.year + 1, length
     bud = Buds.fresh(rows, shoots.lineage[rows], direction, perpendicular(direction), 0.01)
     bud.kind[:], bud.rank[:] = Kind.STUMP, Rank.TWIG
     return bud

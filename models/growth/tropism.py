@@ -1,57 +1,66 @@
 """How gravity, light and chance turn a new shoot from where its rule pointed it."""
 
+import math
+
 import numpy as np
 
 from .. import chance
-from ..arrays import UP, Array, cross, dot, hypot, inclination, pick, square_to, unit, vectors
+from ..arrays import Array, cross, dot, hypot, inclination, pick, rows_of, square_to, unit, vectors
 from ..parameters import Species
 from ..rules.buds import Buds, Rank
 from .light import OPEN_SKY
 from .reach import leaning
 
+_OPEN_SKY, _MOSTLY_LEVEL = np.array([(0, 0, OPEN_SKY), (1, 1, 0.4)], np.float32)
+
 
 def steer(born: Buds, mothers: Buds, mother: Array, species: Species) -> None:
     gravity, variation = species.gravity, species.variation
-    leader = born.rank == Rank.LEADER
     if gravity.flatten:
         _flatten(born, mothers, mother, gravity.flatten)
-    if variation.amount and variation.wander:
-        wander = np.radians(variation.amount * variation.wander) * np.where(leader, 0.7, 1)
-        born.direction = unit(born.direction + chance.scatter(born.lineage, "wander") * wander[:, None])
-    if species.light.enabled and species.light.phototropism:
+    direction, rank = born.direction, born.rank.astype(np.intp)
+
+    def by_rank(leader: float, limb: float, twig: float) -> Array:
+        return np.array([leader, limb, twig], direction.dtype).take(rank)
+
+    if wander := math.radians(variation.amount * variation.wander):
+        stray = chance.scatter(born.lineage, "wander") * by_rank(0.7 * wander, wander, wander)[:, None]
+        direction = unit(direction + stray)
+    if lure := species.light.enabled * species.light.phototropism:
         # Only light that departs from an open sky turns a shoot; rising is gravity's business.
-        pull = species.light.phototropism * np.where(leader, 0.25, 1)
-        lure = (born.toward_light - OPEN_SKY * UP) * (1, 1, 0.4)
-        born.direction = unit(born.direction + lure * pull[:, None])
-    pull = np.array([gravity.leader_pull, gravity.limb_pull, gravity.twig_pull])[born.rank]
-    if pull.any():
-        aim = np.where(born.rank == Rank.TWIG, np.radians(gravity.twig_angle), born.aim)
-        present = inclination(born.direction)
-        set_inclination(born, slice(None), present + pull * (aim - present))
+        departure = (born.toward_light - _OPEN_SKY) * _MOSTLY_LEVEL
+        direction = unit(direction + departure * by_rank(0.25 * lure, lure, lure)[:, None])
+    if gravity.leader_pull or gravity.limb_pull or gravity.twig_pull:
+        aim = born.aim * by_rank(1, 1, 0) + by_rank(0, 0, math.radians(gravity.twig_angle))
+        present = inclination(direction).astype(direction.dtype)
+        pull = by_rank(gravity.leader_pull, gravity.limb_pull, gravity.twig_pull)
+        direction = inclined(direction, present + pull * (aim - present))
     if species.lean.sun or species.lean.wind:
-        born.direction = unit(born.direction + np.where(leader, 0.5, 0.8)[:, None] * leaning(species))
+        direction = unit(direction + by_rank(0.5, 0.8, 0.8)[:, None] * leaning(species).astype(direction.dtype))
     if gravity.geotropic:
-        drooping = born.follows & (born.direction[:, 2] < 0)
-        set_inclination(born, drooping, np.full(np.count_nonzero(drooping), np.pi / 2))
-        born.direction[drooping, 2] = 0
+        drooping = rows_of(born.follows & (direction[:, 2] < 0))
+        direction[drooping] = inclined(direction[drooping], np.full(len(drooping), np.pi / 2)) * (1, 1, 0)
+    born.direction = direction
 
 
-def set_inclination(buds: Buds, which: Array | slice, angle: Array) -> None:
-    """Stand shoots at `angle` radians from the vertical, keeping their compass direction."""
-    x, y = buds.direction[which, 0], buds.direction[which, 1]
-    x = np.where(hypot(x, y) > 1e-9, x, 1)
-    scale = np.sin(angle) / hypot(x, y)
-    buds.direction[which] = vectors(x * scale, y * scale, np.cos(angle))
+def inclined(directions: Array, angle: Array) -> Array:
+    """Unit vectors at `angle` radians from the vertical, in the same compass directions."""
+    x, y, angle = directions[:, 0].copy(), directions[:, 1], angle.astype(directions.dtype, copy=False)
+    reach = hypot(x, y)
+    vertical = rows_of(reach <= 1e-9)
+    x[vertical] = reach[vertical] = 1
+    scale = np.sin(angle) / reach
+    return vectors(x * scale, y * scale, np.cos(angle))
 
 
 def _flatten(born: Buds, mothers: Buds, mother: Array, amount: float) -> None:
     """Roll side shoots around their mother toward her level plane, keeping their angle to her."""
-    axis, side = pick(mothers.direction, mother), pick(mothers.level_side(), mother)
-    upper = cross(axis, side)
+    axis, side = mothers.direction, mothers.level_side()
+    side, upper = pick(side, mother), pick(cross(axis, side), mother)
     across, rise = dot(born.direction, side), dot(born.direction, upper)
     # An upright mother has no upper side to speak of.
-    lean = np.minimum(1.5 * hypot(axis[:, 0], axis[:, 1]), 1)
-    flatter = rise * (1 - amount * lean * (mothers.rank[mother] != Rank.LEADER))
-    wider = np.copysign(np.sqrt(np.maximum(across**2 + rise**2 - flatter**2, 0)), across)
+    lean = np.minimum(1.5 * hypot(axis[:, 0], axis[:, 1]), 1.0)
+    flatter = rise * (1.0 - amount * lean * (mothers.rank != Rank.LEADER)).take(mother)
+    wider = np.copysign(np.sqrt(np.maximum(across**2 + rise**2 - flatter**2, 0.0)), across)
     born.direction = born.direction + side * (wider - across)[:, None] + upper * (flatter - rise)[:, None]
     born.opening = square_to(born.opening, born.direction)

@@ -2,9 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
-from ..arrays import Array
 from ..parameters import Species
 from . import cluster, five_fork, fork, leader
 from .buds import SHORTEST, Buds, Rank
@@ -17,21 +14,16 @@ RULES: dict[str, Rule] = {"fork": fork.branch, "five-fork": five_fork.branch, "c
 def branch(mothers: Buds, species: Species, year: int) -> Buds:
     """The daughters of `mothers` in `year`."""
     rule = RULES[species.stem.rule]
-    straight = runs_straight(mothers, species, year)
-    if straight.any():
+    if year <= species.stem.bare_years:
+        born = leader.branch(mothers, species, year)
+    elif species.tier.count:
+        straight = mothers.rank == Rank.LEADER
         born = Buds.join(
             [leader.branch(mothers.take(straight), species, year), rule(mothers.take(~straight), species, year)]
         )
     else:
         born = rule(mothers, species, year)
-    return born if (born.vigor >= SHORTEST).all() else born.take(born.vigor >= SHORTEST)
-
-
-def runs_straight(buds: Buds, species: Species, year: int) -> Array:
-    """A mask of the buds that grow as a bare or tiered leader, not by the species' rule."""
-    if year <= species.stem.bare_years:
-        return np.ones(len(buds), bool)
-    return (buds.rank == Rank.LEADER) & (species.tier.count > 0)
+    return born if born.vigor.min(initial=1) >= SHORTEST else born.take(born.vigor >= SHORTEST)
 
 
 def limb_vigor(species: Species) -> float:

@@ -1,19 +1,18 @@
 """Buds: the state that living tips carry, and that rules pass from mothers to daughters."""
 
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
 from .. import chance, limits
-from ..arrays import Array, Table, cross, expand, hypot, square_to, turn, vectors
+from ..arrays import Array, Table, cross, expand, hypot, rounding, rows_of, square_to, turn, vectors
 
 # Shorter shoots are not made: their direction would be lost to rounding.
 SHORTEST = 1e-5
 
 
-class Rank(IntEnum):
-    """A shoot's role in the crown."""
+class Rank:
+    """A shoot's role in the crown. Not an enum, whose members numpy is slow to take."""
 
     LEADER = 0
     LIMB = 1
@@ -30,7 +29,7 @@ class Buds(Table):
     rank: Array
     follows: Array  # continues the mother's axis
     place: Array  # along the mother, 0 to 1
-    direction: Array  # (n, 3) unit
+    direction: Array  # (n, 3) unit; in single precision on a natural tree
     opening: Array  # (n, 3) unit, across the shoot: where its next fork opens or its first side bud sits
     vigor: Array  # meters: the length that the rule reckons with, before age and shade shorten it
     length: Array  # meters, as grown
@@ -43,6 +42,7 @@ class Buds(Table):
     aim: Array  # radians from the vertical that a limb seeks
     luck: Array  # scales a limb's reach
     light: Array  # share of full daylight
+    lit: Array  # its response to that, from 0 to 1
     toward_light: Array  # (n, 3)
 
     @classmethod
@@ -69,32 +69,39 @@ class Buds(Table):
             aim=np.zeros(count, np.float32),
             luck=np.ones(count, np.float32),
             light=np.ones(count, np.float32),
-            toward_light=np.zeros((count, 3), np.float32),
+            lit=np.ones(count, np.float32),
+            toward_light=np.zeros((count, 3), np.float32, "F"),
         )
 
     def brood(self, counts: Array) -> tuple["Buds", Array, Array]:
-        """`counts[i]` daughters of each bud, for a rule to shape; also each one's mother and slot."""
+        """Up to `counts[i]` daughters of each bud, as from `daughters`. Slot 0 continues the axis."""
         limits.check(counts.sum(), limits.SHOOTS, "shoots")
         mother, slot = expand(counts)
-        return self.daughters(mother, slot), mother, slot
+        return self.daughters(mother, slot, slot == 0)
 
-    def daughters(self, mother: Array, slot: Array) -> "Buds":
-        """Copies of the buds `mother`, at the tip. Slot 0 continues the axis."""
+    def daughters(self, mother: Array, slot: Array, follows: Array) -> tuple["Buds", Array, Array]:
+        """Copies of the buds `mother`, at the tip, for a rule to shape; also each one's mother and slot.
+
+        In shade, some of those that do not continue the axis stay closed, and are left out.
+        """
+        lineage = chance.descend(self.lineage.take(mother), slot)
+        if self.lit.min(initial=1) < 1:
+            opening = rows_of(follows | (chance.uniform(lineage, "opens") < self.lit.take(mother)))
+            mother, slot, follows, lineage = (each.take(opening) for each in (mother, slot, follows, lineage))
         born = self.take(mother)
-        born.lineage = chance.descend(born.lineage, slot)
-        born.follows = slot == 0
+        born.lineage, born.follows = lineage, follows
         born.place[:] = 1
         born.barren_years[:] = 0
         born.generation += 1
-        return born
+        return born, mother, slot
 
     def level_side(self) -> Array:
         """The horizontal unit vector to the left of each shoot; `opening` for a vertical one."""
-        x, y, _ = self.direction.T
+        x, y = self.direction[:, 0], self.direction[:, 1]
         reach = hypot(x, y)
-        side = vectors(-y, x, np.zeros_like(x)) / np.maximum(reach, 1e-9)[:, None]
-        vertical = reach < 1e-9
-        side[vertical] = self.opening[vertical]
+        side = vectors(-y, x, np.zeros(len(x), x.dtype)) / np.maximum(reach, 1e-9)[:, None]
+        if len(vertical := rows_of(reach < rounding(x))):
+            side[vertical] = self.opening[vertical]
         return side
 
     def incline(self, deflection: Array, divergence: Array) -> None:
@@ -115,6 +122,6 @@ class Buds(Table):
 
     def varied(self, mean: float | Array, deviation: float | Array, purpose: str) -> Array:
         """One draw per bud around `mean`."""
-        if not np.any(deviation):
+        if not np.count_nonzero(deviation):
             return mean + np.zeros(len(self))
         return mean + deviation * chance.normal(self.lineage, purpose)

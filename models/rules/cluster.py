@@ -1,8 +1,10 @@
 """The foliage cluster model (Sumida and Umeki 2006). The paper's lengths are in centimeters."""
 
+import math
+
 import numpy as np
 
-from ..arrays import Array, square_to
+from ..arrays import Array, rows_of, turn
 from ..parameters import Species
 from ..parameters.branching import Cluster
 from ..skeleton import Kind
@@ -11,13 +13,13 @@ from .buds import Buds
 
 def top_length(length: Array, cluster: Cluster) -> Array:
     """Eq. 1, in cm, kept from going negative and from shortening shoots past the recurrent length."""
-    shortfall = np.maximum(cluster.recurrent_length - length, 0)
-    return np.maximum(length - (cluster.a1 * length * shortfall) ** 2, 0)
+    shortfall = np.maximum(cluster.recurrent_length - length, 0.0)
+    return np.maximum(length - (cluster.a1 * length * shortfall) ** 2, 0.0)
 
 
 def daughter_count(length: Array, cluster: Cluster) -> Array:
     """Eq. 4; zero below the critical length of eq. 5."""
-    return np.maximum(np.floor(cluster.a2 + cluster.b2 * length + 1e-9), 0).astype(np.int64)
+    return np.maximum(cluster.b2 * length + (cluster.a2 + 1e-9), 0.0).astype(np.int64)
 
 
 def leaf_area(length: Array, cluster: Cluster) -> Array:
@@ -31,19 +33,20 @@ def branch(mothers: Buds, species: Species, year: int) -> Buds:
     counts = daughter_count(length, cluster)
     born, mother, slot = mothers.brood(counts)
     # Slots count from the tip, as eq. 10 does; with whorls, several daughters share a node.
-    node = -(-slot // cluster.whorl)
-    nodes = np.maximum(-(-(counts - 1) // cluster.whorl), 1)[mother]
+    slots = np.arange(counts.max(initial=0) + 1)
+    node = -(-slots // cluster.whorl)
     # Buds in a whorl sit between the nodes of eq. 10, so that a lone pair is at the tip and not the base.
-    below = np.maximum(node - (cluster.whorl > 1), 0)
-    born.place = 1 - (below / nodes) ** (1 / cluster.b3)
-    born.vigor = top_length(length, cluster)[mother] * np.exp(-cluster.b4 * node) / 100
-    born.kind[:] = np.where(born.follows, Kind.MAIN, Kind.SIDE)
+    below = np.maximum(node - (cluster.whorl > 1), 0.0).take(slot)
+    born.place = 1.0 - (below / np.maximum(node, 1.0).take(counts - 1).take(mother)) ** (1 / cluster.b3)
+    born.vigor = top_length(length, cluster).take(mother) * (np.exp(-cluster.b4 * node) / 100).take(slot)
+    born.kind = np.array([Kind.SIDE, Kind.MAIN], np.int8).take(born.follows)
 
     deviation = species.variation.amount * species.variation.angle
-    around = np.maximum(node, 1) * cluster.divergence + np.maximum(slot - 1, 0) % cluster.whorl * 360 / cluster.whorl
-    outward = born.around(np.radians(born.varied(around, 2 * deviation, "divergence")))
-    angle = np.where(born.follows, -cluster.top_angle, born.varied(cluster.angle, deviation, "angle"))
-    born.deflect(outward, np.radians(angle))
+    around = np.maximum(node, 1) * cluster.divergence + np.maximum(slots - 1, 0) % cluster.whorl * (360 / cluster.whorl)
+    outward = born.around(born.varied(np.radians(around).take(slot), math.radians(2 * deviation), "divergence"))
+    angle = born.varied(math.radians(cluster.angle), math.radians(deviation), "angle")
+    angle[rows_of(born.follows)] = -math.radians(cluster.top_angle)
     # Next year's buds go on around the axis from this year's top side bud.
-    born.opening = square_to(outward, born.direction)
+    born.opening = turn(outward, born.direction, -angle - np.pi * (np.abs(angle) > np.pi / 2))
+    born.deflect(outward, angle)
     return born

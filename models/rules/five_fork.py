@@ -48,8 +48,7 @@ def _vegetative(mothers: Buds, species: Species) -> Buds:
     types = _TRANSITIONS[mothers.kind]
     limits.check(np.count_nonzero(types != _NONE), limits.SHOOTS, "shoots")
     mother, shoot = np.nonzero(types != _NONE)
-    born = mothers.daughters(mother, shoot)
-    born.follows = types[mother, shoot] == born.kind
+    born, mother, shoot = mothers.daughters(mother, shoot, types[mother, shoot] == mothers.kind[mother])
     born.kind = types[mother, shoot]
 
     rho = np.degrees(inclination(born.direction))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .. import chance
-from ..arrays import Array, cross, dot, inclination, turn
+from .. import chance, limits
+from ..arrays import Array, cross, dot, expand, inclination, rounding, turn
 from ..parameters import Species
 from ..skeleton import Kind
 from .buds import Buds
@@ -63,7 +63,7 @@ def _perpendicular(born: Buds, angle: Array, divergence: float) -> Array:
     The plane travels with the shoot, as the printed cross product fails at angle 0.
     """
     rise = born.opening[:, 2]
-    level = np.abs(rise) <= 1e-9
+    level = np.abs(rise) <= rounding(rise)
     # The weaker daughter goes uppermost. In a level plane neither is, and sides alternate as in the H model.
     leftward = np.where(dot(born.opening, born.level_side()) < 0, -1, 1)
     side_sense = np.where(level, -born.hand * leftward, np.sign(rise))
@@ -77,8 +77,12 @@ def _short_shoots(mothers: Buds, species: Species) -> Buds:
     """Cameraria's third shoot in the fork, and its decussate pairs of leafy short shoots below."""
     fork = species.fork
     has_third = int(fork.third_shoot > 0)
-    born, mother, slot = mothers.brood(np.full(len(mothers), has_third + 2 * fork.short_nodes))
-    born.lineage = chance.descend(mothers.lineage[mother], slot + 2)
+    count = has_third + 2 * fork.short_nodes
+    limits.check(count * len(mothers), limits.SHOOTS, "shoots")
+    mother, slot = expand(np.full(len(mothers), count))
+    # The fork itself has the first two slots.
+    born, _, slot = mothers.daughters(mother, slot + 2, np.zeros(len(slot), bool))
+    slot -= 2
     third = slot < has_third
     node, member = np.divmod(slot - has_third + 2, 2)  # node 1 is the first below the fork
     outward = born.around(node * (np.pi / 2) + member * np.pi)
@@ -88,5 +92,4 @@ def _short_shoots(mothers: Buds, species: Species) -> Buds:
     born.place = 1 - node / (fork.short_nodes + 1)
     born.vigor *= np.where(third, fork.third_shoot, fork.short_ratio)
     born.kind[:] = np.where(third, Kind.THIRD, Kind.SHORT)
-    born.follows[:] = False
     return born
