@@ -166,13 +166,13 @@ def main(folder=None):
     )
 
     print(f"Handing the arrays over: {handing_over(trees[0]):.2f} times a bare write")
-    species = trees[0].updated({"wind.enabled": True})
-    evaluated(add, species)
     for key, values in {
         "time_of_year": (0.4, 0.6, 0.7),
         "blade.length": (0.08, 0.09, 0.11),
         "wind.strength": (0.2, 0.5, 2),
     }.items():
+        species = trees[0].updated({"wind.enabled": key.startswith("wind")})
+        evaluated(add, species)
         for preview in (True, False) if key == "blade.length" else (False,):
             seconds = edits(bpy.context.object, [species.updated({key: value}) for value in values], preview)
             print(f"Changing {key}{', preview' * preview}: {1000 * statistics.median(seconds):.0f} ms")

@@ -55,10 +55,18 @@ def pick(values: Array, rows: Array) -> Array:
     return values.take(rows) if values.ndim == 1 else values.T.take(rows, -1).T
 
 
-def put(values: Array, rows: Array, new: Array) -> None:
+def put(values: Array, rows: Array | slice, new: Array) -> None:
     """`values[rows] = new` for vectors, several times faster."""
     for axis in range(values.shape[1]):
         values[:, axis][rows] = new[:, axis]
+
+
+def interleaved(*columns: Array) -> Array:
+    """Columns (n,) of one type, row by row in one flat array."""
+    result = np.empty((len(columns[0]), len(columns)), columns[0].dtype)
+    for number, column in enumerate(columns):
+        result[:, number] = column
+    return result.ravel()
 
 
 def running_total(values: Array) -> Array:

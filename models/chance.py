@@ -41,10 +41,11 @@ def uniform(lineage: Array, purpose: str, year: int = 0) -> Array:
     return (_bits(lineage, purpose, year) >> _SURPLUS_BITS).view(np.int64) * 2.0**-53
 
 
-def normal(lineage: Array, purpose: str, year: int = 0) -> Array:
+def normal(lineage: Array, purpose: str, precision: type = float) -> Array:
     """Bell-shaped draws of mean 0 and deviation 1. As a sum of four, they stay within 3.5."""
-    parts = _bits(lineage, purpose, year).view(np.uint16).reshape(-1, 4)
-    return (np.add.reduce(parts.astype(np.float32, order="F"), 1).astype(float) - 2.0 * 65535) * (3**0.5 / 65536)
+    parts = _bits(lineage, purpose, 0).view(np.uint16).reshape(-1, 4)
+    total = np.add.reduce(parts.astype(np.float32, order="F"), 1) - 2.0 * 65535
+    return total.astype(precision, copy=False) * (3**0.5 / 65536)
 
 
 def scatter(lineage: Array, purpose: str) -> Array:

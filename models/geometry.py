@@ -8,13 +8,15 @@ from . import chance
 from .animation.film import growth_attributes, with_past_foliage
 from .animation.history import Chronicle
 from .animation.sway import sway
-from .arrays import Array, pick
-from .foliage import Foliage, Part, foliate, organ_model
+from .arrays import Array, pick, put
+from .foliage import Foliage, Part, organ_model
 from .organs import Organ
 from .parameters import Species
+from .placement import foliate
 from .skeleton import Skeleton
 from .wood.axes import Axes, trace_axes
-from .wood.tubes import Surface, build_tubes
+from .wood.surface import Surface
+from .wood.tubes import build_tubes
 
 # The attribute `part` tells the node group what a point is.
 WOOD = 0
@@ -91,13 +93,14 @@ def build_geometry(
 
 def _mesh(body: _Body, species: Species) -> MeshGeometry:
     models = body.models
-    tubes, rings = build_tubes(body.axes, species)
+    tubes = build_tubes(body.axes, species)
+    rings = np.concatenate([each.vertex_rings for each in tubes])
     organs = [Surface.of_triangles(organ.vertices, organ.triangles, organ.uv) for organ in models.values()]
-    faces = [sum(len(tube.face_sizes) for tube in tubes), *(len(organ.triangles) for organ in models.values())]
+    faces = [sum(each.counts.faces for each in tubes), *(len(organ.triangles) for organ in models.values())]
     surface = Surface.join([*tubes, Surface.of_points(body.foliage.position), *organs])
     return MeshGeometry(
         surface,
-        np.repeat(np.array([0, *(1 + part for part in models)], np.int32), faces),
+        _runs([0, *(1 + part for part in models)], faces),
         _attributes(body, rings, surface.vertices, [len(organ.vertices) for organ in models.values()]),
     )
 
@@ -120,6 +123,10 @@ def _curves(body: _Body, species: Species) -> CurvesGeometry:
     )
 
 
+def _runs(values: list[int], lengths: list[int]) -> Array:
+    return np.concatenate([np.full(length, value, np.int32) for value, length in zip(values, lengths, strict=True)])
+
+
 def _attributes(body: _Body, rings: Array, position: Array, model_points: list[int]) -> dict[str, Array]:
     """Per-point values, for the wood's points on their `rings`, then the organs' sites, then their models."""
     axes, foliage = body.axes, body.foliage
@@ -129,17 +136,15 @@ def _attributes(body: _Body, rings: Array, position: Array, model_points: list[i
         given = [(rows, values) for rows, values in ((wood, on_wood), (sites, on_sites)) if values is not None]
         result = np.zeros((len(position), *given[0][1].shape[1:]), np.float32)
         for rows, values in given:
-            result[rows] = values
+            put(result.reshape(len(result), -1), rows, values.reshape(len(values), *values.shape[1:] or [1]))
         return result
 
     def blended(values: Array) -> Array:
         return column(pick(values, rings), foliage.between_rings(values))
 
-    part = np.repeat(
-        [WOOD, 0, *(FIRST_MODEL + part for part in body.models)], [len(rings), len(foliage), *model_points]
-    )
+    part = _runs([WOOD, 0, *(FIRST_MODEL + part for part in body.models)], [len(rings), len(foliage), *model_points])
     part[sites] = FIRST_SITE + foliage.part
-    attributes = {"part": part.astype(np.int32), "wood_radius": column(axes.radius[rings], None)}
+    attributes = {"part": part, "wood_radius": column(axes.radius.take(rings), None)}
     for name in ("rotation", "scale", "tint", "appears", "lasts", "turns"):
         attributes[name] = column(None, getattr(foliage, name))
     if body.sway is not None:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from .architecture import architecture
-from .foliage import Part, foliate
+from .foliage import Part
 from .organs import leaf_organ
 from .parameters import Species
+from .placement import foliate
 from .skeleton import Skeleton
 from .wood.axes import trace_axes
 

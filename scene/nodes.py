@@ -21,7 +21,9 @@ class Graph:
         """A new node. `inputs` are keyed by name or index among the sockets that `properties` leave enabled."""
         node = self.tree.nodes.new(idname)
         for name, value in properties.items():
-            setattr(node, name, value)
+            # Every assignment updates the whole tree.
+            if getattr(node, name) != value:
+                setattr(node, name, value)
         for key, value in (inputs or {}).items():
             self.connect(node, key, value)
         return node
@@ -35,7 +37,7 @@ class Graph:
             self.tree.links.new(value, socket)
         elif socket.type == "RGBA" and len(value) == 3:
             socket.default_value = (*value, 1.0)
-        else:
+        elif socket.default_value != value:
             socket.default_value = value
 
     def output(self, node: Node, name: str | int | None = None) -> NodeSocket:

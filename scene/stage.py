@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 
 from ..models.geometry import MeshGeometry
-from ..models.wood.tubes import Surface
+from ..models.wood.surface import Surface
 from .geometry import write_mesh
 from .nodes import fresh_graph
 

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 from budwood import grow, load_species, measure
-from budwood.models.foliage import Part, foliate
+from budwood.models.foliage import Part
 from budwood.models.organs import leaf_organ
+from budwood.models.placement import foliate
 from budwood.models.skeleton import Kind
 from budwood.models.wood.axes import trace_axes
-from budwood.models.wood.tubes import Surface, build_tubes
+from budwood.models.wood.surface import Surface
+from budwood.models.wood.tubes import build_tubes
 
 TREES = [("h-model", 4), ("cornus-1997", 3), ("foliage-cluster", 6), ("quercus-robur", 18), ("cameraria-latifolia", 9)]
 
@@ -22,7 +24,7 @@ def grown(name, age, **changes):
 
 
 def surface_of(species, axes):
-    return Surface.join(build_tubes(axes, species)[0])
+    return Surface.join(build_tubes(axes, species))
 
 
 def next_corner(surface):
@@ -188,7 +190,7 @@ def test_kousa_flowers_on_reproductive_shoots_only():
 
 def test_at_the_lowest_detail_every_face_of_the_wood_has_room_in_the_uvs():
     species = load_species("cornus-kousa").updated({"age": 7, "wood.detail": 0.1})
-    surface = Surface.join(build_tubes(trace_axes(grow(species), species.wood), species)[0])
+    surface = Surface.join(build_tubes(trace_axes(grow(species), species.wood), species))
     starts = np.cumsum(surface.face_sizes) - surface.face_sizes
     first, second = (surface.uv[starts + corner] - surface.uv[starts] for corner in (1, 2))
     assert (first[:, 0] * second[:, 1] != first[:, 1] * second[:, 0]).all()

@@ -4,8 +4,9 @@ import numpy as np
 
 from .. import chance
 from ..arrays import Array, pick, vectors
-from ..foliage import Foliage, foliate
+from ..foliage import Foliage
 from ..parameters import Species
+from ..placement import foliate
 from ..wood.axes import Axes
 from .history import NEVER, POSES, Chronicle
 

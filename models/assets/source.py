@@ -8,12 +8,13 @@ import numpy as np
 
 from .. import raster
 from ..arrays import Array, norm, vectors
-from ..foliage import Foliage, Part, foliate, organ_model
+from ..foliage import Foliage, Part, organ_model
 from ..organs import Organ
 from ..parameters import Species
+from ..placement import foliate
 from ..skeleton import Skeleton
 from ..wood.axes import Axes, trace_axes
-from ..wood.tubes import side_count
+from ..wood.rings import side_count
 from . import groups, looks
 from .parts import Copies, Look, Piece
 from .texture import ALPHA, CUTOFF, atlas, halved

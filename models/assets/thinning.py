@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, norm, pick, vectors
 from ..wood.axes import Axes
-from ..wood.tubes import side_count
+from ..wood.rings import side_count
 from .parts import Piece
 from .source import Source
 from .wood import tubes

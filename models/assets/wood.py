@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array, cross, unit
 from ..parameters.body import Wood
 from ..wood.axes import Axes
-from ..wood.tubes import ring_blocks, side_count
+from ..wood.rings import ring_blocks, side_count
 from .parts import Piece, merged
 from .source import Source
 
@@ -26,7 +26,8 @@ def tubes(source: Source, axes: Axes, origin: Array, sides: Array, wood: Wood, *
     looks, key = source.bark
     repeats, along = axes.mapping(source.species.bark.tile)
     is_tip, pieces = axes.is_tip, []
-    for rings, vertices in ring_blocks(axes, wood, sides):
+    for rings, block_vertices in ring_blocks(axes, wood, sides):
+        vertices = block_vertices.T.copy()
         tips, count = is_tip[rings], vertices.shape[1]
         normal = _normals(vertices, tips)
         if pointed:

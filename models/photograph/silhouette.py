@@ -8,10 +8,10 @@ import numpy as np
 
 from .. import chance, raster
 from ..arrays import Array, expand, hypot, pick, unit, vectors
-from ..foliage import leafy_shoots
 from ..organs import leaf_organ
 from ..parameters import Species
 from ..parameters.organs import Blade
+from ..placement import leafy_shoots
 from ..skeleton import Skeleton
 from ..viewpoint import Viewpoint
 

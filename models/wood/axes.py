@@ -1,11 +1,12 @@
 """Center lines: shoots joined into axes, rounded as girth rounds them, and sampled as rings."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .. import chance, limits
-from ..arrays import Array, dot, expand, norm, pick, unit, vectors
+from ..arrays import Array, dot, expand, norm, pick, put, rows_of, running_total, unit, vectors
 from ..parameters.body import Wood
 from ..skeleton import Kind, Skeleton
 
@@ -37,21 +38,36 @@ class Axes:
 
     def locate(self, shoots: Array, place: Array) -> tuple[Array, Array]:
         """The ring before each place on a shoot, and the share of the way to the next."""
-        position = place.astype(np.float32) * self.segments[shoots]
-        step = np.minimum(position.astype(np.int64), self.segments[shoots] - 1)
-        return self.first_ring[shoots] + step, (position - step).astype(np.float32)
+        segments = self.segments.take(shoots).astype(np.float32)
+        position = place.astype(np.float32) * segments
+        step = np.minimum(np.floor(position), segments - 1.0)
+        return self.first_ring.take(shoots) + step.astype(np.int64), position - step
 
     def at(self, ring: Array, share: Array) -> tuple[Array, Array, Array]:
         """Point (n, 3), unit direction (n, 3) and radius (n,) at places that `locate` gave."""
-        before = pick(self.center, ring)
+        before, radius = pick(self.center, ring), self.radius.take(ring)
         chord = pick(self.center, ring + 1) - before
-        radius = self.radius[ring] + share * (self.radius[ring + 1] - self.radius[ring])
+        radius += share * (self.radius[1:].take(ring) - radius)
         return before + chord * share[:, None], unit(chord), radius
 
     def running(self, steps: Array) -> Array:
         """For values (rings - 1,) on the intervals between rings: their total from each axis's base."""
-        total = np.concatenate([[0], np.cumsum(steps, dtype=np.float64)])
-        return (total - np.repeat(total[self.offsets[:-1]], np.diff(self.offsets))).astype(np.float32)
+        total = running_total(steps)
+        return (total - total.take(self.offsets[:-1]).take(self.axis)).astype(np.float32)
+
+    @cached_property
+    def axis(self) -> Array:
+        """The axis of each ring."""
+        return running_total(self.is_tip[:-1])
+
+    @cached_property
+    def distance(self) -> Array:
+        """Meters along the wood from its axis's base to each ring."""
+        return self.running(self._steps)
+
+    @cached_property
+    def _steps(self) -> Array:
+        return norm(self.center[1:] - self.center[:-1])
 
     @property
     def is_tip(self) -> Array:
@@ -70,10 +86,9 @@ class Axes:
 
         The pattern shrinks with the wood, as much along it as around it, so it is never stretched.
         """
-        counts = np.diff(self.offsets)
-        repeats = np.repeat(np.maximum(np.rint(2 * np.pi * self.girth / tile), 1), counts)
-        turns = self.running(norm(np.diff(self.center, axis=0)) / (np.pi * (self.radius[1:] + self.radius[:-1])))
-        return repeats, turns * repeats + np.repeat(self.phase, counts)
+        repeats = np.maximum(np.rint(2 * np.pi * self.girth / tile), 1).take(self.axis)
+        turns = self.running(self._steps / (np.pi * (self.radius[1:] + self.radius[:-1])))
+        return repeats, turns * repeats + self.phase.take(self.axis)
 
 
 def trace_axes(skeleton: Skeleton, wood: Wood, past: Array | None = None) -> Axes:
@@ -81,68 +96,68 @@ def trace_axes(skeleton: Skeleton, wood: Wood, past: Array | None = None) -> Axe
     successor = _successors(skeleton, wood, past)
     head = _heads(successor)
     rows = np.argsort(head, kind="stable")  # from here on, arrays are in this order
-    first = head[rows] == rows
-    last = np.roll(first, -1)
+    first = head.take(rows) == rows
+    firsts = rows_of(first)
+    heads, lasts = rows.take(firsts), np.append(firsts[1:], len(rows)) - 1
     # A shoot ends where its successor leaves it; the little beyond is overgrown.
-    reach = np.where(successor < 0, 1, np.maximum(skeleton.place[successor], 0.05))
+    reach = np.maximum(np.append(skeleton.place, 1).take(successor), 0.05)
 
     # Position and radius travel together, as four columns.
-    ends = vectors(*skeleton.along(rows, reach[rows]).T, skeleton.radius1[rows]).astype(np.float32)
-    starts = np.roll(ends, 1, axis=0)
-    starts[first] = np.column_stack([pick(skeleton.start, rows[first]), skeleton.radius0[rows[first]]])
+    ends = np.array([*skeleton.along(rows, reach.take(rows)).T, skeleton.radius1.take(rows)], np.float32).T
+    starts, bases = np.roll(ends, 1, axis=0), vectors(*pick(skeleton.start, heads).T, skeleton.radius0.take(heads))
+    put(starts, firsts, bases)
     if wood.smoothing:
-        _round_off(starts, ends, np.flatnonzero(~last), wood.smoothing)
+        _round_off(starts, ends, rows_of(~first[1:]), wood.smoothing)
 
     chord = ends[:, :3] - starts[:, :3]
     length, direction = norm(chord), unit(chord)
-    mothers = skeleton.parent[rows[first][1:]]
-    leaving, arriving = _tangents(direction, first, last, unit(skeleton.tip[mothers] - skeleton.start[mothers]), wood)
-    bend = norm(leaving - direction) + norm(arriving - direction)
-    curved = np.minimum(bend / _TURN_PER_RING, length / _FINEST_CURVE)
-    wanted = np.maximum(curved, _rings_for_swelling(skeleton, wood, rows, first, length, starts[:, 3]))
+    mothers = skeleton.parent.take(heads)
+    hosts = unit((pick(skeleton.tip, mothers) - pick(skeleton.start, mothers)).astype(np.float32))
+    leaving, arriving = _bows(direction, firsts, lasts, hosts, wood.smoothing)
+    curved = np.minimum((norm(leaving) + norm(arriving)) / _TURN_PER_RING, length / _FINEST_CURVE)
+    wanted = _with_swellings(curved, skeleton.radius0.take(mothers), firsts, length, starts[:, 3], wood)
     if past is not None:
         wanted *= ~past[rows] | (starts[:, 3] > 2 * THINNEST_COLLAR)
-    segments = np.clip(np.ceil(wanted * wood.detail), 1, 32).astype(np.int64)
+    segments = np.ceil(wanted * wood.detail).clip(1.0, 32.0).astype(np.int64)
 
     counts = segments + first
     limits.check(3 * counts.sum(), limits.VERTICES, "vertices", "lower the age or wood.detail")
     shoot, number = expand(counts)
-    share = ((number + ~first[shoot]) / segments[shoot]).astype(np.float32)
-    rings = pick(ends, shoot)
-    rings[share == 0] = starts[first]
-    inner = np.flatnonzero((share > 0) & (share < 1))
-    on, t = shoot[inner], share[inner, None]
-    rings[inner] = pick(starts, on) * (1 - t) + pick(ends, on) * t
-    # A cubic Hermite curve, written as its departure from the chord.
-    bow = (1 - t) * pick(leaving - direction, on) - t * pick(arriving - direction, on)
-    rings[inner, :3] += bow * (t * (1 - t) * length[on, None])
-
     first_ring = np.cumsum(counts) - segments - 1
+    share = (number + (~first).take(shoot)).astype(np.float32) / segments.astype(np.float32).take(shoot)
+    rings = pick(ends, shoot)
+    put(rings, first_ring.take(firsts), bases)
+    inner = rows_of((share > 0.0) & (share < 1.0))
+    on, t = shoot.take(inner), share.take(inner)[:, None]
+    between = pick(starts, on) * (1.0 - t) + pick(ends, on) * t
+    # A cubic Hermite curve, written as its departure from the chord.
+    between[:, :3] += ((1.0 - t) * pick(leaving, on) - t * pick(arriving, on)) * (t * (1.0 - t) * length[on, None])
+    put(rings, inner, between)
+
     by_row = np.empty_like(rows)
     by_row[rows] = np.arange(len(rows))
     axes = Axes(
         center=rings[:, :3],
         radius=rings[:, 3],
-        offsets=np.append(first_ring[first], len(rings)),
-        first_ring=first_ring[by_row],
-        segments=segments[by_row],
-        host_ring=np.zeros(np.count_nonzero(first), np.int64),
-        host_share=np.zeros(np.count_nonzero(first), np.float32),
-        host_direction=np.zeros((np.count_nonzero(first), 3), np.float32),
-        host_radius=np.zeros(np.count_nonzero(first), np.float32),
-        phase=chance.uniform(skeleton.lineage[rows[first]], "bark").astype(np.float32),
-        shoot=rows[shoot],
-        place=share * reach.astype(np.float32)[rows][shoot],
+        offsets=np.append(first_ring.take(firsts), len(rings)),
+        first_ring=first_ring.take(by_row),
+        segments=segments.take(by_row),
+        host_ring=np.zeros(len(firsts), np.int64),
+        host_share=np.zeros(len(firsts), np.float32),
+        host_direction=np.zeros((len(firsts), 3), np.float32, "F"),
+        host_radius=np.zeros(len(firsts), np.float32),
+        phase=chance.uniform(skeleton.lineage.take(heads), "bark").astype(np.float32),
+        shoot=rows.take(shoot),
+        place=share * reach.astype(np.float32).take(rows).take(shoot),
     )
-    side_shoots = rows[first][1:]
-    _seat(axes, side_shoots, mothers, np.minimum(skeleton.place[side_shoots] / reach[mothers], 1))
+    _seat(axes, heads[1:], mothers[1:], np.minimum(skeleton.place.take(heads) / reach.take(mothers), 1.0)[1:])
     _flare(axes, wood)
     return axes
 
 
 def _successors(skeleton: Skeleton, wood: Wood, past: Array | None) -> Array:
     """For each shoot, the daughter through which its wood runs on, or -1: the thickest, if she can."""
-    able = skeleton.alive & (skeleton.parent >= 0) & (skeleton.kind[skeleton.parent] != Kind.STUMP)
+    able = skeleton.alive & (skeleton.parent >= 0) & (skeleton.kind != Kind.STUMP).take(skeleton.parent)
     if past is not None:
         able &= past == past[skeleton.parent]
     if not wood.smoothing:
@@ -175,42 +190,46 @@ def _round_off(starts: Array, ends: Array, joints: Array, smoothing: float) -> N
     length = np.maximum(norm(ends[:, :3] - starts[:, :3]), 1e-6)
     before, after = length[joints], length[joints + 1]
     rate = np.minimum(smoothing * (2.2 * ends[joints, 3]) ** 2 / (before * after) / 2, 0.6)
-    felt = rate > 0.004
-    joints, rate, share = joints[felt], rate[felt], (before / (before + after))[felt]
-    following = joints + 1
+    felt = rows_of(rate > 0.004)
+    joints, rate, share = (each.take(felt) for each in (joints, rate, before / (before + after)))
+    # Each joint is drawn toward its neighbors: the joints beside it where those move too, else fixed points.
+    count, follows = len(joints), np.diff(joints) == 1
+    points = np.concatenate([pick(ends, joints).T, pick(starts, joints).T, pick(ends, joints + 1).T], axis=1)
+    earlier, later = np.arange(count, 3 * count).reshape(2, -1)
+    earlier[1:][follows], later[:-1][follows] = rows_of(follows), rows_of(follows) + 1
+    own, back, ahead = 1.0 - rate, rate * (1.0 - share), rate * share
     # Elbows outlast steps in girth.
-    for start, end, passes in zip(starts.T, ends.T, (6, 6, 6, 14), strict=True):
-        for _ in range(passes):
-            even = start[joints] * (1 - share) + end[following] * share
-            end[joints] = start[following] = end[joints] * (1 - rate) + even * rate
+    for moving in [points] * 6 + [points[3:]] * 8:
+        moving[:, :count] = moving[:, :count] * own + moving.take(earlier, 1) * back + moving.take(later, 1) * ahead
+    put(ends, joints, points[:, :count].T)
+    put(starts, joints + 1, points[:, :count].T)
 
 
-def _tangents(direction: Array, first: Array, last: Array, hosts: Array, wood: Wood) -> tuple[Array, Array]:
-    """Unit directions in which each shoot leaves its start and arrives at its end."""
-    if not wood.smoothing:
-        return direction, direction
+def _bows(direction: Array, firsts: Array, lasts: Array, hosts: Array, smoothing: float) -> tuple[Array, Array]:
+    """How each shoot departs from its chord's unit `direction` as it leaves its start, and as it arrives at its end."""
     joint = unit(direction + np.roll(direction, -1, axis=0))
     leaving = np.roll(joint, 1, axis=0)
     # A side axis sets out a little along its host, and the trunk sets out upright.
-    leaving[first] = unit(direction[first] + 0.45 * np.vstack([[0, 0, 2], hosts]))
+    hosts[0] = 0, 0, 2
+    put(leaving, firsts, unit(pick(direction, firsts) + 0.45 * hosts))
     # A tip goes on curving as it began.
-    joint[last] = unit(1.5 * direction[last] - 0.5 * leaving[last])
-    return direction + wood.smoothing * (leaving - direction), direction + wood.smoothing * (joint - direction)
+    put(joint, lasts, unit(1.5 * pick(direction, lasts) - 0.5 * pick(leaving, lasts)))
+    return smoothing * (leaving - direction), smoothing * (joint - direction)
 
 
-def _rings_for_swelling(
-    skeleton: Skeleton, wood: Wood, rows: Array, first: Array, length: Array, radius: Array
-) -> Array:
-    """The intervals that each shoot needs to show a collar, the root flare or fluting."""
-    axis = np.cumsum(first) - 1
-    distance = np.cumsum(length, dtype=np.float64) - length
-    distance -= distance[first][axis]
-    host = skeleton.radius0[skeleton.parent[rows[first]]][axis]
-    collared = (wood.collar > 0) & (axis > 0) & (radius > THINNEST_COLLAR) & (distance < 1.5 * host + 3 * radius)
+def _with_swellings(wanted: Array, hosts: Array, firsts: Array, length: Array, radius: Array, wood: Wood) -> Array:
+    """The intervals `wanted` on each shoot, or those that show a collar, the root flare or fluting."""
+    swelling = radius > THINNEST_COLLAR
+    swelling[: firsts[1] if len(firsts) > 1 else None] = True
+    rows, total = rows_of(swelling), running_total(length)
+    axis, radius = firsts.searchsorted(rows, "right") - 1, radius.take(rows)
+    distance = total.take(rows) - total.take(firsts.take(axis))
+    collared = (wood.collar > 0) & (axis > 0) & (distance < 1.5 * hosts.take(axis) + 3 * radius)
     flared = (wood.flare > 0) & (axis == 0) & (distance < 4 * radius)
     fluted = (wood.fluting > 0) & (radius > 0.04)
     per_radius = np.maximum(np.maximum(collared * np.minimum(radius / 0.03, 1.5), flared * 5), fluted * 0.7)
-    return per_radius * length / radius
+    wanted[rows] = np.maximum(wanted.take(rows), per_radius * length.take(rows) / radius)
+    return wanted
 
 
 def _seat(axes: Axes, shoots: Array, mothers: Array, place: Array) -> None:
@@ -222,14 +241,15 @@ def _seat(axes: Axes, shoots: Array, mothers: Array, place: Array) -> None:
     while len(unsettled):
         before, after = pick(axes.center, ring[unsettled]), pick(axes.center, ring[unsettled] + 1)
         shift = before + (after - before) * share[unsettled, None] - pick(axes.center, base[unsettled])
-        moving = norm(shift) > 0.1 * axes.radius[base[unsettled]]
-        unsettled, shift = unsettled[moving], shift[moving]
+        moving = rows_of(norm(shift) > 0.1 * axes.radius[base[unsettled]])
+        unsettled, shift = unsettled.take(moving), pick(shift, moving)
         segments = axes.segments[shoots[unsettled]]
         owner, number = expand(segments)
-        axes.center[base[unsettled][owner] + number] += pick(shift, owner) * (1 - number / segments[owner])[:, None]
+        rings, fading = base[unsettled][owner] + number, (1 - number / segments[owner]).astype(np.float32)
+        put(axes.center, rings, pick(axes.center, rings) + pick(shift, owner) * fading[:, None])
         moved = np.zeros(len(axes.segments), bool)
         moved[shoots[unsettled]] = True
-        unsettled = np.flatnonzero(moved[mothers])
+        unsettled = rows_of(moved.take(mothers))
     axes.host_ring[1:], axes.host_share[1:] = ring, share
     _, axes.host_direction[1:], axes.host_radius[1:] = axes.at(ring, share)
     # The base must lie inside the host even where that has only three sides.

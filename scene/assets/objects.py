@@ -55,7 +55,7 @@ def _mesh(name: str, pieces: Sequence[Piece], asset: Asset, materials: Materials
     mesh.vertices.add(count)
     mesh.loops.add(3 * sum(faces))
     mesh.polygons.add(sum(faces))
-    mesh.polygons.foreach_set("loop_start", np.arange(0, 3 * sum(faces), 3, dtype=np.int32))
+    mesh.polygons.foreach_set("loop_start", np.arange(0, 3 * sum(faces), 3, dtype=np.uint32))
     write_attribute(mesh, "position", np.concatenate(positions))
     write_attribute(mesh, ".corner_vert", np.concatenate(corners), "CORNER")
     write_attribute(mesh, "material_index", np.repeat(np.arange(len(faces)), faces), "FACE")
