@@ -91,4 +91,7 @@ def set_input(modifier: bpy.types.NodesModifier, name: str, value: Any) -> None:
         owner.value = value
     else:
         owner[path[2:-2]] = value
+    if isinstance(value, bpy.types.Object):
+        # Otherwise Blender does not see that the modifier now depends on the object.
+        modifier.node_group = modifier.node_group
     modifier.id_data.update_tag()

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from evaluated import add, change, shown
 from mathutils.kdtree import KDTree
-from PIL import Image
 
 import budwood
 from budwood.scene import record
+from budwood.scene.images import read_pixels
 from budwood.scene.modifier import find_modifier, get_input, is_keyed, set_input
 from budwood.scene.settings import read_species
 from budwood.scene.tree_nodes import SHOWN_AGE, TIME_OF_YEAR
@@ -162,6 +162,56 @@ def test_a_baked_tree_shows_its_cut_branch_until_the_cut():
     assert distances(doomed, aged(obj, 2).vertices).max() < 0.15 < distances(doomed, aged(obj, 3).vertices).min()
 
 
+def test_every_input_of_the_modifier_changes_what_shows(tree):
+    tree = change(tree, wind__enabled=True, bloom__first_year=1, bloom__flowers=1, bloom__fruit=1)
+    bpy.ops.budwood.bake_growth()
+    tree.animation_data_clear()
+    modifier, card = find_modifier(tree), bpy.data.meshes.new("Card")
+    card.from_pydata([(0, 0, 0), (0.1, 0.1, 0), (-0.1, 0.1, 0)], [], [(0, 1, 2)])
+    others = {
+        "NodeSocketFloat": lambda old: abs(old / 2 - 0.2),
+        "NodeSocketInt": lambda old: old + 7,
+        "NodeSocketObject": lambda _: bpy.data.objects.new("Card", card),
+        "NodeSocketMaterial": lambda _: bpy.data.materials.new("Gold"),
+    }
+    calendar = read_species(tree.data).calendar
+    times = {"Flower": calendar.flowers_from + 0.02, "Fruit": calendar.fruit_from + 0.02}
+
+    def look():
+        seen = at(tree, 17)
+        return seen.vertices.tobytes(), seen.bark, seen.organs, np.array(seen.placements).tobytes()
+
+    inputs = [item for item in modifier.node_group.interface.items_tree if item.socket_type != "NodeSocketGeometry"]
+    assert len(inputs) >= 10
+    for item in inputs:
+        set_input(modifier, TIME_OF_YEAR, times.get(item.name.split()[0], 0.5))
+        set_input(modifier, SHOWN_AGE, 9.0)
+        old, before = get_input(modifier, item.name), look()
+        assert look() == before
+        set_input(modifier, item.name, others[item.socket_type](old))
+        assert look() != before, item.name
+        set_input(modifier, item.name, old)
+
+
+def test_wind_renders_alike_with_the_addon_on_and_off(tmp_path):
+    change(add("cornus-kousa", age=3), wind__enabled=True, wind__strength=3)
+    scene = bpy.context.scene
+    bpy.ops.object.camera_add(location=(0, -5, 1), rotation=(np.pi / 2, 0, 0))
+    scene.camera, scene.render.engine, scene.render.film_transparent = bpy.context.object, "CYCLES", True
+    scene.cycles.samples, scene.cycles.use_denoising, scene.frame_end, scene.frame_step = 2, False, 21, 10
+    scene.render.resolution_x = scene.render.resolution_y = 48
+
+    def frames(name):
+        scene.render.filepath = str(tmp_path / name)
+        bpy.ops.render.render(animation=True)
+        return [read_pixels(path).tobytes() for path in sorted(tmp_path.glob(f"{name}*.png"))]
+
+    enabled = frames("on")
+    budwood.unregister()
+    assert len(set(enabled)) == 3
+    assert frames("off") == enabled
+
+
 def test_a_saved_file_animates_without_the_addon(tmp_path):
     obj = change(add("cornus-kousa", age=4), wind__enabled=True)
     bpy.ops.budwood.bake_growth()
@@ -188,7 +238,7 @@ def test_each_animation_renders_frames_that_differ(cli, tmp_path, animation):
     assert cli("render", *options.split(), "-o", tmp_path / "a#{b}.png")[0] == 0
     frames = sorted(tmp_path.iterdir())
     assert [path.name for path in frames] == [f"a#{{b}}_000{number}.png" for number in (1, 2, 3)]
-    assert len({Image.open(path).tobytes() for path in frames}) == 3
+    assert len({read_pixels(path).tobytes() for path in frames}) == 3
 
 
 def test_an_animation_is_written_as_video(cli, tmp_path):

@@ -285,6 +285,12 @@ def test_make_real_takes_the_trees_place():
     assert not made.data.validate()
 
 
+@pytest.mark.parametrize("season", ["spring", "summer", "winter"])
+def test_make_real_has_the_triangles_that_were_foreseen(season):
+    foreseen = full_triangles(add("cornus-kousa", 5, season=season))
+    assert len(real().data.loop_triangles) == foreseen
+
+
 def test_the_live_count_follows_the_tree():
     tree = add("cornus-kousa", 3)
     for changes in ({}, {"time_of_year": 0}, {"wood__detail": 2}, {"seed": 5}):

@@ -1,5 +1,6 @@
 """A tree stays editable through whatever else happens in Blender, and where it cannot, it says why."""
 
+import csv
 import subprocess
 import sys
 import threading
@@ -10,10 +11,12 @@ import pytest
 from evaluated import add, change, leaves_measured, settle, shown
 
 import budwood
-from budwood.formats.presets import load_species, preset_text
+from budwood.formats.presets import load_species, preset_names, preset_text
+from budwood.formats.skeleton_table import write_skeleton
 from budwood.models.parameters import FORMAT_VERSION, PARAMETERS
 from budwood.operators import live
 from budwood.operators.base import why_locked
+from budwood.scene.record import stored_skeleton
 from budwood.scene.settings import read_species
 
 pytestmark = pytest.mark.usefixtures("addon")
@@ -197,6 +200,27 @@ def test_the_panel_and_the_command_give_the_same_tree(cli, tmp_path):
     assert (read_species(obj.data), obj.data.budwood.species) == (species, "cornus-kousa")
     assert np.array_equal(shown(obj).vertices, panel.vertices)
     assert shown(obj).organs == panel.organs
+
+
+def test_every_preset_grows_alike_through_every_entry_point(cli, tmp_path):
+    names = preset_names()
+    job = f'output = "batch"\nspecies = {names}\nages = [4]\nseeds = [2]\npasses = []\nassets = ["csv"]'
+    (tmp_path / "job.toml").write_text(job)
+    assert cli("batch", tmp_path / "job.toml")[0] == 0
+    with (tmp_path / "batch/manifest.csv").open(encoding="utf-8-sig") as stream:
+        batch = {row["species"]: tmp_path / "batch" / row["csv"] for row in csv.DictReader(stream)}
+    picked = add(seed=2)
+    for name in names:
+        expected = budwood.grow(budwood.load_species(name).updated({"age": 4, "seed": 2}))
+        picked.data.budwood.species = name
+        for obj in (add(name, age=4, seed=2), change(picked, age=4)):
+            assert np.array_equal(stored_skeleton(obj.data).tip, expected.tip), name
+        write_skeleton(expected, tmp_path / "expected.csv")
+        (tmp_path / "own.toml").write_text(cli("species", name)[1], encoding="utf-8")
+        for tree in (name, tmp_path / "own.toml"):
+            assert cli("grow", tree, "--age", 4, "--seed", 2, "-o", tmp_path / "tree.csv")[0] == 0
+            assert (tmp_path / "tree.csv").read_bytes() == (tmp_path / "expected.csv").read_bytes(), name
+        assert batch[name].read_bytes() == (tmp_path / "expected.csv").read_bytes(), name
 
 
 def test_a_tree_from_a_preset_file_is_custom(cli, tmp_path):
