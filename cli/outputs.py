@@ -11,8 +11,6 @@ from ..models.assets.asset import build_asset
 from ..models.assets.request import Request
 from ..models.assets.source import Source
 from ..models.errors import BudwoodError
-from ..models.parameters import Species
-from ..models.skeleton import Skeleton
 from ..models.steps import finish
 from .blender import empty_scene
 from .trees import Tree
@@ -35,13 +33,8 @@ def needs_blender(suffix: str) -> bool:
     return suffix not in _SKELETON_WRITERS and (suffix == ".blend" or ASSET_FORMATS[suffix].family != "gltf")
 
 
-def write_grown(species: Species, skeleton: Skeleton, path: Path, request: Request, preset: str = "") -> None:
-    """A tree that has been grown already. A format that `needs_blender` replaces its open file."""
-    write_tree(Tree(species, preset, skeleton), path, request)
-
-
 def write_tree(tree: Tree, path: Path, request: Request) -> None:
-    """It is grown here if it has no skeleton."""
+    """It is grown here if it has no skeleton. A format that `needs_blender` replaces its open file."""
     suffix = check_output(path, request)
     if suffix in _SKELETON_WRITERS:
         with replacing(path) as scratch:

@@ -1,17 +1,18 @@
 """The tree that a command line names: a species to grow, or a measured tree to read."""
 
 from argparse import Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..formats.files import legible
 from ..formats.presets import load_species, preset_name
 from ..models.errors import BudwoodError
+from ..models.growth import grow_years
 from ..models.measured.look import dressed, needs_growth
 from ..models.parameters import Species
+from ..models.parameters.direction import Cut
 from ..models.skeleton import Skeleton
-from . import growing
 from .printing import warn
 
 # Workbooks are among them only so that the reader can say what to do.
@@ -27,20 +28,31 @@ class Tree(NamedTuple):
     notes: Sequence[str] = ()  # what reading it had to assume
 
     def grown(self) -> Skeleton:
-        return growing.grown(self.species) if self.skeleton is None else self.skeleton
+        if self.skeleton is not None:
+            return self.skeleton
+        *_, plant = grow_years(self.species)
+        _warn_of(plant.missed_cuts)
+        return plant.skeleton()
 
     def add(self, scene: Any) -> Any:
         """As an object in Blender's `scene`."""
-        from ..scene.tree import add_grown
+        from ..scene.record import missed_cuts
+        from ..scene.tree import add_grown, add_tree
 
         # A skeleton does not hold the past that a growth animation shows.
         if self.skeleton is None or self.species.animation.growth:
-            return growing.add(self.species, scene, self.preset)
+            obj = add_tree(self.species, scene.collection, self.preset)
+            _warn_of(missed_cuts(obj.data))
+            return obj
         return add_grown(self.species, self.skeleton, scene.collection, self.preset, self.source)
 
     def warn(self) -> None:
         """Call it once the work is done, so that a refusal is the only line."""
         warn(*self.notes)
+
+
+def _warn_of(missed: Iterable[Cut]) -> None:
+    warn(*(f"there is no shoot L{cut.lineage:016x} to cut in year {cut.year}" for cut in missed))
 
 
 def is_measured(name: str) -> bool:

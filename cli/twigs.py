@@ -4,10 +4,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..figures.twigs import twig_figure
-from ..formats.files import check_writable, checked_suffix, legible, refuse_overwriting, replacing_with_companions
+from ..formats.files import (
+    blaming,
+    check_writable,
+    checked_suffix,
+    legible,
+    refuse_overwriting,
+    replacing_with_companions,
+)
 from ..formats.presets import load_species, preset_text
 from ..formats.spreadsheet import csv_text
-from ..formats.tables import blaming
 from ..formats.twig_table import read_twigs
 from ..models.measured.twigs import COEFFICIENTS, fit_twig, fitted_species
 from .printing import print_table, warn

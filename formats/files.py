@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from io import BufferedReader
 from pathlib import Path
 
 from ..models.errors import BudwoodError
@@ -18,13 +19,28 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, limit: int) -> str:
-    """A text file of at most `limit` bytes in UTF-8, UTF-16 or Windows-1252, with newlines as \\n."""
+@contextmanager
+def reading(path: Path) -> Iterator[BufferedReader]:
     try:
         with path.open("rb") as stream:
-            raw = stream.read(limit + 1)
+            yield stream
     except OSError as error:
         raise BudwoodError(f"cannot read {path}: {error.strerror}") from None
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Put the file's name before the block's errors."""
+    try:
+        yield
+    except BudwoodError as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def read_text(path: Path, limit: int) -> str:
+    """A text file of at most `limit` bytes in UTF-8, UTF-16 or Windows-1252, with newlines as \\n."""
+    with reading(path) as stream:
+        raw = stream.read(limit + 1)
     if len(raw) > limit:
         raise BudwoodError(f"{path} is larger than the limit of {limit:,} bytes")
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")

@@ -3,13 +3,11 @@
 import hashlib
 import math
 import os
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from ..models import limits
 from ..models.assets.request import Request
@@ -18,41 +16,35 @@ from ..models.parameters import PARAMETERS, SEASONS, Species
 from ..models.parameters.declare import Parameter
 from ..models.viewpoint import VIEWS
 from .assets import ASSET_FORMATS, asset_format
-from .files import read_text
+from .files import blaming, read_text, reading
+from .job_values import Range, choice_of, parse_list, parse_name, parse_range, parse_series, parse_size, setting
 from .presets import LARGEST, check_format, load_species, parse_preset, parse_toml, preset_name, preset_text
 
 PASSES = ("color", "mask", "depth", "normal")
 SKELETONS = ("csv", "mtg")  # the assets that are the same in every season, and have no triangles
-Range = tuple[float, float]
 
 
-def _setting(default: Any, low: float = 0, high: float = 1) -> Parameter:
-    return Parameter(default, "", "", low, high)
-
-
-_SIDE = _setting(0, 8, limits.PICTURE_SIDE)
 _SETTINGS = {
-    "samples": _setting(24, 1, 65_536),
-    "shots": _setting(1, 1, 10_000),
-    "transparent": _setting(False),
+    "samples": setting(24, 1, 65_536),
+    "shots": setting(1, 1, 10_000),
+    "transparent": setting(False),
     "device": Parameter("cpu", "", "", choices={"cpu": "", "gpu": ""}),
-    "timeout": _setting(1_800.0, 1, 1e6),
-    "retries": _setting(1, 0, 10),
-    "triangles": _setting(0, 0, 10**9),
-    "lods": _setting(False),
-    "armature": _setting(False),
+    "timeout": setting(1_800.0, 1, 1e6),
+    "retries": setting(1, 0, 10),
+    "triangles": setting(0, 0, 10**9),
+    "lods": setting(False),
+    "armature": setting(False),
 }
 _RANGES = {
-    "sun": {"azimuth": _setting(0.0, -360, 360), "elevation": _setting(0.0, 1, 90), "strength": _setting(0.0, 0, 100)},
+    "sun": {"azimuth": setting(0.0, -360, 360), "elevation": setting(0.0, 1, 90), "strength": setting(0.0, 0, 100)},
     "camera": {
-        "azimuth": _setting(0.0, -360, 360),
-        "elevation": _setting(0.0, 0, 80),
-        "distance": _setting(0.0, 0.5, 20),
+        "azimuth": setting(0.0, -360, 360),
+        "elevation": setting(0.0, 0, 80),
+        "distance": setting(0.0, 0.5, 20),
     },
 }
 _LISTS = ("species", "ages", "seeds", "seasons", "views", "passes", "assets")
 KEYS = ("format", "output", *_LISTS, "size", *_SETTINGS, "hdri", "stage", "set", "sweep", "random", *_RANGES)
-_ALIASES = {"colour": "color", "normals": "normal"}
 # Keys of trees that have a list of their own in a job.
 _LISTED = {"age": "ages", "seed": "seeds", "time_of_year": "seasons", "season": "seasons"}
 
@@ -108,32 +100,36 @@ class Job:
             if key not in table:
                 raise BudwoodError(f"the job needs the key {key}")
         fixed, sweep, random = (_keyed(table, name) for name in ("set", "sweep", "random"))
-        names = _list(table, "species", None, lambda name: _text("species", name))
+        names = parse_list(table, "species", None, lambda name: parse_name("species", name))
         presets = source.setdefault("presets", {})
         for name in names:
             if name not in presets:
                 is_file = not preset_name(name) and (Path(name).suffix or (folder / name).exists())
                 presets[name] = preset_text(load_species(_path(folder, name) if is_file else name))
-        ranges = {key: _range(key, value, PARAMETERS[key]) for key, value in random.items()}
+        ranges = {key: parse_range(key, value, PARAMETERS[key]) for key, value in random.items()}
         for name, known in _RANGES.items():
             given = _keyed(table, name, known)
-            ranges |= {f"{name}.{key}": _range(f"{name}.{key}", value, known[key]) for key, value in given.items()}
-        hdri, stage = (_path(folder, _text(key, table[key])) if key in table else None for key in ("hdri", "stage"))
+            ranges |= {f"{name}.{key}": parse_range(f"{name}.{key}", value, known[key]) for key, value in given.items()}
+        hdri, stage = (
+            _path(folder, parse_name(key, table[key])) if key in table else None for key in ("hdri", "stage")
+        )
         if "scenery" not in source:
             source["scenery"] = [_digest(path) for path in (hdri, stage)]
         job = cls(
             source=source,
-            output=_path(folder, _text("output", table["output"])),
+            output=_path(folder, parse_name("output", table["output"])),
             species={preset_name(name) or name: parse_preset(presets[name]).updated(fixed) for name in names},
-            ages=_series("ages", table["ages"], PARAMETERS["age"]) if "ages" in table else [None],
-            seeds=_series("seeds", table["seeds"], PARAMETERS["seed"]) if "seeds" in table else [None],
-            seasons=_list(table, "seasons", [None], _choice("season", SEASONS)),
-            views=_list(table, "views", ["side"], _choice("view", (*VIEWS, "stage"))),
-            sweep={key: _series(key, values, PARAMETERS[key]) for key, values in sweep.items()},
+            ages=parse_series("ages", table["ages"], PARAMETERS["age"]) if "ages" in table else [None],
+            seeds=parse_series("seeds", table["seeds"], PARAMETERS["seed"]) if "seeds" in table else [None],
+            seasons=parse_list(table, "seasons", [None], choice_of("season", SEASONS)),
+            views=parse_list(table, "views", ["side"], choice_of("view", (*VIEWS, "stage"))),
+            sweep={key: parse_series(key, values, PARAMETERS[key]) for key, values in sweep.items()},
             random=ranges,
-            passes=_list(table, "passes", ["color"], _choice("pass", PASSES)),
-            assets=_list(table, "assets", [], _choice("asset", [*SKELETONS, "blend", *(s[1:] for s in ASSET_FORMATS)])),
-            size=_size(table.get("size", [512, 512])),
+            passes=parse_list(table, "passes", ["color"], choice_of("pass", PASSES)),
+            assets=parse_list(
+                table, "assets", [], choice_of("asset", [*SKELETONS, "blend", *(s[1:] for s in ASSET_FORMATS)])
+            ),
+            size=parse_size(table.get("size", [512, 512])),
             settings={key: each.parse(key, table.get(key, each.default)) for key, each in _SETTINGS.items()},
             hdri=hdri,
             stage=stage,
@@ -144,10 +140,8 @@ class Job:
 
 def read_job(path: Path) -> Job:
     text = read_text(path, LARGEST)
-    try:
+    with blaming(path):
         return Job.of({"text": text, "folder": str(path.absolute().parent)})
-    except BudwoodError as error:
-        raise BudwoodError(f"{path}: {error}") from None
 
 
 def _check_together(job: Job, keys: list[str], table: Mapping[str, Any]) -> None:
@@ -171,42 +165,13 @@ def _check_together(job: Job, keys: list[str], table: Mapping[str, Any]) -> None
             asset_format(Path(f"tree.{suffix}"), job.request.armature)
 
 
-def _text(key: str, value: object) -> str:
-    if not isinstance(value, str) or not value.strip() or not value.isprintable():
-        raise BudwoodError(f"{key} must be a name in quotes, not {value!r}; in a path, write / for a backslash")
-    return value.strip()
-
-
 def _path(folder: Path, text: str) -> Path:
     return folder / os.path.expanduser(text)
 
 
 def _digest(path: Path | None) -> str:
-    try:
-        with (path or Path(os.devnull)).open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
-    except OSError as error:
-        raise BudwoodError(f"cannot read {path}: {error.strerror}") from None
-
-
-def _choice(what: str, known: Collection[str]) -> Callable[[object], str]:
-    def check(value: object) -> str:
-        word = str(value).strip().lower().removeprefix(".")
-        if (word := _ALIASES.get(word, word)) not in known:
-            raise unknown(what, str(value), known)
-        return word
-
-    return check
-
-
-def _list(table: Mapping[str, Any], key: str, default: Any, check: Callable[[object], Any]) -> list[Any]:
-    """One value counts as a list of one, and a repeat counts once."""
-    if key not in table:
-        return default
-    values = table[key] if isinstance(table[key], list) else [table[key]]
-    if not values and key not in {"passes", "assets"}:
-        raise BudwoodError(f"{key} is empty")
-    return list(dict.fromkeys(map(check, values)))
+    with reading(path or Path(os.devnull)) as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _keyed(table: Mapping[str, Any], name: str, known: Collection[str] = PARAMETERS) -> dict[str, Any]:
@@ -223,38 +188,3 @@ def _keyed(table: Mapping[str, Any], name: str, known: Collection[str] = PARAMET
         if key not in known:
             raise unknown(f"key of [{name}]", key, known)
     return found
-
-
-def _series(key: str, value: object, declared: Parameter) -> Sequence[Any]:
-    """A list, or a table with `from`, `to` and either `step` or `steps`. Both ends count."""
-    if not isinstance(value, dict):
-        return _list({key: value}, key, None, lambda each: declared.parse(key, each))
-    if set(value) - {"step", "steps"} != {"from", "to"} or len(value) > 3:
-        raise BudwoodError(f"a range of {key} is written {{from = 1, to = 9}}, with a step or a number of steps")
-    low, high = _range(key, [value["from"], value["to"]], declared)
-    if isinstance(declared.default, int) and "steps" not in value:
-        return range(int(low), int(high) + 1, _setting(1, 1, 2**31).parse(f"the step of {key}", value.get("step", 1)))
-    if "step" in value:
-        step = _setting(1.0, 1e-6, 1e6).parse(f"the step of {key}", value["step"])
-        count = int((high - low) / step + 1e-4) + 1
-        value, high = {"steps": count}, min(low + step * (count - 1), high)
-    points = np.linspace(low, high, _setting(1, 1, 10_000).parse(f"the steps of {key}", value.get("steps")))
-    return _series(key, (points.round() if isinstance(declared.default, int) else points).tolist(), declared)
-
-
-def _range(key: str, value: object, declared: Parameter) -> Range:
-    """[low, high], or one number for both."""
-    ends = value if isinstance(value, list) else [value] * 2
-    if type(declared.default) not in {int, float} or len(ends) != 2:
-        raise BudwoodError(f"{key} cannot have this range; a range is [low, high], of a key that is a number")
-    low, high = (declared.parse(key, end) for end in ends)
-    if low > high:
-        raise BudwoodError(f"the range of {key} runs backward, from {low} to {high}")
-    return low, high
-
-
-def _size(value: object) -> tuple[int, int]:
-    sides = value.lower().split("x") if isinstance(value, str) else value
-    if not isinstance(sides, list) or len(sides) != 2:
-        raise BudwoodError(f"size must be [width, height], not {value!r}")
-    return _SIDE.parse("the width", sides[0]), _SIDE.parse("the height", sides[1])

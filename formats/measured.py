@@ -6,8 +6,9 @@ from typing import NamedTuple
 from ..models.measured.cylinders import assemble
 from ..models.skeleton import Skeleton
 from .cylinder_table import parse_cylinders
+from .files import blaming
 from .mtg.read import parse_mtg
-from .tables import blaming, table_text
+from .tables import table_text
 from .units import Units
 
 _TALLEST = 130  # meters; no living tree is more

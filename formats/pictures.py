@@ -9,6 +9,7 @@ import numpy as np
 
 from ..models.arrays import Array
 from ..models.errors import BudwoodError
+from .files import reading
 
 _PNG = b"\x89PNG\r\n\x1a\n"
 _MOST_SEGMENTS = 2_000
@@ -21,15 +22,12 @@ class Head(NamedTuple):
 
 
 def read_head(path: Path) -> Head:
-    try:
-        with path.open("rb") as stream:
-            start = stream.read(12)
-            if start[4:11] in {b"ftyphei", b"ftypmif"}:
-                raise BudwoodError(f"{path} is HEIC, which Blender cannot read; save it as JPEG")
-            with suppress(struct.error):
-                return _png(stream) if start.startswith(_PNG) else _jpeg(stream) if start[:2] == b"\xff\xd8" else Head()
-    except OSError as error:
-        raise BudwoodError(f"cannot read {path}: {error.strerror}") from None
+    with reading(path) as stream:
+        start = stream.read(12)
+        if start[4:11] in {b"ftyphei", b"ftypmif"}:
+            raise BudwoodError(f"{path} is HEIC, which Blender cannot read; save it as JPEG")
+        with suppress(struct.error):
+            return _png(stream) if start.startswith(_PNG) else _jpeg(stream) if start[:2] == b"\xff\xd8" else Head()
     raise BudwoodError(f"{path} is cut short or damaged")
 
 

@@ -14,7 +14,7 @@ from ..models.errors import BudwoodError, unknown
 from ..models.parameters import FORMAT_VERSION, PARAMETERS, SECTIONS, Species
 from ..models.parameters.declare import Parameter
 from ..models.parameters.direction import Cut
-from .files import read_text
+from .files import blaming, read_text
 
 _FOLDER = Path(__file__).parent.parent / "species"
 LARGEST = 1_000_000  # bytes
@@ -66,10 +66,8 @@ def load_species(tree: str | os.PathLike[str]) -> Species:
 
 def read_preset(path: Path) -> Species:
     text = read_text(path, LARGEST)
-    try:
+    with blaming(path):
         return parse_preset(text, path.stem)
-    except BudwoodError as error:
-        raise BudwoodError(f"{path}: {error}") from None
 
 
 def parse_toml(text: str) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -43,15 +43,6 @@ class Layout:
     def _headings(self) -> dict[str, str]:
         names = {**self.required, **self.optional}
         return {_plain(heading): name for name, others in names.items() for heading in (name, *others.split())}
-
-
-@contextmanager
-def blaming(path: Path) -> Iterator[None]:
-    """Put the file's name before the block's errors."""
-    try:
-        yield
-    except BudwoodError as error:
-        raise type(error)(f"{path}: {error}") from None
 
 
 def table_text(path: Path) -> str:

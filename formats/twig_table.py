@@ -9,7 +9,8 @@ from ..models.arrays import Array
 from ..models.errors import LimitError, unknown
 from ..models.measured.twigs import Daughters, Twig
 from .cells import METERS, Cells
-from .tables import Layout, blaming, parse_table, table_text
+from .files import blaming
+from .tables import Layout, parse_table, table_text
 
 _LAYOUT = Layout(
     {"twig": "twig_id", "mother": "mother_id", "mother_length": "", "position": "", "length": "daughter_length"},

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 UP = np.array([0.0, 0.0, 1.0])
+GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 _DRIFT = np.array([0.8191725, 0.6710436, 0.5497005])  # cells a year
 _DIGITS = np.array([2.0**32, 2.0**16, 1])
 

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from .architecture import architecture
-from .foliage import Part
-from .organs import leaf_organ
+from .foliage import Part, organ_model
 from .parameters import Species
 from .placement import foliate
 from .skeleton import Skeleton
@@ -68,7 +67,7 @@ def dimensions(skeleton: Skeleton, species: Species) -> dict[str, float]:
     points = np.vstack([skeleton.start[:1], skeleton.tip[alive]])
     compass = np.linspace(0, np.pi, 8, endpoint=False)
     low, high = skeleton.radius0[alive], skeleton.radius1[alive]
-    blade_area = leaf_organ(species.blade).area
+    blade_area = organ_model(species, Part.LEAF).area
     foliage = foliate(skeleton, trace_axes(skeleton, species.wood), species, blade_area)
     sizes = foliage.size_at(species.time_of_year)[foliage.part == Part.LEAF].astype(float)
     return {

@@ -8,7 +8,7 @@ from bpy.types import Context, Event
 
 from ..formats.cells import METERS
 from ..formats.files import legible
-from ..formats.presets import is_textbook, load_species, preset_names
+from ..formats.presets import load_species, species_names
 from ..models.errors import BudwoodError
 from ..models.measured.look import dressed
 from ..models.steps import Progress, Steps
@@ -21,7 +21,7 @@ _UNITS = [
 ]
 _LOOKS = [
     (_BARE, "Plain Bark", "No leaves"),
-    *((name, name.replace("-", " ").capitalize(), "") for name in preset_names() if not is_textbook(name)),
+    *((name, name.replace("-", " ").capitalize(), "") for name in species_names()),
 ]
 
 

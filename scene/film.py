@@ -9,12 +9,12 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from ..models.assets.rig import FRAME_RATE
 from ..models.errors import BudwoodError
 from .modifier import find_modifier, key_input
 from .render import Studio
+from .save import blender_writing
 from .tree_nodes import SHOWN_AGE, TIME_OF_YEAR
-
-FRAME_RATE = 24
 
 
 def animate(studio: Studio, animation: str, frames: int) -> None:
@@ -54,9 +54,8 @@ def encode(scene: bpy.types.Scene, path: Path, on_frame: Callable[[int], None]) 
         render.filepath = str(Path(folder, "film.mp4"))
         bpy.app.handlers.render_post.append(report)
         try:
-            bpy.ops.render.render(animation=True)
-        except RuntimeError as error:
-            raise OSError(str(error).strip()) from None
+            with blender_writing():
+                bpy.ops.render.render(animation=True)
         finally:
             bpy.app.handlers.render_post.remove(report)
         shutil.copyfile(render.filepath, path)

@@ -18,7 +18,6 @@ from .images import read_pixels
 from .nodes import fresh_graph
 from .render import save_render
 
-NOTHING, WOOD, LEAF, FLOWER, FRUIT = range(5)
 PART_COLORS = np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 0)], bool)
 _SUBJECT = "budwood_subject"
 
@@ -26,7 +25,7 @@ _SUBJECT = "budwood_subject"
 class Passes(NamedTuple):
     """Top row first."""
 
-    part: Array  # (rows, columns) NOTHING to FRUIT
+    part: Array  # (rows, columns) 0 for nothing, 1 for wood, then 2 plus the organ's Part
     depth: Array  # (rows, columns) meters along the camera's axis; 0 for the sky
     normal: Array  # (rows, columns, 3) in the world's axes, on the side that faces the camera; 0 for the sky
 

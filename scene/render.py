@@ -9,12 +9,13 @@ import numpy as np
 from mathutils import Matrix
 
 from ..models.arrays import Array
-from ..models.organs import leaf_organ
+from ..models.foliage import Part, organ_model
 from ..models.skeleton import Skeleton
 from . import camera as framing
 from .camera import Stance
 from .images import read_pixels
 from .record import required_skeleton
+from .save import blender_writing
 from .settings import read_species
 from .stage import add_daylight, add_ground
 
@@ -31,7 +32,7 @@ class Studio:
         species = read_species(tree.data)
         self.scene, self.tree, self.skeleton = scene, tree, skeleton
         self.points = np.vstack([skeleton.start[:1], skeleton.tip])
-        self._leaf_length = leaf_organ(species.blade).reach * species.leaves.enabled
+        self._leaf_length = organ_model(species, Part.LEAF).reach * species.leaves.enabled
         self._padding = max(self._leaf_length, float(skeleton.radius0[0]))
         # A textbook branch may hang below its own base.
         lowest = float(self.points[:, 2].min())
@@ -99,11 +100,9 @@ def save_render(scene: bpy.types.Scene, path: Path, file_format: str, color_mode
         settings.media_type = "IMAGE"
     for name, value in {"file_format": file_format, "color_mode": color_mode, "color_depth": "8", **more}.items():
         setattr(settings, name, value)
-    try:
+    with blender_writing():
         # Unlike the scene's output path, this one takes # and braces as they are.
         bpy.data.images["Render Result"].save_render(str(path), scene=scene)
-    except RuntimeError as error:
-        raise OSError(str(error).strip()) from None
 
 
 def _file_format(path: Path) -> str:

@@ -8,7 +8,8 @@ import pytest
 from measured import HEADERS, MTG, PIECES, VOLUME, mtg, rows, scan, text
 
 import budwood
-from budwood.cli.outputs import write_grown
+from budwood.cli.outputs import write_tree
+from budwood.cli.trees import Tree
 from budwood.formats.measured import read_measured
 from budwood.models import limits
 from budwood.models.assets.request import Request
@@ -203,7 +204,7 @@ def test_a_bad_mtg_is_refused(read, code, message):
 def test_a_grown_tree_reads_back(cli, tmp_path, name, suffix):
     species = budwood.load_species(name).updated({"age": 7})
     skeleton = budwood.grow(species)
-    write_grown(species, skeleton, tmp_path / f"tree{suffix}", Request())
+    write_tree(Tree(species, skeleton=skeleton), tmp_path / f"tree{suffix}", Request())
     grown, back = flattened(budwood.measure(skeleton, species)), flattened(measured(cli, tmp_path / f"tree{suffix}"))
     assert back == pytest.approx(grown | {"leaves": 0, "leaf_area": 0}, rel=1e-3)
 

@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 import pytest
 
-from budwood.formats.presets import is_textbook, load_species, preset_names
+from budwood.formats.presets import load_species, species_names
 from budwood.models.growth import grow, grow_years
 from budwood.models.measure import measure
 
 SEEDS = range(1, 6)
-SPECIES = [name for name in preset_names() if not is_textbook(name)]
+SPECIES = species_names()
 
 # Height, crown width and trunk diameter of a grown tree, from floras and nursery guides, and the age of
 # maturity. Where a guide gives only a greatest value, or only that of a far older tree, the least is a third

@@ -17,7 +17,8 @@ from ...models.growth import grow
 from ...models.measure import dimensions
 from ...models.skeleton import Skeleton
 from ..blender import empty_scene
-from ..outputs import needs_blender, write_grown
+from ..outputs import needs_blender, write_tree
+from ..trees import Tree
 from .items import Item, JobTree
 from .records import DONE, publish
 
@@ -59,7 +60,7 @@ class Maker:
         for kind in item.own_assets:
             self._studio = None if needs_blender(f".{kind}") else self._studio
             request = Request() if kind in SKELETONS else self._job.request
-            write_grown(item.species, self._skeleton, paths[kind], request, preset_name(self._tree.kind))
+            write_tree(Tree(item.species, preset_name(self._tree.kind), self._skeleton), paths[kind], request)
         if self._job.passes:
             # A studio that an error has left half set up is not used again.
             studio, self._studio = self._studio, None

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array, Table, pick, vectors
 from ..growth.plant import Plant
+from ..measured.links import depth_first
 from ..skeleton import ALIVE, Skeleton
 
 NEVER = 30_000  # the year in which a shoot that is still there goes
@@ -95,7 +96,7 @@ class History:
         lives = Lives.join([self._now, *self._gone])
         parent = _find(lives.lineage, lives.mother)
         parent[0] = -1
-        row, size = _depth_first(parent, lives.born)
+        row, size = depth_first(parent)
         order = np.argsort(row)
         lives, present = lives.take(order), row[: len(tree)]
         skeleton = Skeleton(
@@ -118,19 +119,3 @@ _SHARED = ("lineage", "born", "kind", "follows", "place", "radius0", "radius1", 
 def _find(lineages: Array, wanted: Array) -> Array:
     order = np.argsort(lineages)
     return order[np.searchsorted(lineages[order], wanted)]
-
-
-def _depth_first(parent: Array, born: Array) -> tuple[Array, Array]:
-    """Each shoot's row in depth-first order, and the number of rows that it and all it carries take."""
-    by_year = np.argsort(born, kind="stable")[1:]
-    cohorts = np.split(by_year, np.flatnonzero(np.diff(born[by_year])) + 1)
-    size = np.ones(len(parent), np.int64)
-    for cohort in reversed(cohorts):
-        np.add.at(size, parent[cohort], size[cohort])
-    sisters = np.argsort(parent, kind="stable")
-    before = np.cumsum(size[sisters]) - size[sisters]
-    row = np.empty_like(size)
-    row[sisters] = before - before[np.searchsorted(parent[sisters], parent[sisters])]
-    for cohort in cohorts:
-        row[cohort] += row[parent[cohort]] + 1
-    return row, size

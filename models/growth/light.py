@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import limits
-from ..arrays import Array, dot, vectors
+from ..arrays import GOLDEN_ANGLE, Array, dot, vectors
 from ..parameters.regulation import Light
 
 # Leaves that face every way cast half their area as shadow.
@@ -19,7 +19,6 @@ _HIDDEN = np.array([0.3, 2, 7], np.float32).repeat((1, 4, 4))[:, None]  # the op
 # The height of the mean direction of light under an open sky.
 OPEN_SKY = _ZENITH + 4 * _SLANT * 0.5**0.5
 _NEIGHBORS = {0: (slice(None), slice(None)), 1: (slice(-1), slice(1, None)), -1: (slice(1, None), slice(-1))}
-_GOLDEN_ANGLE = 2.399963229728653
 
 
 class Shade:
@@ -32,7 +31,7 @@ class Shade:
     def __init__(self, points: Array, area: Array, top: float, light: Light, year: int) -> None:
         """`points` (n, 3) in meters hold `area` (n,) in m² of leaf. The tree itself is `top` meters tall."""
         self._light, self._top = light, max(top, light.cell)
-        self._turn = math.cos(year * _GOLDEN_ANGLE), math.sin(year * _GOLDEN_ANGLE)
+        self._turn = math.cos(year * GOLDEN_ANGLE), math.sin(year * GOLDEN_ANGLE)
         cells = self._cells(points)
         self._low = cells.min(axis=1, keepdims=True) - 1.0
         self._last = cells.max(axis=1, keepdims=True) + 1.0

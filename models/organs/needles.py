@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import UP, Array, cross, square_to, turn, unit
+from ..arrays import GOLDEN_ANGLE, UP, Array, cross, square_to, turn, unit
 from ..parameters.organs import Blade
 from .organ import Organ, assemble
-from .patches import BODY_BAND, FORWARD, GOLDEN_ANGLE, Patch, arched, band_uv, jitter, loose_triangles, stack, stalks
+from .patches import BODY_BAND, FORWARD, Patch, arched, band_uv, jitter, loose_triangles, stack, stalks
 
 # A needle is one triangle, and a spray has fewer needles than a real shoot. Making the base this
 # many times wider than life restores the density that a crown has from a distance.

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import UP, Array, cross, norm, square_to, unit
+from ..arrays import GOLDEN_ANGLE, UP, Array, cross, norm, square_to, unit
 
-GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 FORWARD = np.array([0.0, 1.0, 0.0])
 
 # Every pattern has three upright bands. The last two are narrow so that they do not tint the

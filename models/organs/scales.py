@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import GOLDEN_ANGLE, Array
 from .outline import stations
-from .patches import BODY_BAND, GOLDEN_ANGLE, Patch, band_uv, copies, jitter, join, lathe, sheet, stack
+from .patches import BODY_BAND, Patch, band_uv, copies, jitter, join, lathe, sheet, stack
 
 
 def _girth(along: Array, point: float) -> Array:

@@ -14,6 +14,7 @@ from ...models.assets.rig import FRAME_RATE
 from ...models.assets.source import Source
 from ...models.errors import BudwoodError
 from ...models.steps import Steps
+from ..save import blender_writing
 from ..scratch import borrowing_names, discarding, own_scene
 from .materials import look_material
 from .objects import add_asset
@@ -53,21 +54,16 @@ def _through_blender(asset: Asset, path: Path, family: str) -> None:
     # FBX names the action after the scene.
     with own_scene(f"{asset.name}_Wind") as scene:
         add_asset(asset, materials, scene.collection)
-        scene.render.fps, scene.frame_start, scene.frame_end = (
-            FRAME_RATE,
-            0,
-            len(asset.rig.turns) - 1 if asset.rig else 0,
-        )
+        scene.render.fps = FRAME_RATE
+        scene.frame_start, scene.frame_end = 0, len(asset.rig.turns) - 1 if asset.rig else 0
         scene.frame_set(0)
         exporter = _exporter(family)
         known = _settings_of(exporter) or ()
         options = {name: value for name, value in _options(asset, path)[family].items() if name in known}
         # Blender knows a format only by a suffix in lower case.
         written = path.with_suffix(path.suffix.lower())
-        try:
+        with blender_writing():
             exporter(filepath=str(written), **options)
-        except RuntimeError as error:
-            raise OSError(str(error).strip().splitlines()[-1]) from None
     written.rename(path)
     if path.suffix.lower() in {".fbx", ".usdz"}:  # these hold their own
         for image in folder.iterdir():

@@ -14,9 +14,11 @@ from ...models.assets.portrait import portrait
 from ...models.assets.request import Request
 from ...models.assets.source import Source
 from ...models.build import Built, build
+from ...models.growth import grow
 from ...models.growth.grove import Planting
 from ...models.parameters import Species
 from ...models.steps import Progress, Steps, finish
+from ..save import blender_writing
 from ..scratch import borrowing_names, discarding, own_scene
 from ..tree import planted
 from .real import add_real
@@ -36,10 +38,11 @@ def writing_library(kinds: Sequence[tuple[Species, str]], variants: int, triangl
     for number, (species, _) in enumerate(trees):
         name = f"{species.name} {species.seed}"
         yield Progress(0.9 * number / len(trees), name)
-        (built,) = finish(build([Planting(species)]))
-        source = Source.of(species, built.skeleton)
-        asset = finish(build_asset(source, request, name, instances=False)) if triangles else None
-        made.append((name, asset or built, portrait(source), float(built.skeleton.tip[:, 2].max())))
+        built = None if triangles else finish(build([Planting(species)]))[0]
+        skeleton = built.skeleton if built else grow(species)
+        source = Source.of(species, skeleton)
+        tree = built or finish(build_asset(source, request, name, instances=False))
+        made.append((name, tree, portrait(source), float(skeleton.tip[:, 2].max())))
     yield Progress(0.9, "Writing")
     names = (name for name, *_ in made)
     with replacing_with_companions(path) as scratch, borrowing_names(*names), discarding(), own_scene() as scene:
@@ -52,10 +55,8 @@ def writing_library(kinds: Sequence[tuple[Species, str]], variants: int, triangl
             obj.name = name
             _mark(obj, species, picture, height)
             objects.add(obj)
-        try:
+        with blender_writing():
             bpy.data.libraries.write(str(scratch), objects, compress=True)
-        except RuntimeError as error:
-            raise OSError(str(error).strip()) from None
         scratch.with_name(_CATALOGS).write_text(catalogs, encoding="utf-8")
 
 
