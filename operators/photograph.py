@@ -155,7 +155,7 @@ class BUDWOOD_OT_fit(Stepped):
 
 def _compare(scene: bpy.types.Scene, tree: bpy.types.Object) -> None:
     """The scores are those of a quick silhouette, since a render would hold up the window."""
-    from ..models.photograph.judge import Judge, fine_mask
+    from ..models.photograph.judge import Judge, fine_mask, with_room
     from ..models.photograph.scores import Figure, likeness
     from ..models.photograph.subject import Subject
     from ..scene.photograph.camera import match_camera
@@ -163,9 +163,10 @@ def _compare(scene: bpy.types.Scene, tree: bpy.types.Object) -> None:
     from ..scene.record import built_species, required_skeleton
 
     state, mask = scene.budwood_photograph, mask_of(scene)
-    small, whole = Subject.of(photograph(scene), mask).figure, Figure(mask)
+    subject, whole = Subject.of(photograph(scene), mask), Figure(mask)
     skeleton, species = required_skeleton(tree), built_species(tree.data)
-    pose = Judge(small).verdict(skeleton, species).pose
+    pose = Judge(subject.figure).verdict(skeleton, species).pose
+    small = with_room(subject, skeleton, species, pose.turn).figure
     scores = likeness(small, Figure(fine_mask(skeleton, species, small, pose.turn)))
     state.scores = json.dumps(scores | {"steered": species.shape.form == "outline", "turn": pose.turn})
     pose = pose._replace(scale=pose.scale * whole.height / small.height)

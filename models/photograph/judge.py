@@ -6,14 +6,17 @@ import numpy as np
 
 from .. import masks
 from ..arrays import Array
+from ..foliage import Part, organ_model
 from ..parameters import Species
 from ..skeleton import Skeleton
 from .pixels import resampled
 from .scores import Figure
 from .silhouette import Cloud, Frame, Pose
+from .subject import Subject
 
 TURNS = tuple(range(0, 360, 15))
 _SHOWS = 0.3  # the optical depth that a small pixel needs to count toward the outline
+_MOST_ROOM = 2  # heights of the tree, beyond each edge of a photograph
 
 
 class Verdict(NamedTuple):
@@ -31,8 +34,9 @@ class Judge:
     def __init__(self, photo: Figure, pixels: int = 96) -> None:
         left, top, right, bottom = photo.box
         margin = photo.height // 5
-        left, top, bottom = max(left - margin, 0), max(top - 2, 0), bottom + margin // 4
-        crop = photo.mask[top:bottom, left : right + margin]
+        # With the same room around it, however tightly the photograph was cropped.
+        crop = np.pad(photo.mask[top:bottom, left:right], ((2, margin // 4), (margin, margin)))
+        left, top = left - margin, top - 2
         scale = min(pixels / photo.height, 3 * pixels / crop.shape[1], 1)
         rows, columns = (max(round(side * scale), 1) for side in crop.shape)
         across, down = columns / crop.shape[1], rows / crop.shape[0]
@@ -58,6 +62,18 @@ class Judge:
 def gap_fraction(verdict: Verdict, density: float = 1.0) -> float:
     """With `density` times the leaves. A mask misses the gaps that are smaller than its pixels, and so must this."""
     return float(np.mean(np.exp(-1.25 * (density * verdict.leaves + verdict.wood)), where=verdict.outline))
+
+
+def with_room(subject: Subject, skeleton: Skeleton, species: Species, turn: float) -> Subject:
+    """Widened to hold this tree, whose scores would otherwise leave out all that lies beyond the photograph."""
+    photo = subject.figure
+    rows, columns = photo.mask.shape
+    frame = Frame((rows, columns), photo.base, photo.height)
+    column, row, scale = Cloud.of(skeleton, species, 96).placed(frame, turn)
+    # The specks are a sample, and stand for the middles of leaves.
+    spare = 0.03 * photo.height + scale * organ_model(species, Part.LEAF).reach * species.leaves.enabled
+    beyond = np.array([-column.min(), column.max() - columns, row.max() - rows]) + spare
+    return subject.widened(*beyond.clip(0, _MOST_ROOM * photo.height).astype(int).tolist())
 
 
 def fine_mask(skeleton: Skeleton, species: Species, photo: Figure, turn: float) -> Array:

@@ -64,16 +64,19 @@ class Cloud:
             viewpoint=Viewpoint.of(height, hypot(skeleton.tip[:, 0], skeleton.tip[:, 1]).max()),
         )
 
-    def drawn(self, frame: Frame, turn: float) -> tuple[Pose, Array, Array]:
-        """The pose that puts its base and top on the frame's, and the optical depth of its leaves and of its wood."""
+    def placed(self, frame: Frame, turn: float) -> tuple[Array, Array, float]:
+        """Each speck's column and row, and the pixels per meter that put its base and top on the frame's."""
         (x, y, z), angle = self.points.T, np.radians(turn, dtype=np.float32)
         cosine, sine = np.cos(angle), np.sin(angle)
         across, up = self.viewpoint.flattened(vectors(cosine * x - sine * y, sine * x + cosine * y, z)).T
         scale = frame.height / max(float(up.max()), 1e-3)
-        column, row, (rows, columns) = frame.base[0] + scale * across, frame.base[1] - scale * up, frame.shape
-        index = (row + 1).clip(0, rows + 1).astype(np.intp) * (columns + 2) + (column + 1).clip(0, columns + 1).astype(
-            np.intp
-        )
+        return frame.base[0] + scale * across, frame.base[1] - scale * up, scale
+
+    def drawn(self, frame: Frame, turn: float) -> tuple[Pose, Array, Array]:
+        """Its pose in the frame, and the optical depth of its leaves and of its wood."""
+        (column, row, scale), (rows, columns) = self.placed(frame, turn), frame.shape
+        index = (row + 1).clip(0, rows + 1).astype(np.intp) * (columns + 2)
+        index += (column + 1).clip(0, columns + 1).astype(np.intp)
         area, thick = self.area * scale**2, slice(self.leaves + self.thin, None)
         leaves, wood = (
             np.bincount(index[part], area[part], (rows + 2) * (columns + 2)).reshape(rows + 2, -1)[1:-1, 1:-1]

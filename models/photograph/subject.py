@@ -68,7 +68,7 @@ class Subject:
 
     picture: Array  # (rows, columns, 3) sRGB
     figure: Figure
-    _window: tuple[slice, slice]  # in the file's pixels
+    _window: tuple[slice, slice]  # in the file's pixels, and maybe beyond them
     _shape: tuple[int, int]
 
     @classmethod
@@ -80,12 +80,24 @@ class Subject:
         box = _scaled((columns.start, rows.start, columns.stop, rows.stop), mask.shape, photo.shape)
         return cls(_working(on_white), Figure(_working(mask[window]) >= 0.5), _window(box, 0, photo.shape), photo.shape)
 
+    def widened(self, left: int, right: int, below: int) -> "Subject":
+        """With so many blank pixels beyond these edges."""
+        (rows, columns), shape, room = self._window, self.figure.mask.shape, ((0, below), (left, right))
+        down, across = (rows.stop - rows.start) / shape[0], (columns.stop - columns.start) / shape[1]
+        window = (
+            slice(rows.start, rows.stop + round(below * down)),
+            slice(columns.start - round(left * across), columns.stop + round(right * across)),
+        )
+        picture = np.pad(self.picture, (*room, (0, 0)), constant_values=1)
+        return Subject(picture, Figure(np.pad(self.figure.mask, room)), window, self._shape)
+
     def in_frame(self, mask: Array) -> Array:
         """A mask shaped like the picture, in the frame and at the size of the photograph's file."""
-        whole = np.zeros(self._shape, bool)
-        rows, columns = whole[self._window].shape
-        whole[self._window] = nearest(mask, (rows, columns))
-        return whole
+        sources = []
+        for span, side, pixels in zip(self._window, self._shape, mask.shape, strict=True):
+            source = np.floor((np.arange(side) + 0.5 - span.start) * pixels / (span.stop - span.start))
+            sources.append(source.clip(-1, pixels).astype(np.intp) + 1)
+        return np.pad(mask, 1).take(sources[0], 0).take(sources[1], 1)
 
 
 def _without_specks(mask: Array) -> Array:

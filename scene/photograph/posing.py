@@ -2,13 +2,15 @@
 
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import bpy
 
 from ...models.arrays import Array
-from ...models.photograph.judge import TURNS, Judge
+from ...models.photograph.judge import TURNS, Judge, with_room
 from ...models.photograph.pixels import resampled
 from ...models.photograph.scores import Figure
+from ...models.photograph.subject import Subject
 from ..images import read_pixels
 from ..passes import trace
 from ..render import Studio
@@ -16,12 +18,21 @@ from ..settings import read_species
 from .camera import match_camera
 
 
+class Posed(NamedTuple):
+    subject: Subject  # the photograph, with room for the tree
+    picture: Array  # sRGB, top row first
+    figure: Figure
+    turn: float  # degrees
+    height: float  # meters
+
+
 def photograph_like(
-    scene: bpy.types.Scene, tree: bpy.types.Object, photo: Figure, turn: float | None, samples: int
-) -> tuple[Array, Figure, float, float]:
-    """Its picture (sRGB, top row first) and figure, its turn in degrees, and its height in meters."""
-    studio = Studio(scene, tree, samples)
-    pose = Judge(photo).verdict(studio.skeleton, read_species(tree.data), TURNS if turn is None else (turn,)).pose
+    scene: bpy.types.Scene, tree: bpy.types.Object, subject: Subject, turn: float | None, samples: int
+) -> Posed:
+    studio, species = Studio(scene, tree, samples), read_species(tree.data)
+    pose = Judge(subject.figure).verdict(studio.skeleton, species, TURNS if turn is None else (turn,)).pose
+    subject = with_room(subject, studio.skeleton, species, pose.turn)
+    photo = subject.figure
     # The tree turns and not the camera, which keeps the sun over its shoulder.
     studio.turn(pose.turn)
     match_camera(scene, studio.camera, photo, pose, tree.matrix_basis)
@@ -32,4 +43,4 @@ def photograph_like(
         obj.hide_render = obj != tree  # grass would hide the foot of the trunk
     rows, columns = photo.mask.shape
     mask = resampled(trace(scene, tree, 2).part > 0, (rows, columns)) >= 0.49
-    return picture, Figure(mask), pose.turn, float(studio.points[:, 2].max())
+    return Posed(subject, picture, Figure(mask), pose.turn, float(studio.points[:, 2].max()))
