@@ -3,10 +3,12 @@
 import argparse
 import re
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NoReturn
 
 from .. import __version__
 from ..formats.cells import METERS
+from ..formats.presets import preset_name
 from ..models.errors import BudwoodError, unknown
 from ..models.parameters import SEASONS
 from ..models.viewpoint import VIEWS
@@ -43,10 +45,13 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
                 "--set", action="append", default=[], metavar="KEY=VALUE", help="such as fork.main_angle=30"
             )
         if output:
-            sub.add_argument("-o", "--output", required=True, type=kinds.path, metavar=output)
+            kind = kinds.folder if output == "DIR" else kinds.path
+            sub.add_argument("-o", "--output", required=True, type=kind, metavar=output)
         return sub
 
-    command(commands.species).add_argument("name", nargs="?", metavar="NAME", help="a preset's name or a TOML file")
+    species = command(commands.species)
+    species.add_argument("name", nargs="?", metavar="NAME", help="a preset's name or a TOML file")
+    species.add_argument("-o", "--output", type=kinds.path, metavar="FILE.toml", help="write the preset there")
     grow = command(commands.grow, tree=True, output="FILE")
     grow.add_argument("--lods", action="store_true", help="write a chain of detail levels, and a collider")
     grow.add_argument("--armature", action="store_true", help="add bones with a looping wind action")
@@ -75,7 +80,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     )
     measure.add_argument("--sweep", action="append", metavar="KEY=FROM:TO:STEPS", help="give it twice for a grid")
     measure.add_argument("-o", "--output", type=kinds.path, metavar="DIR", help="for the sweep's table and plot")
-    for sub in (grow, render, measure):
+    photographs.add_commands(command)
+    for sub in (grow, render, measure, subparsers.choices["compare"]):
         group = sub.add_argument_group("measured trees", "TREE may also be a table of cylinders (.csv) or an .mtg.")
         unit = kinds.one_of("unit", METERS)
         group.add_argument("--unit", type=unit, metavar="|".join(METERS), help="if the file states none")
@@ -94,10 +100,12 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     instead.add_argument("--dry-run", action="store_true", help="only check the job, count it and estimate it")
     instead.add_argument("--merge", action="store_true", help="only write the whole job's manifest and contact sheet")
     command(commands.figures, output="DIR")
-    photographs.add_commands(command)
 
     if arguments and not arguments[0].startswith("-") and arguments[0] not in subparsers.choices:
         raise unknown("command", arguments[0], subparsers.choices)
+    for genus, epithet in pairwise(arguments):
+        if name := preset_name(f"{genus} {epithet}"):
+            raise BudwoodError(f"write {name}, or put {genus} {epithet} in quotes")
     options, extra = parser.parse_known_args(arguments)
     if extra and not extra[0].startswith("-") and getattr(options, "other", "") is None:
         options.other = extra.pop(0)  # argparse misses an optional argument that comes after an option

@@ -19,11 +19,18 @@ _PICTURES = (".png", ".jpg", ".jpeg")
 
 def species(options: Namespace) -> None:
     """list the presets, or print one as complete TOML"""
-    if options.name is not None:
+    if options.name is None:
+        if options.output:
+            raise BudwoodError("name the preset to write")
+        for name in preset_names():
+            print(f"{name:24}{load_species(name).common_name}")
+    elif options.output:
+        checked_suffix(options.output, ".toml")
+        text = preset_text(load_species(options.name))
+        with replacing(options.output) as path:
+            path.write_text(text, encoding="utf-8")
+    else:
         print(preset_text(load_species(options.name)), end="")
-        return
-    for name in preset_names():
-        print(f"{name:24}{load_species(name).common_name}")
 
 
 def grow(options: Namespace) -> None:

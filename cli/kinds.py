@@ -1,6 +1,7 @@
 """The kinds of value that options take."""
 
 import argparse
+import os
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -27,6 +28,13 @@ def path(text: str) -> Path:
         return Path(text).expanduser()
     except RuntimeError:
         raise argparse.ArgumentTypeError(f"{text} names no user's home folder") from None
+
+
+def folder(text: str) -> Path:
+    found = path(text)
+    if found.suffix.lower() in {".toml", ".png", ".jpg", ".json", ".csv", ".svg"} and not os.path.isdir(found):
+        raise argparse.ArgumentTypeError(f"name a folder, not the file {text}; several files are written")
+    return found
 
 
 def one_of(what: str, choices: Iterable[str]) -> Callable[[str], str]:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..formats.files import check_writable, refuse_overwriting, replacing_with_companions
 from ..formats.presets import load_species, preset_text, species_names
+from ..models.errors import BudwoodError
 from ..models.parameters import SEASONS
 from . import kinds
 from .blender import empty_scene
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from ..models.photograph.subject import Subject
 
 _OUTPUTS = ("scores.json", "sheet.png", "photo_mask.png", "tree_mask.png")
+_PHOTOGRAPHS = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp")
 _SAMPLES = 4
 
 
@@ -42,6 +44,8 @@ def add_commands(command: Callable[..., ArgumentParser]) -> None:
 
 def compare(options: Namespace) -> None:
     """set a tree beside a photograph, and score the likeness"""
+    if Path(options.tree).suffix.lower() in _PHOTOGRAPHS:
+        raise BudwoodError("give the photograph first, and then the tree")
     (tree,) = chosen_trees(options, [options.tree])
     _check_outputs(options)
     with empty_scene() as scene:
@@ -95,8 +99,8 @@ def _write(
     from ..scene.photograph.lettering import lettering
     from ..scene.photograph.posing import photograph_like
 
+    subject, picture, figure, turn, height = photograph_like(scene, tree.add(scene), subject, turn, _SAMPLES)
     species, photo = tree.species, subject.figure
-    picture, figure, turn, height = photograph_like(scene, tree.add(scene), photo, turn, _SAMPLES)
     scores = likeness(photo, figure) | {"steered": species.shape.form == "outline", "species": species.name}
     scores |= {"age": species.age, "seed": species.seed, "turn": turn, "height": round(height, 2), **(fitted or {})}
     sheet = comparison_sheet((subject.picture, picture), (photo, figure), scores, lettering)

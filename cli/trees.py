@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..formats.files import legible
-from ..formats.presets import load_species, preset_name
+from ..formats.presets import is_measured, load_species, preset_name, refuse_measured
 from ..models.errors import BudwoodError
 from ..models.growth import grow_years
 from ..models.measured.look import dressed, needs_growth
@@ -15,8 +15,6 @@ from ..models.parameters.direction import Cut
 from ..models.skeleton import Skeleton
 from .printing import warn
 
-# Workbooks are among them only so that the reader can say what to do.
-_MEASURED = (".csv", ".tsv", ".txt", ".mtg", ".xlsx", ".xls", ".ods", ".mat")
 _FOR_MEASURED = ("unit", "diameter_unit", "like")
 
 
@@ -55,14 +53,9 @@ def _warn_of(missed: Iterable[Cut]) -> None:
     warn(*(f"there is no shoot L{cut.lineage:016x} to cut in year {cut.year}" for cut in missed))
 
 
-def is_measured(name: str) -> bool:
-    return Path(name).suffix.lower() in _MEASURED
-
-
 def chosen_species(options: Namespace, defaults: Mapping[str, object] | None = None) -> Species:
     """For the commands that take no measured tree."""
-    if is_measured(options.tree):
-        raise BudwoodError(f"this needs a preset or a TOML file, and {options.tree} is a measured tree")
+    refuse_measured(options.tree)
     return chosen_trees(options, [options.tree], defaults)[0].species
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from ..models import limits
 from ..models.assets.request import Request
 from ..models.errors import BudwoodError, LimitError, unknown
-from ..models.parameters import PARAMETERS, SEASONS, Species
+from ..models.parameters import PARAMETERS, SEASONS, SECTIONS, Species
 from ..models.parameters.declare import Parameter
 from ..models.viewpoint import VIEWS
 from .assets import ASSET_FORMATS, asset_format
@@ -93,6 +93,8 @@ class Job:
         """What is read from other files is added to `source`, so that every process sees the same."""
         table, folder = parse_toml(source["text"]), Path(source["folder"])
         check_format(table.get("format", 1))
+        if "species" not in table and table.keys() & {*SECTIONS, "name"}:
+            raise BudwoodError("this is a preset, not a job; a job names it under species")
         for key in table:
             if key not in KEYS:
                 raise unknown("key", key, KEYS)

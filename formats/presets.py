@@ -18,6 +18,8 @@ from .files import blaming, read_text
 
 _FOLDER = Path(__file__).parent.parent / "species"
 LARGEST = 1_000_000  # bytes
+# Workbooks are among them only so that the reader can say what to do.
+_MEASURED = (".csv", ".tsv", ".txt", ".mtg", ".xlsx", ".xls", ".ods", ".mat")
 _PLACE = Parameter(0.0, "Place", "Where a cut is along its shoot")
 
 
@@ -54,11 +56,22 @@ def preset_name(text: str) -> str:
     return name if name in _bundled() else ""
 
 
+def is_measured(name: str) -> bool:
+    """Whether a file's name is a measured tree's. Notepad adds .txt to a preset's."""
+    return Path(name).suffix.lower() in _MEASURED and not name.lower().endswith(".toml.txt")
+
+
+def refuse_measured(name: str) -> None:
+    if is_measured(name):
+        raise BudwoodError(f"this needs a preset or a TOML file, and {name} is a measured tree")
+
+
 def load_species(tree: str | os.PathLike[str]) -> Species:
     """The preset of this name, or the one in this TOML file."""
     text = os.fspath(tree)
     if name := preset_name(text):
         return _bundled_species(name)
+    refuse_measured(text)
     if os.path.isfile(text) or Path(text).suffix.lower() == ".toml" or os.sep in text:
         return read_preset(Path(text))
     raise unknown("species", text, _bundled())
@@ -75,9 +88,10 @@ def parse_toml(text: str) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         # Quoting the line shows up what cannot be seen in an editor, such as a no-break space.
-        lines, place = text.split("\n"), re.search(r"at line (\d+)", str(error))
-        line = f": {lines[int(place[1]) - 1][:80]!r}" if place else ""
-        raise BudwoodError(f"not valid TOML: {error}{line}") from None
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1][:80] if place else ""
+        quoted, hint = f": {line!r}" * bool(place), "; in a path, write / for a backslash" * ("\\" in line)
+        raise BudwoodError(f"not valid TOML: {error}{quoted}{hint}") from None
 
 
 def parse_preset(text: str, name: str = "Tree") -> Species:
@@ -85,6 +99,8 @@ def parse_preset(text: str, name: str = "Tree") -> Species:
     if not (table := parse_toml(text)):
         raise BudwoodError("the preset is empty")
     check_format(table.pop("format", FORMAT_VERSION))
+    if {"output", "species"} <= table.keys():
+        raise BudwoodError("this is a job, not a preset; run it with budwood batch")
     names = {"name": table.pop("name", name), "common_name": table.pop("common_name", "")}
     if names["name"] == "":
         names["name"] = name
@@ -95,6 +111,8 @@ def parse_preset(text: str, name: str = "Tree") -> Species:
     for key in sources:
         if key not in PARAMETERS:
             raise unknown("published key", key, PARAMETERS)
+        if not isinstance(sources[key], str):
+            raise BudwoodError(f"{key} is under [published], where its source must be text; set its value further up")
     for what, value in (names | {f"the source of {key}": source for key, source in sources.items()}).items():
         if not isinstance(value, str) or "\0" in value:
             raise BudwoodError(f"{what} must be text, not {value!r}")

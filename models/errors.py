@@ -14,14 +14,14 @@ class LimitError(BudwoodError):
 
 def unknown(what: str, name: str, known: Iterable[str]) -> BudwoodError:
     """The error for a name that is not in `known`, with the nearest that is."""
-    names = list(known)
-    wanted = name.strip().lower()
+    # The dashes that all options share would make any two seem alike.
+    names, wanted = {other.lstrip("-"): other for other in known}, name.strip().lower().lstrip("-")
     near = (
         difflib.get_close_matches(wanted, names, n=1, cutoff=0.75)
         or [other for other in names if wanted and wanted in other]
         or difflib.get_close_matches(wanted, names, n=1, cutoff=0.55)
     )
     if near:
-        return BudwoodError(f"unknown {what} {name!r}; did you mean {near[0]!r}?")
-    choices = f"; choose from {', '.join(names)}" if len(names) <= 24 else ""
+        return BudwoodError(f"unknown {what} {name!r}; did you mean {names[near[0]]!r}?")
+    choices = f"; choose from {', '.join(names.values())}" if len(names) <= 24 else ""
     return BudwoodError(f"unknown {what} {name!r}{choices}")

@@ -17,11 +17,13 @@ from .base import Growing, Stepped, place_new, tentatively, why_not_here
 def regrowing_active(operator: bpy.types.Operator, context: Context, force: bool = False) -> Steps[None]:
     """Regrow the active tree, and tell the user what went wrong."""
     from ..scene.record import missed_cuts
+    from ..scene.surroundings import refuse_unfound
     from ..scene.tree import regrowing
 
     obj = context.object
     name = obj.name
     try:
+        refuse_unfound(obj.data)
         yield from regrowing(obj.data, force=force)
     except BudwoodError as error:
         obj.data.budwood.error = str(error)

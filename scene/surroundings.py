@@ -11,6 +11,10 @@ from typing import Any, NamedTuple
 import bpy
 from bpy import props
 
+from ..models.errors import BudwoodError
+
+_UNFOUND = "unfound_"
+
 
 class Role(NamedTuple):
     label: str
@@ -29,6 +33,12 @@ def chosen(data: bpy.types.ID, role: str) -> Any:
     """The collection or object in this role, if there is one and it has not been deleted."""
     block = getattr(_entry(data.budwood.site), role, None)
     return None if isinstance(block, bpy.types.Object) and not block.users_collection else block
+
+
+def refuse_unfound(data: bpy.types.ID) -> None:
+    """Raise, once, for a name that was given in vain; an error in a property's setter does not reach a script."""
+    if errors := [error for role in ROLES if (error := data.budwood.pop(_UNFOUND + role, None))]:
+        raise BudwoodError("; ".join(errors))
 
 
 def pointers() -> dict[str, Any]:
@@ -57,8 +67,11 @@ def _chooser(role: str, on_change: Callable[[Any], None]) -> Any:
 
     def choose(group: Any, name: str) -> None:
         data, block = group.id_data, candidates(group).get(name)
+        data.budwood.pop(_UNFOUND + role, None)
         if name and not block:
-            data.budwood.error = f"there is no {types[0].lower() if types else 'collection'} named {name!r}"
+            data.budwood.error = data.budwood[_UNFOUND + role] = (
+                f"there is no {types[0].lower() if types else 'collection'} named {name!r}"
+            )
         elif block != chosen(data, role):
             _assign(data, role, block)
             data.budwood.stale = True

@@ -147,6 +147,18 @@ def test_obstacles_may_be_generated_instanced_or_disabled(how):
     assert vertices_inside(change(tree, surroundings__obstacles=collection_of(source)), place) == 0
 
 
+@pytest.mark.parametrize("role", ["obstacles", "hull", "guide"])
+def test_regrow_refuses_a_name_that_was_not_found(role):
+    surroundings = add().data.budwood.surroundings
+    setattr(surroundings, role, "Absent")
+    with pytest.raises(RuntimeError, match="named 'Absent'"):
+        bpy.ops.budwood.regrow()
+    assert bpy.ops.budwood.regrow() == {"FINISHED"}
+    setattr(surroundings, role, "Absent")
+    setattr(surroundings, role, "")
+    assert bpy.ops.budwood.regrow() == {"FINISHED"}
+
+
 def test_a_base_inside_an_obstacle_is_refused_and_the_old_tree_stays():
     name, tree = collection_of(cube()), add()
     before = shown(tree).vertices

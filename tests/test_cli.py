@@ -48,6 +48,31 @@ def test_species_prints_a_preset_that_reads_back(cli):
     assert parse_preset(cli("species", "Cornus kousa")[1]) == budwood.load_species("cornus-kousa")
 
 
+def test_a_written_preset_reads_back_under_the_name_that_notepad_gives_it(cli, tmp_path):
+    assert cli("species", "p-model", "-o", "mine.toml") == (0, "", "")
+    (tmp_path / "mine.toml").rename("mine.toml.txt")
+    assert cli("measure", "mine.toml.txt") == cli("measure", "p-model")
+
+
+@pytest.mark.parametrize(
+    ("command", "text", "cause"),
+    [
+        ("measure", 'output = "out"\nspecies = "h-model"', "this is a job"),
+        ("batch", 'name = "Mine"\n[fork]\nmain_angle = 20', "this is a preset"),
+        ("batch", 'output = "C:\\Users\\me"', "write / for a backslash"),
+        ("measure", "age = 3\n[published]\nseed = 3", "seed is under [published]"),
+    ],
+)
+def test_a_common_slip_in_a_file_is_named(cli, tmp_path, command, text, cause):
+    (tmp_path / "file.toml").write_text(text)
+    assert_refused(cli(command, "file.toml"), cause)
+
+
+def test_the_python_api_refuses_a_name_for_a_species():
+    with pytest.raises(budwood.BudwoodError, match="load_species"):
+        budwood.grow("h-model")
+
+
 @pytest.mark.parametrize("command", ["", "species", "grow", "render", "measure", "fit-twigs", "figures"])
 def test_help(cli, command):
     status, out, err = cli(*command.split(), "--help")
@@ -142,6 +167,13 @@ def test_render_writes_curves_as_jpeg(cli):
         (["measure", "h-model", "--set", "gravity.sag=maybe"], ["true or false"]),
         (["measure", "h-model", "--set", "bark.color=1,0"], ["three numbers"]),
         (["measure", "h-model", *RUNAWAY], ["limit"]),
+        (["measure", "Cornus", "kousa"], ["write cornus-kousa"]),
+        (["library", "h-model", "--age", "5", "-o", "trees.blend"], ["'--age'; choose from"]),
+        (["library", "scan.csv", "-o", "trees.blend"], ["scan.csv is a measured tree"]),
+        (["fit", "photo.jpg", "--species", "scan.mtg", "-o", "fitted"], ["scan.mtg is a measured tree"]),
+        (["fit", "photo.jpg", "-o", "tree.toml"], ["name a folder"]),
+        (["compare", "h-model", "photo.JPG", "-o", "compared"], ["photograph first"]),
+        (["species", "-o", "mine.toml"], ["name the preset"]),
         (["grow", "h-model"], ["--output"]),
         (["grow", "h-model", "-o", ""], ["empty"]),
         (["grow", "h-model", "-o", "~no-such-user/tree.csv"], ["~no-such-user"]),

@@ -170,6 +170,25 @@ def test_a_tree_matches_its_own_picture_at_its_own_turn():
     assert (verdict.pose.turn, verdict.overlap > 0.85) == (135, True)
 
 
+def test_scores_do_not_depend_on_how_the_photograph_is_cropped(cli, tmp_path):
+    mask = np.zeros((200, 600), bool)
+    mask[20:120, 285:315] = mask[120:180, 298:302] = True
+    assert cli("grow", "cornus-kousa", "--age", 7, "-o", tmp_path / "scan.csv")[0] == 0
+    scores, drawn = [], []
+    for name, window in {"wide": np.s_[:, :], "tight": np.s_[18:182, 282:318]}.items():
+        Image.fromarray(mask[window]).convert("RGB").save(picture := tmp_path / f"{name}.png")
+        options = ["--like", "cornus-kousa", "--mask", picture, "-o", tmp_path / name]
+        scores.append(json.loads(cli("compare", picture, tmp_path / "scan.csv", *options)[1]))
+        assert np.array_equal(white(tmp_path / name / "photo_mask.png"), mask[window])
+        drawn.append(white(tmp_path / name / "tree_mask.png"))
+    whole = Figure(drawn[0])
+    assert whole.width_to_height > 3 * Figure(mask).width_to_height
+    for each in scores:
+        assert each["width_to_height"]["tree"] == pytest.approx(whole.width_to_height, abs=0.02)
+        assert each["outline_iou"] == pytest.approx(masks.overlap(whole.outline, masks.outline(mask)), abs=0.01)
+    assert masks.overlap(drawn[0][18:182, 282:318], drawn[1]) > 0.9
+
+
 def test_a_search_improves_and_keeps_to_the_height():
     picture, mask = painted()
     search = Fit(np.asarray(picture) / 255, Figure(np.asarray(mask) > 0), [YOUNG], Wishes(height=3, trials=40))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..errors import BudwoodError
 from ..parameters import Species
 from ..site import OPEN_GROUND, Site
 from ..skeleton import Skeleton
@@ -19,5 +20,7 @@ def grow_years(species: Species, site: Site = OPEN_GROUND) -> Iterator[Plant]:
 
 def grow(species: Species) -> Skeleton:
     """The tree at `species.age`."""
+    if not isinstance(species, Species):
+        raise BudwoodError(f"grow takes a Species, as load_species gives, not a {type(species).__name__}")
     *_, plant = grow_years(species)
     return plant.skeleton()
