@@ -104,7 +104,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     if arguments and not arguments[0].startswith("-") and arguments[0] not in subparsers.choices:
         raise unknown("command", arguments[0], subparsers.choices)
     for genus, epithet in pairwise(arguments):
-        if name := preset_name(f"{genus} {epithet}"):
+        if genus.strip() and epithet.strip() and (name := preset_name(f"{genus} {epithet}")):
             raise BudwoodError(f"write {name}, or put {genus} {epithet} in quotes")
     options, extra = parser.parse_known_args(arguments)
     if extra and not extra[0].startswith("-") and getattr(options, "other", "") is None:

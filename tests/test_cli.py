@@ -68,6 +68,10 @@ def test_a_common_slip_in_a_file_is_named(cli, tmp_path, command, text, cause):
     assert_refused(cli(command, "file.toml"), cause)
 
 
+def test_an_empty_option_beside_a_name_is_not_half_of_it(cli):
+    assert cli("measure", "--like", "", "h-model") == cli("measure", "h-model")
+
+
 def test_the_python_api_refuses_a_name_for_a_species():
     with pytest.raises(budwood.BudwoodError, match="load_species"):
         budwood.grow("h-model")
