@@ -23,13 +23,13 @@ _LAYOUTS = (
         _ORDER | dict.fromkeys(("born", "kind", "place", "lineage"), ""),
         labels=frozenset({"kind", "lineage"}),
     ),
-    Layout(_ID | _PARENT | _START | _END | {"radius": "radius_cyl"}, _ORDER, maker="SimpleForest's or aRchi"),
+    Layout(_ID | _PARENT | _START | _END | {"radius": "radius_cyl"}, _ORDER, name="SimpleForest's or aRchi's"),
     # Its rows are numbered from 1 if they have no id
     Layout(
         _PARENT | _START | _AXIS | {"length": "", "radius": ""},
         _ID | _ORDER,
         triples={"startpoint": " ".join(_START), "axisdirection": " ".join(_AXIS)},
-        maker="TreeQSM",
+        name="TreeQSM's",
     ),
 )
 

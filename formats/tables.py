@@ -34,7 +34,7 @@ class Layout:
     optional: Mapping[str, str] = field(default_factory=dict)
     labels: frozenset[str] = frozenset()  # the columns that hold names, not numbers
     triples: Mapping[str, str] = field(default_factory=dict)  # headings that stand over three columns
-    maker: str = ""  # the program that writes it
+    name: str = ""  # for messages
 
     def column(self, heading: str) -> str:
         """Which column has this heading, or nothing."""
@@ -131,7 +131,7 @@ def _find_header(text: str, layouts: Sequence[Layout]) -> tuple[int, str, Layout
                     nearest = len(layout.required) - len(missing), number, missing
     count, number, missing = nearest
     if count < 2:
-        others = "".join(f", nor {layout.maker}'s" for layout in layouts[1:])
+        others = "".join(f", nor {layout.name}" for layout in layouts[1:])
         raise BudwoodError(f"found no header with the columns {', '.join(layouts[0].required)}{others}")
     raise BudwoodError(f"line {number}: the header lacks the column{'s' * (len(missing) > 1)} {', '.join(missing)}")
 

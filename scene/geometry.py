@@ -19,7 +19,7 @@ _POLY = 1
 
 
 def read_values(items: bpy.types.bpy_prop_collection, name: str, width: int, kind: type = np.uint32) -> Array:
-    """One property of all items, shape (items, width). Blender's indices are unsigned; any other `kind` is slow."""
+    """One property of all items, shape (items, width). Quick only in Blender's own `kind`; indices are unsigned."""
     values: Array = np.empty((len(items), width), kind)
     items.foreach_get(name, values.ravel())
     return values
@@ -40,7 +40,7 @@ def write_mesh(mesh: bpy.types.Mesh, geometry: MeshGeometry) -> None:
     mesh.edges.add(len(surface.edges))
     mesh.loops.add(len(surface.corner_vertices))
     mesh.polygons.add(len(surface.face_sizes))
-    sizes = surface.face_sizes.view(np.uint32)
+    sizes = surface.face_sizes.astype(np.uint32)
     mesh.polygons.foreach_set("loop_start", np.cumsum(sizes, dtype=np.uint32) - sizes)
     write_attribute(mesh, "position", surface.vertices)
     write_attribute(mesh, ".edge_verts", surface.edges, "EDGE")

@@ -71,7 +71,7 @@ def _grass(size: float, level: float) -> bpy.types.Mesh:
     edges = np.column_stack([every, np.roll(every.reshape(-1, 3), -1, axis=1).ravel()])
     surface = Surface(vertices, edges, every, every, np.full(len(spot), 3), vertices[:, :2])
     mesh = bpy.data.meshes.new("Grass")
-    write_mesh(mesh, MeshGeometry(Surface.join([surface]), np.zeros(len(spot), np.int32), {}))
+    write_mesh(mesh, MeshGeometry(surface, np.zeros(len(spot), np.int32), {}))
     return mesh
 
 

@@ -30,8 +30,8 @@ def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: i
     # The bole, leaders, the highest tip and whatever carries half the crown are safe, so no tree dies.
     vital = buds.row[buds.rank == Rank.LEADER]
     vital = vital if len(vital) else buds.row[[heights.argmax()]]
-    spine = shoots.leading(vital)
-    trunk = spine | (carried > count // 2) | ((shoots.rank == Rank.LEADER) & (shoots.start[:, 2] < 2 * bole))
+    trunk = shoots.leading(vital) | (carried > count // 2)
+    trunk |= (shoots.rank == Rank.LEADER) & (shoots.start[:, 2] < 2 * bole)
 
     def unlucky(rows: Array, purpose: str, chances: Array | float) -> Array:
         return rows[chance.uniform(shoots.lineage.take(rows), purpose, year) < chances]
@@ -91,8 +91,7 @@ def _among_strangers(cells: Array, boughs: Array) -> Array:
 
 def remaining(shoots: Shoots, bearing: Array, species: Species, year: int) -> Array:
     """A mask of the shoots to keep, given the rows that bear a bud. New stubs are cut to length."""
-    before = shoots.marked_before(bearing)
-    keep = before.take(shoots.end) > before[:-1]
+    keep = shoots.leading(bearing)
     keep[0] = True
     if species.shedding.stub_years:
         wood = species.wood

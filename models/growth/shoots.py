@@ -79,7 +79,7 @@ class Shoots(Branchwork):
 
     def leading(self, rows: Array) -> Array:
         """A mask of these rows and all that carry them."""
-        if len(rows) > 1:
+        if len(rows) != 1:
             before = self.marked_before(rows)
             return before.take(self.end) > before[:-1]
         mask = self.end > rows[0]

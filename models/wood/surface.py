@@ -16,7 +16,7 @@ class Counts(NamedTuple):
     faces: int
 
 
-class Piece(Protocol):
+class SurfacePart(Protocol):
     """Something that can write itself into a larger surface, which saves copying it there."""
 
     @property
@@ -48,7 +48,7 @@ class Surface:
         return cls.of_triangles(vertices, np.zeros((0, 3), np.int32), np.zeros((0, 2), np.float32))
 
     @classmethod
-    def join(cls, pieces: Sequence[Piece]) -> "Surface":
+    def join(cls, pieces: Sequence[SurfacePart]) -> "Surface":
         starts = [Counts(*each) for each in np.cumsum([(0, 0, 0, 0), *(each.counts for each in pieces)], 0).tolist()]
         vertices, edges, corners, faces = starts[-1]
         whole = cls(
