@@ -1,21 +1,22 @@
 """What was released goes on working: stored files open whole, and public names stay.
 
-The files in format_1/ are never made again. The .blend is from Blender 4.2, which every later one reads.
+The files in format_1/ are never made again. The .blend files are from Blender 4.2, which every later one reads.
 """
 
-import re
+import json
 import shutil
 import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
+from stored import interface, limbs, scene_facts
 
 import budwood
 from budwood.cli.batch.items import trees_of
 from budwood.formats.job import read_job
 from budwood.formats.measured import read_measured
-from budwood.models.parameters import PARAMETERS
+from budwood.models.measure import flattened
 
 STORED = Path(__file__).with_name("format_1")
 TABLE = np.genfromtxt(STORED / "skeleton.csv", delimiter=",", names=True, encoding="utf-8")
@@ -36,6 +37,39 @@ def test_a_preset():
     assert_has_the_stored_values(species)
     skeleton = budwood.grow(species)
     assert skeleton.tip[skeleton.alive] == pytest.approx(TIPS, abs=1e-4)
+
+
+def noted(path):
+    return json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
+
+
+def assert_is_the_noted_tree(skeleton, species, facts):
+    """Growth is chaotic, so any change to it moves these by far more than rounding does."""
+    found = limbs(
+        skeleton, np.flatnonzero(np.isin(skeleton.lineage, [np.uint64(int(k[1:], 16)) for k in facts["limbs"]]))
+    )
+    assert found.keys() == facts["limbs"].keys()
+    for lineage, values in facts["limbs"].items():
+        assert found[lineage][:6] == pytest.approx(values[:6], abs=0.01), lineage
+        assert found[lineage][6] == pytest.approx(values[6], rel=0.01), lineage
+    measured, wanted = flattened(budwood.measure(skeleton, species)), flattened(facts["measured"])
+    assert {key: measured[key] for key in wanted} == pytest.approx(wanted, rel=0.005)
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("presets/*.toml")), ids=lambda path: path.stem)
+def test_a_preset_old_enough_to_compete_and_shed_grows_the_tree_that_it_did(path):
+    species = budwood.load_species(path)
+    skeleton = budwood.grow(species)
+    assert_is_the_noted_tree(skeleton, species, noted(path))
+    assert np.isin([np.uint64(cut.lineage) for cut in species.cuts], skeleton.lineage).all()
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("presets/*.toml")), ids=lambda path: path.stem)
+def test_a_stored_preset_would_notice_a_slight_change_of_growth(path):
+    species = budwood.load_species(path)
+    changed = species.updated({"light.shoot_area": 1.02 * species["light.shoot_area"]})
+    with pytest.raises(AssertionError):
+        assert_is_the_noted_tree(budwood.grow(changed), changed, noted(path))
 
 
 def test_a_skeleton_table():
@@ -73,6 +107,77 @@ def test_a_blend(tmp_path):
     assert shown(change(tree, age=4)).count() == leaves_measured(tree) > 316
 
 
+def assert_shows(facts):
+    for frame in (key for key in facts if key.startswith("frame ")):
+        shown = scene_facts(int(frame.split()[1]))
+        assert shown.keys() == facts[frame].keys()
+        for name, wanted in facts[frame].items():
+            assert shown[name]["faces"] == wanted["faces"], name
+            assert np.array(shown[name]["extent"]) == pytest.approx(np.array(wanted["extent"]), abs=2e-3), name
+
+
+@pytest.fixture(params=sorted(STORED.glob("blends/*.blend")), ids=lambda path: path.stem)
+def opened(request, addon, tmp_path):
+    """What was noted of a stored file, which is now open; and the same for each of its trees, by name."""
+    import bpy
+
+    bpy.ops.wm.open_mainfile(filepath=shutil.copy(request.param, tmp_path))
+    facts = noted(request.param)
+    return facts, {name: each for name, each in facts.items() if "limbs" in each}
+
+
+def test_a_blend_of_directed_trees_opens_whole(opened):
+    import bpy
+
+    from budwood.scene.record import stored_skeleton
+    from budwood.scene.settings import read_species
+
+    facts, trees = opened
+    assert_shows(facts)
+    for name, each in trees.items():
+        species = read_species(bpy.data.objects[name].data)
+        assert json.loads(json.dumps([species.cuts, {key: species[key] for key in each["set"]}])) == [
+            each["cuts"],
+            each["set"],
+        ]
+        assert_is_the_noted_tree(stored_skeleton(bpy.data.objects[name].data), species, each)
+
+
+def test_a_stored_tree_keeps_its_branches_through_a_leaf_edit(opened):
+    import bpy
+    from evaluated import change
+
+    from budwood.scene.record import stored_skeleton
+
+    facts, trees = opened
+    before = {name: stored_skeleton(bpy.data.objects[name].data) for name in trees}
+    for factor in (2, 0.5):
+        for name in trees:
+            tree = bpy.data.objects[name]
+            after = stored_skeleton(change(tree, blade__length=factor * tree.data.budwood.blade.length).data)
+            assert np.array_equal(after.lineage, before[name].lineage), name
+            assert after.tip == pytest.approx(before[name].tip, abs=1e-5), name
+        if factor == 2:
+            with pytest.raises(AssertionError):
+                assert_shows(facts)
+    # Wind, keyframes, the own leaf and the forest are as they were.
+    assert_shows(facts)
+
+
+def test_stored_trees_regrow_with_their_grove_and_obstacle(addon, tmp_path):
+    import bpy
+
+    from budwood.scene.record import stored_skeleton
+    from budwood.scene.settings import read_species
+
+    path = STORED / "blends" / "together.blend"
+    bpy.ops.wm.open_mainfile(filepath=shutil.copy(path, tmp_path))
+    for name in ("Grove 1", "Grove 2", "Beside a Wall"):
+        bpy.context.view_layer.objects.active = tree = bpy.data.objects[name]
+        bpy.ops.budwood.regrow()
+        assert_is_the_noted_tree(stored_skeleton(tree.data), read_species(tree.data), noted(path)[name])
+
+
 def test_a_newer_format_is_refused_and_left_alone(cli, tmp_path):
     for name, command in (("preset.toml", "measure"), ("job.toml", "batch")):
         text = (STORED / name).read_text(encoding="utf-8").replace("format = 1", "format = 2\nunheard_of = 1")
@@ -81,24 +186,14 @@ def test_a_newer_format_is_refused_and_left_alone(cli, tmp_path):
         assert (status, "update Budwood" in error, (tmp_path / name).read_text(encoding="utf-8")) == (2, True, text)
 
 
-def public_names(cli):
-    import bpy
-
-    yield from (f"budwood.{name}" for name in budwood.__all__)
-    for command in re.findall(r"^    ([a-z][\w-]*)", cli("--help")[1], re.MULTILINE):
-        yield from (f"{command} {option}" for option in re.findall(r"--[a-z-]+", cli(command, "--help")[1]))
-    for name in dir(bpy.ops.budwood):
-        yield from (
-            f"bpy.ops.budwood.{name} {each.identifier}"
-            for each in getattr(bpy.ops.budwood, name).get_rna_type().properties
-        )
-    yield from (f"{key} {choice}" for key, declared in PARAMETERS.items() for choice in declared.choices or ())
-
-
 @pytest.mark.usefixtures("addon")
-def test_the_public_names(cli):
-    """Each line is a name, and then its options, arguments or choices. The stored preset pins the keys."""
-    lines = [line.split() for line in (STORED / "names.txt").read_text(encoding="utf-8").splitlines()]
-    pinned = {" ".join([name, *word.split()]) for name, *words in lines for word in words or [""]}
-    present = {name.removesuffix(" rna_type") for name in public_names(cli)}  # every operator has that one
-    assert pinned - present == set()
+def test_every_key_flag_argument_and_input():
+    """A range may widen, and choices may be added."""
+    present, pinned = interface(), noted(STORED / "interface.json")
+    assert pinned.keys() - present.keys() == set()
+    for name, was in pinned.items():
+        now = present[name]
+        assert now.get("min", 0) <= was.pop("min", 0), name
+        assert now.get("max", 0) >= was.pop("max", 0), name
+        assert now.get("choices", {}).items() >= was.pop("choices", {}).items(), name
+        assert {key: now.get(key) for key in was} == was, name
