@@ -5,7 +5,7 @@ import uuid
 from collections.abc import Iterable
 from pathlib import Path
 
-from .files import read_text
+from .text import read_text
 
 _LARGEST = 10_000_000  # bytes
 

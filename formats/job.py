@@ -16,9 +16,10 @@ from ..models.parameters import PARAMETERS, SEASONS, SECTIONS, Species
 from ..models.parameters.declare import Parameter
 from ..models.viewpoint import VIEWS
 from .assets import ASSET_FORMATS, asset_format
-from .files import blaming, read_text, reading
+from .files import blaming, reading
 from .job_values import Range, choice_of, parse_list, parse_name, parse_range, parse_series, parse_size, setting
 from .presets import LARGEST, check_format, load_species, parse_preset, parse_toml, preset_name, preset_text
+from .text import read_text
 
 PASSES = ("color", "mask", "depth", "normal")
 SKELETONS = ("csv", "mtg")  # the assets that are the same in every season, and have no triangles

@@ -14,7 +14,8 @@ from ..models.errors import BudwoodError, unknown
 from ..models.parameters import FORMAT_VERSION, PARAMETERS, SECTIONS, Species
 from ..models.parameters.declare import Parameter
 from ..models.parameters.direction import Cut
-from .files import blaming, read_text
+from .files import blaming
+from .text import read_text
 
 _FOLDER = Path(__file__).parent.parent / "species"
 LARGEST = 1_000_000  # bytes

@@ -16,7 +16,7 @@ import numpy as np
 from ..models import limits
 from ..models.errors import BudwoodError, LimitError
 from .cells import METERS, Cells
-from .files import read_text
+from .text import read_text
 
 _SEPARATORS = ",;\t| "
 _HEADER_WITHIN = 100  # lines

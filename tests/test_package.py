@@ -63,10 +63,10 @@ def test_the_extension_has_the_packages_version():
 def test_imports_run_one_way_and_need_only_what_blender_ships():
     for path in source_files():
         part = path.parts[0]
-        outside = {*sys.stdlib_module_names, "numpy", "cmaes"}
+        outside = {*sys.stdlib_module_names, "numpy", "cmaes", "charset_normalizer", "tqdm"}
         outside |= {"distributed"} if path.name == "pools.py" else set()  # an extra
         if part not in WITHOUT_BLENDER:
-            outside |= {"bpy", "mathutils", "_cycles", "bpy_extras", "gpu", "gpu_extras"}
+            outside |= {"bpy", "mathutils", "_cycles", "bpy_extras", "gpu", "gpu_extras", "OpenImageIO", "pxr"}
         for name in imports(path):
             allowed = MAY_IMPORT[part] | {part} if name.startswith(".") else outside
             assert name.lstrip(".").split(".")[0] in allowed, f"{path} imports {name}"
