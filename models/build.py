@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 from .animation.history import History
 from .geometry import Geometry, build_geometry
+from .growth import grow_years
 from .growth.grove import Planting, grow_together
+from .growth.plant import Plant
+from .parameters import Species
 from .parameters.direction import Cut
 from .skeleton import Skeleton
 from .steps import Progress, Steps
@@ -18,14 +21,21 @@ class Built:
     skeleton: Skeleton
     geometry: Geometry
     missed_cuts: list[Cut]
+    warnings: Sequence[str] = ()
+
+
+def growing(species: Species) -> Steps[Plant]:
+    """One tree on open ground, without its mesh."""
+    for plant in grow_years(species):
+        yield Progress(_effort(plant.year) / _effort(species.age), f"Year {plant.year} of {species.age}")
+    return plant
 
 
 def build(plantings: Sequence[Planting], *, preview: bool = False) -> Steps[list[Built]]:
     """Grow trees together, and mesh each."""
     histories = {n: History() for n, each in enumerate(plantings) if each.species.animation.growth and not preview}
     plants, done = {}, 0
-    # A year takes time in proportion to the tree's size, and so roughly to its age.
-    total = sum((each.species.age + 1) * (each.species.age + 2) // 2 for each in plantings)
+    total = sum(_effort(each.species.age) for each in plantings)
     for number, plant in grow_together(plantings):
         plants[number], done = plant, done + plant.year + 1
         if number in histories:
@@ -38,6 +48,11 @@ def build(plantings: Sequence[Planting], *, preview: bool = False) -> Steps[list
         skeleton = plant.skeleton()
         chronicle = histories.pop(number).chronicle(skeleton) if number in histories else None
         geometry = build_geometry(skeleton, plant.species, chronicle, preview=preview)
-        built.append(Built(skeleton, geometry, plant.missed_cuts))
+        built.append(Built(skeleton, geometry, plant.missed_cuts, plant.warnings))
     yield Progress(1, "Meshing")
     return built
+
+
+def _effort(age: int) -> int:
+    """A year takes time in proportion to the tree's size, and so roughly to its age."""
+    return (age + 1) * (age + 2) // 2

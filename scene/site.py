@@ -9,7 +9,7 @@ from ..models.arrays import Array, transformed
 from ..models.errors import BudwoodError, LimitError
 from ..models.growth.grove import Planting
 from ..models.site import Site
-from ..models.site.barrier import GROUND
+from ..models.site.obstacles import GROUND
 from ..models.site.triangles import encloses
 from .geometry import read_values
 from .settings import TreeData, all_trees, is_tree, objects_of, read_species

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import UP, Array, cell_keys, dot, pick, pooled, square_to, unit
 from ..parameters import Species
 from ..rules.buds import Buds, Rank
-from ..site import Site, barrier
+from ..site import Site, hulls, obstacles
 from ..site.barrier import FARTHEST, Barrier
 from .shoots import Shoots, radius
 
@@ -27,14 +27,14 @@ class Confinement:
         # The grid does not depend on the age, so that an older tree is the same individual.
         size = max(crown.height, crown.spread) if crown.enabled else 12 * species.stem.length
         reach = (2.2 if crown.enabled else 10) * size
-        self._obstacles = None if site.obstacles is None else barrier.around(site.obstacles, size / 200, reach)
+        self._obstacles = None if site.obstacles is None else obstacles.around(site.obstacles, size / 200, reach)
         self._hull = None
         # An outline is that of a free tree, which is not to look clipped.
         self._natural = site.hull is None and species.shape.form == "outline"
         if site.hull is not None:
-            self._hull = barrier.within_mesh(site.hull)
+            self._hull = hulls.within_mesh(site.hull)
         elif species.shape.form != "none":
-            self._hull = barrier.within_shape(species.shape)
+            self._hull = hulls.within_shape(species.shape)
         if self._hull:
             inside = self._hull.centers(self._hull.gap > 1)
             # Straight up if that leads in.
@@ -43,9 +43,8 @@ class Confinement:
             self._entrance = inside[inside[:, 2] <= np.quantile(inside[:, 2], 0.2)].mean(axis=0)
         self._walls = _NOTHING
         if self._obstacles and species.light.enabled:
-            points = self._obstacles.centers(self._obstacles.gap == 0)
-            area = np.full(len(points), _OPAQUE * self._obstacles.cell**2)
-            self._walls = pooled(points, area, species.light.cell / 2)
+            points, area = self._obstacles.walls()
+            self._walls = pooled(points, _OPAQUE * area, species.light.cell / 2)
         self._personal_space = 1.5 * species.light.cell
         # Points (n, 3) and leaf areas (n,) of other trees' crowns, which a grove sets each year.
         self.neighbors = _NOTHING

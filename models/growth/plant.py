@@ -17,6 +17,8 @@ from .guide import Guide
 from .light import OPEN_SKY, Shade, response, shoot_area
 from .shoots import Shoots, radius
 
+_SEEDLING_YEARS = 3  # by then any tree that has room is larger than its first shoot
+
 
 class Plant:
     """A tree while it grows. Nothing in it depends on the age at which growth will stop."""
@@ -25,6 +27,7 @@ class Plant:
         self.confinement = Confinement(species, site)
         self.species = species = self.confinement.adapted(species)
         self.year = 0
+        self._last_alive = 0  # the last year that began with a bud
         self._guide = None if site.guide is None else Guide(site.guide, species)
         self._shoot_years = 0
         self._apex = np.zeros(3)
@@ -44,12 +47,23 @@ class Plant:
         """The cuts so far whose shoot was not there to be cut."""
         return [cut for cut in self.species.cuts if cut.year <= self.year and cut not in self._made]
 
+    @property
+    def warnings(self) -> list[str]:
+        """Why the tree is far less than was asked for, if it is."""
+        if not len(self.buds):
+            return [f"the tree died in year {self._last_alive}: no bud was left to grow"]
+        extent, first_shoot = float(np.abs(self.shoots.tip).max()), float(_seedling(self.species).length[0])
+        if self.confinement.active and self.year >= _SEEDLING_YEARS and extent < 1.1 * first_shoot and not self._made:
+            return ["the tree found no room to grow; move it, or its obstacles or crown shape"]
+        return []
+
     def advance(self) -> None:
         """Grow for one year."""
         species, year = self.species, self.year + 1
         self.year = year
         if not len(self.buds):
             return
+        self._last_alive = year
         self._shoot_years += len(self.shoots)
         limits.check(self._shoot_years, limits.SHOOT_YEARS, "shoot-years")
 

@@ -21,6 +21,8 @@ def overlapping(triangles: Array, low: Array, high: Array) -> Array:
 def surface_points(triangles: Array, spacing: float, low: Array, high: Array) -> Iterator[Array]:
     """Batches of points (n, 3). Within the box, no part of a triangle is further than `spacing` from one."""
     waiting, pieces = [triangles.astype(np.float32)], 0
+    # Rounded as the triangles are, or a face that lies in a side of the box could fall outside it.
+    low, high = low.astype(np.float32), high.astype(np.float32)
     while waiting:
         batch = waiting.pop()
         if len(batch) > _AT_ONCE:
@@ -41,6 +43,12 @@ def surface_points(triangles: Array, spacing: float, low: Array, high: Array) ->
             a, b, c = (batch[rows, (longest + turn) % 3] for turn in range(3))
             middle = (a + b) / 2
             waiting.append(np.concatenate([np.stack([a, middle, c], axis=1), np.stack([middle, b, c], axis=1)]))
+
+
+def slopes(triangles: Array) -> Array:
+    """Radians from level, shape (t,)."""
+    x, y, z = cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]).T
+    return np.arctan2(np.hypot(x, y), np.abs(z))
 
 
 def encloses(triangles: Array, point: Array) -> bool:
