@@ -34,10 +34,10 @@ def long_run(path, trees, side):
     memory, seconds = {}, {}
 
     def watched(shift, job, index, *more):
-        errors, stages = workers.make_tree(shift, job, index, *more)
-        seconds.update(stages)
+        outcome = workers.make_tree(shift, job, index, *more)
+        seconds.update(outcome.seconds)
         memory[2 * index + 2] = megabytes("self") + megabytes(workers.own_worker(shift)._process.pid)
-        return errors, stages
+        return outcome
 
     run.make_tree, start = watched, time.perf_counter()
     run.run_job(read_job(path), (0, 1), 1, None)

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from ..models.errors import BudwoodError
+from ..models.errors import OUT_OF_MEMORY, BudwoodError
 from .arguments import parse
 from .errors import CommandError
 
@@ -19,13 +19,30 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.run(options)
         sys.stdout.flush()
     except (BudwoodError, CommandError) as error:
-        print("budwood: error:", *str(error).splitlines(), file=sys.stderr)
-        return 2 if isinstance(error, BudwoodError) else 1
+        return _fail(str(error), 2 if isinstance(error, BudwoodError) else 1)
+    except MemoryError:
+        return _fail(OUT_OF_MEMORY)
+    except ModuleNotFoundError as error:
+        return _fail(f"the package {error.name} is missing; install Budwood by pip, or from the zip that run.py builds")
     except SystemExit as stop:  # --help
         return int(stop.code or 0)
-    except BrokenPipeError:
-        # The reader, such as `head`, has had enough. Python would complain again while closing.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        _abandon_output()
+    except OSError as error:
+        if error.filename:
+            return _fail(f"{error.filename}: {error.strerror}")
+        _abandon_output()
+        return _fail(f"cannot write the output: {error.strerror or error}")
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def _fail(message: str, status: int = 1) -> int:
+    print("budwood: error:", *message.splitlines(), file=sys.stderr)
+    return status
+
+
+def _abandon_output() -> None:
+    """Python would complain of it again while closing."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

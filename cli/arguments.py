@@ -15,6 +15,7 @@ from ..models.viewpoint import VIEWS
 from . import commands, kinds, photographs
 
 ANIMATIONS = ("growth", "wind", "turntable", "seasons")
+DEVICES = ("cpu", "gpu")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -68,6 +69,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     render.add_argument("--size", type=kinds.size, default=(960, 960), metavar="WxH", help="pixels (default 960x960)")
     render.add_argument(
         "--samples", type=kinds.whole(1, 65_536), default=24, metavar="N", help="per pixel (default 24)"
+    )
+    render.add_argument(
+        "--device", type=kinds.one_of("device", DEVICES), default="cpu", metavar="|".join(DEVICES), help="for Cycles"
     )
     render.add_argument("--turn", type=kinds.number(-360, 360), default=0, metavar="DEGREES", help="about the trunk")
     render.add_argument("--animation", type=kinds.one_of("animation", ANIMATIONS), metavar="|".join(ANIMATIONS))

@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
 from .errors import CommandError
@@ -61,15 +61,14 @@ def _interruptible() -> Iterator[None]:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
+    """Python's stream goes too: that of a Windows console cannot write to anything but the console."""
     sys.stdout.flush()
     kept = os.dup(1)
-    with open(os.devnull, "w") as nowhere:
+    with open(os.devnull, "w", encoding="utf-8", errors="replace") as nowhere, redirect_stdout(nowhere):
         os.dup2(nowhere.fileno(), 1)
-    try:
-        yield
-    finally:
-        sys.stdout.flush()
-        with suppress(OSError, TypeError):  # Windows has no unnamed C library
-            ctypes.CDLL(None).fflush(None)
-        os.dup2(kept, 1)
-        os.close(kept)
+        try:
+            yield
+        finally:
+            ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+            os.dup2(kept, 1)
+            os.close(kept)

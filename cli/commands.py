@@ -4,17 +4,15 @@ import json
 from argparse import Namespace
 from pathlib import Path
 
-from ..formats.files import check_writable, checked_suffix, legible, refuse_overwriting, replacing
+from ..formats.files import checked_suffix, legible, refuse_overwriting, replacing
 from ..formats.presets import load_species, preset_name, preset_names, preset_text, species_names
 from ..models.errors import BudwoodError
 from ..models.measure import UNITS, all_keys, flattened
 from ..models.measure import measure as measure_tree
 from .blender import empty_scene
-from .meter import Meter
-from .printing import print_table
+from .meter import metered
+from .printing import print_table, warn
 from .trees import chosen_species, chosen_trees
-
-_PICTURES = (".png", ".jpg", ".jpeg")
 
 
 def species(options: Namespace) -> None:
@@ -51,62 +49,21 @@ def library(options: Namespace) -> None:
     changes = {"season": options.season} if options.season else {}
     names = options.trees or species_names()
     trees = [(load_species(name).updated(changes), preset_name(name)) for name in dict.fromkeys(names)]
-    with empty_scene(), Meter() as meter:
+    with empty_scene():
         from ..scene.assets.library import writing_library
 
-        for share, label in writing_library(trees, options.variants, options.triangles, options.output):
-            meter.show(share, label)
+        warn(
+            *metered(
+                "Library", writing_library(trees, options.variants, options.triangles, options.output), logged=True
+            )
+        )
 
 
 def render(options: Namespace) -> None:
     """render a tree under sun and sky, as .png or .jpg, or an animation as .mp4 or numbered frames"""
-    if options.animation:
-        _film(options)
-        return
-    if options.frames or options.output.suffix.lower() == ".mp4":
-        raise BudwoodError("frames and video need --animation growth, wind, turntable or seasons")
-    (tree,) = chosen_trees(options, [options.tree])
-    checked_suffix(options.output, *_PICTURES)
-    with replacing(options.output) as path, empty_scene() as scene:
-        from ..scene.render import Studio
+    from .rendering import render_film, render_picture
 
-        studio = Studio(scene, tree.add(scene), options.samples)
-        studio.turn(options.turn)
-        studio.photograph(path, options.view, options.size)
-    tree.warn()
-
-
-def _film(options: Namespace) -> None:
-    frames, output = options.frames or 120, options.output
-    needs = {"growth": {"animation.growth": True}, "wind": {"wind.enabled": True}}.get(options.animation, {})
-    (tree,) = chosen_trees(options, [options.tree], {"wind.loop": frames})
-    if tree.source and options.animation == "growth":
-        raise BudwoodError("a measured tree has no past to animate")
-    tree = tree._replace(species=tree.species.updated(needs))
-    video = checked_suffix(output, ".mp4", *_PICTURES) == ".mp4"
-    if options.view == "stereo":
-        raise BudwoodError("an animation cannot have the stereo view")
-    if video and (options.size[0] % 2 or options.size[1] % 2):
-        raise BudwoodError("the width and height of a video must be even")
-    paths = [output] if video else [output.with_stem(f"{output.stem}_{n:04}") for n in range(1, frames + 1)]
-    check_writable(paths[0])
-    with empty_scene() as scene, Meter(frames, "frames") as meter:
-        from ..scene import film
-        from ..scene.render import Studio
-
-        studio = Studio(scene, tree.add(scene), options.samples)
-        studio.turn(options.turn)
-        film.animate(studio, options.animation, frames)
-        studio.frame(options.view, options.size)
-        for number, target in enumerate(paths, 1):
-            with replacing(target) as path:
-                if video:
-                    film.encode(scene, path, meter.show)
-                else:
-                    scene.frame_set(number)
-                    studio.expose(path)
-                    meter.show(number)
-    tree.warn()
+    (render_film if options.animation else render_picture)(options)
 
 
 def measure(options: Namespace) -> None:

@@ -11,8 +11,11 @@ from ..models.assets.asset import build_asset
 from ..models.assets.request import Request
 from ..models.assets.source import Source
 from ..models.errors import BudwoodError
-from ..models.steps import finish
+from ..models.parameters import Species
+from ..models.skeleton import Skeleton
+from ..models.steps import Steps
 from .blender import empty_scene
+from .meter import Meter, metered
 from .trees import Tree
 
 _SKELETON_WRITERS = {".csv": write_skeleton, ".mtg": write_mtg}
@@ -37,20 +40,25 @@ def write_tree(tree: Tree, path: Path, request: Request) -> None:
     """It is grown here if it has no skeleton. A format that `needs_blender` replaces its open file."""
     suffix = check_output(path, request)
     if suffix in _SKELETON_WRITERS:
-        with replacing(path) as scratch:
-            _SKELETON_WRITERS[suffix](tree.grown(), scratch)
+        skeleton = tree.grown()
+        with replacing(path) as scratch, Meter("Writing", logged=False):
+            _SKELETON_WRITERS[suffix](skeleton, scratch)
     elif suffix == ".blend":
         _write_blend(tree, path, request)
     elif not needs_blender(suffix):
-        asset = finish(build_asset(Source.of(tree.species, tree.grown()), request, path.stem, instances=True))
-        with replacing_with_companions(path) as scratch:
-            write_gltf(asset, scratch)
+        metered("Exporting", _exporting_gltf(tree.species, tree.grown(), path, request))
     else:
         with empty_scene():
             from ..scene.assets.export import check_export, exporting
 
             check_export(path, request)
-            finish(exporting(Source.of(tree.species, tree.grown()), request, path))
+            metered("Exporting", exporting(Source.of(tree.species, tree.grown()), request, path))
+
+
+def _exporting_gltf(species: Species, skeleton: Skeleton, path: Path, request: Request) -> Steps[None]:
+    asset = yield from build_asset(Source.of(species, skeleton), request, path.stem, instances=True)
+    with replacing_with_companions(path) as scratch:
+        write_gltf(asset, scratch)
 
 
 def _write_blend(tree: Tree, path: Path, request: Request) -> None:
@@ -59,7 +67,9 @@ def _write_blend(tree: Tree, path: Path, request: Request) -> None:
         from ..scene.save import save_blend
 
         if request == Request():
-            save_blend(tree.add(scene), scratch)
+            obj = tree.add(scene)
         else:
-            asset = finish(build_asset(Source.of(tree.species, tree.grown()), request, path.stem, instances=False))
-            save_blend(add_real(asset, scene.collection)[0], scratch)
+            steps = build_asset(Source.of(tree.species, tree.grown()), request, path.stem, instances=False)
+            obj = add_real(metered("Exporting", steps), scene.collection)[0]
+        with Meter("Saving", logged=False):
+            save_blend(obj, scratch)

@@ -17,6 +17,7 @@ from ..models.parameters import SEASONS
 from . import kinds
 from .blender import empty_scene
 from .meter import Meter
+from .rendering import following_renders
 from .trees import Tree, chosen_trees
 
 if TYPE_CHECKING:
@@ -65,7 +66,7 @@ def fit(options: Namespace) -> None:
     with empty_scene() as scene:
         subject = _subject(options)
         search = Fit(subject.picture, subject.figure, species, wishes)
-        with Meter() as meter, _stoppable() as stopped:
+        with Meter("Fitting") as meter, _stoppable() as stopped:
             for share, label in search.search():
                 meter.show(share, label)
                 if stopped and search.best:
@@ -99,7 +100,9 @@ def _write(
     from ..scene.photograph.lettering import lettering
     from ..scene.photograph.posing import photograph_like
 
-    subject, picture, figure, turn, height = photograph_like(scene, tree.add(scene), subject, turn, _SAMPLES)
+    obj = tree.add(scene)
+    with following_renders(Meter("Rendering", 2, logged=False)):
+        subject, picture, figure, turn, height = photograph_like(scene, obj, subject, turn, _SAMPLES)
     species, photo = tree.species, subject.figure
     scores = likeness(photo, figure) | {"steered": species.shape.form == "outline", "species": species.name}
     scores |= {"age": species.age, "seed": species.seed, "turn": turn, "height": round(height, 2), **(fitted or {})}

@@ -14,12 +14,15 @@ from ..formats.files import check_writable, replacing_with_companions
 from ..formats.spreadsheet import csv_text
 from ..models import limits
 from ..models.architecture import architecture
+from ..models.build import growing
 from ..models.errors import BudwoodError, LimitError, unknown
 from ..models.growth import grow
 from ..models.measure import all_keys, flattened, measure
 from ..models.parameters import PARAMETERS, Species, applies
+from ..models.steps import finish
 from .meter import Meter
-from .printing import print_table
+from .printing import print_table, warn
+from .trees import growth_warnings
 
 _PRINTED = ("height", "crown_width", "wood_volume", "leaf_area", "effective_leaf_area", "shoots")
 
@@ -42,10 +45,15 @@ def sweep(species: Species, ranges: Sequence[str], disc: float | None, output: P
     # With discs of one size, the areas compare.
     disc = disc or architecture(grow(species))["leaf_disc_radius"]
     results: list[dict[str, Any]] = []
-    with Meter(len(trees), "trees") as meter:
+    warnings = []
+    with Meter("Sweep", len(trees), "trees") as meter:
         for tree in trees:
-            results.append({key: tree[key] for key in swept} | measure(grow(tree), tree, disc))
+            plant, values = finish(growing(tree)), {key: tree[key] for key in swept}
+            results.append(values | measure(plant.skeleton(), tree, disc))
+            where = ", ".join(f"{key}={value:g}" for key, value in values.items())
+            warnings += [f"at {where}, {warning}" for warning in growth_warnings(plant)]
             meter.show(len(results))
+    warn(*warnings)
     rows, keys = [flattened(result) for result in results], all_keys(results)
     if files:
         table, picture = files

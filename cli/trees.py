@@ -1,18 +1,20 @@
 """The tree that a command line names: a species to grow, or a measured tree to read."""
 
 from argparse import Namespace
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..formats.files import legible
 from ..formats.presets import is_measured, load_species, preset_name, refuse_measured
+from ..models.build import Built, build, growing
 from ..models.errors import BudwoodError
-from ..models.growth import grow_years
+from ..models.growth.grove import Planting
+from ..models.growth.plant import Plant
 from ..models.measured.look import dressed, needs_growth
 from ..models.parameters import Species
-from ..models.parameters.direction import Cut
 from ..models.skeleton import Skeleton
+from .meter import metered
 from .printing import warn
 
 _FOR_MEASURED = ("unit", "diameter_unit", "like")
@@ -28,20 +30,19 @@ class Tree(NamedTuple):
     def grown(self) -> Skeleton:
         if self.skeleton is not None:
             return self.skeleton
-        *_, plant = grow_years(self.species)
-        _warn_of(plant.missed_cuts)
+        plant = metered("Growing", growing(self.species))
+        warn(*growth_warnings(plant))
         return plant.skeleton()
 
     def add(self, scene: Any) -> Any:
         """As an object in Blender's `scene`."""
-        from ..scene.record import missed_cuts
-        from ..scene.tree import add_grown, add_tree
+        from ..scene.tree import add_grown, planted
 
         # A skeleton does not hold the past that a growth animation shows.
         if self.skeleton is None or self.species.animation.growth:
-            obj = add_tree(self.species, scene.collection, self.preset)
-            _warn_of(missed_cuts(obj.data))
-            return obj
+            (built,) = metered("Growing", build([Planting(self.species)]))
+            warn(*growth_warnings(built))
+            return planted(self.species, built, scene.collection, self.preset)
         return add_grown(self.species, self.skeleton, scene.collection, self.preset, self.source)
 
     def warn(self) -> None:
@@ -49,8 +50,9 @@ class Tree(NamedTuple):
         warn(*self.notes)
 
 
-def _warn_of(missed: Iterable[Cut]) -> None:
-    warn(*(f"there is no shoot L{cut.lineage:016x} to cut in year {cut.year}" for cut in missed))
+def growth_warnings(grown: Plant | Built) -> list[str]:
+    missed = (f"there is no shoot L{cut.lineage:016x} to cut in year {cut.year}" for cut in grown.missed_cuts)
+    return [*missed, *grown.warnings]
 
 
 def chosen_species(options: Namespace, defaults: Mapping[str, object] | None = None) -> Species:

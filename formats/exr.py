@@ -1,5 +1,6 @@
-"""Writing one channel of floats as OpenEXR, with nothing in the file that depends on when it was written."""
+"""OpenEXR: writing one channel with nothing that depends on the time, and reading the passes of a render."""
 
+import re
 import struct
 import zlib
 
@@ -34,3 +35,24 @@ def encode_exr(values: Array) -> bytes:
         blocks.append(struct.pack("<2i", row, len(data)) + data)
     offsets = np.cumsum([len(head) + 1 + 8 * len(blocks), *map(len, blocks[:-1])])
     return head + b"\0" + offsets.astype("<u8").tobytes() + b"".join(blocks)
+
+
+def decode_exr(data: bytes) -> dict[str, Array]:
+    """The channels (rows, columns) by name, top row first, of one uncompressed part in 32-bit floats.
+
+    Blender's Python cannot reach the layers of an image. Raises ValueError for a file of another length or kind.
+    """
+    attributes, start = {}, 8
+    while data[start : start + 1] != b"\0":
+        name, kind, _ = data[start : start + 512].split(b"\0", 2)
+        start += len(name) + len(kind) + 6
+        size = int.from_bytes(data[start - 4 : start], "little")
+        attributes[name], start = data[start : start + size], start + size
+    names = [name.decode() for name in re.findall(rb"([^\0]+)\0.{16}", attributes[b"channels"], re.DOTALL)]
+    left, top, right, bottom = struct.unpack("<4i", attributes[b"dataWindow"])
+    rows, columns = bottom - top + 1, right - left + 1
+    # After a table of the rows' places, each row has its number and size, and then one channel after another.
+    lines = np.frombuffer(data, "<f4", offset=start + 1 + 8 * rows).reshape(rows, 2 + len(names) * columns)
+    if not np.array_equal(lines[:, 0].view("<i4"), np.arange(top, bottom + 1)):
+        raise ValueError("rows are missing")
+    return dict(zip(names, np.split(lines[:, 2:], len(names), axis=1), strict=True))

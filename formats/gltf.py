@@ -7,7 +7,6 @@ import json
 import struct
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from ..models.assets.parts import Copies, Level, Look, Piece
 from ..models.assets.rig import FRAME_RATE, Rig, quaternions
 from ..models.assets.texture import ALPHA, CUTOFF
 from ..models.errors import LimitError
+from .files import companion_stem
 from .textures import encode_look
 
 _INSTANCING, _SPECULAR = "EXT_mesh_gpu_instancing", "KHR_materials_specular"
@@ -34,10 +34,10 @@ def write_gltf(asset: Asset, path: Path) -> None:
     buffer: dict[str, Any] = {"byteLength": document.length}
     binary = path.suffix.lower() == ".glb"
     if not binary:
-        buffer["uri"] = quote(path.with_suffix(".bin").name)
+        buffer["uri"] = f"{companion_stem(path)}.bin"
     text = json.dumps(document.json | {"buffers": [buffer]}, separators=(",", ":")).encode()
     text += b" " * (-len(text) % 4)
-    with (path if binary else path.with_suffix(".bin")).open("wb") as stream:
+    with (path if binary else path.with_name(buffer["uri"])).open("wb") as stream:
         if binary:
             stream.write(struct.pack("<4sIII4s", b"glTF", 2, 28 + len(text) + document.length, len(text), b"JSON"))
             stream.write(text + struct.pack("<I4s", document.length, b"BIN\0"))

@@ -48,6 +48,7 @@ _LISTS = ("species", "ages", "seeds", "seasons", "views", "passes", "assets")
 KEYS = ("format", "output", *_LISTS, "size", *_SETTINGS, "hdri", "stage", "set", "sweep", "random", *_RANGES)
 # Keys of trees that have a list of their own in a job.
 _LISTED = {"age": "ages", "seed": "seeds", "time_of_year": "seasons", "season": "seasons"}
+_digests: dict[tuple[Path, int, int], str] = {}
 
 
 @dataclass(frozen=True)
@@ -147,6 +148,13 @@ def read_job(path: Path) -> Job:
         return Job.of({"text": text, "folder": str(path.absolute().parent)})
 
 
+def check_scenery_unchanged(job: Job) -> None:
+    """Workers read these files again and again, and items are recorded as made from those that the run began with."""
+    for path, digest in zip((job.hdri, job.stage), job.source["scenery"], strict=True):
+        if path and _digest(path) != digest:
+            raise BudwoodError(f"{path} has changed since the run began; run the job again")
+
+
 def _check_together(job: Job, keys: list[str], table: Mapping[str, Any]) -> None:
     for key in keys:
         if keys.count(key) > 1 or _LISTED.get(key) in table:
@@ -173,8 +181,13 @@ def _path(folder: Path, text: str) -> Path:
 
 
 def _digest(path: Path | None) -> str:
-    with reading(path or Path(os.devnull)) as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+    if path is None:
+        return hashlib.sha256().hexdigest()
+    with reading(path) as stream:
+        status = os.fstat(stream.fileno())
+        if (key := (path, status.st_size, status.st_mtime_ns)) not in _digests:
+            _digests[key] = hashlib.file_digest(stream, "sha256").hexdigest()
+        return _digests[key]
 
 
 def _keyed(table: Mapping[str, Any], name: str, known: Collection[str] = PARAMETERS) -> dict[str, Any]:

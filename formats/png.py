@@ -34,8 +34,6 @@ def without_text(png: bytes) -> bytes:
         length, kind = struct.unpack_from(">I4s", png, start)
         kept += [png[start : start + 12 + length]] * (kind not in {b"tEXt", b"zTXt", b"iTXt", b"tIME", b"eXIf"})
         start += 12 + length
-    if kind != b"IEND" or start > len(png):
-        raise OSError("the picture was cut short")
     return b"".join(kept)
 
 

@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+OUT_OF_MEMORY = "there is not enough memory; lower the age, the detail or the size"
+
 
 class BudwoodError(ValueError):
     """Bad input. The message is one line that names the cause."""

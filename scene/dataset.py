@@ -8,53 +8,48 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..formats.job import Job
+from ..formats.job import Job, check_scenery_unchanged
 from ..models.errors import BudwoodError
 from ..models.parameters import Species
 from ..models.skeleton import Skeleton
 from .camera import Stance
+from .device import choose_device
 from .modifier import find_modifier, set_input
 from .nodes import fresh_graph
+from .own_stage import ANCHOR, open_own_stage
 from .render import Studio
+from .site import world_matrix
 from .stage import SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH, add_daylight, add_ground, add_sun, aim_sun
 from .tree import add_grown
 from .tree_nodes import TIME_OF_YEAR
 
-_ANCHOR = "Tree"  # the object on a user's stage that marks the tree's place
-_BACKENDS = ("OPTIX", "CUDA", "HIP", "METAL", "ONEAPI")
 
-
-def open_stage(job: Job) -> bpy.types.Scene:
-    """Afresh for each tree, so that nothing depends on what a worker did before."""
-    if job.stage is None:
-        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        return bpy.context.scene
-    try:
-        bpy.ops.wm.open_mainfile(filepath=str(job.stage), use_scripts=False)
-    except RuntimeError as error:
-        raise BudwoodError(f"cannot open the stage {job.stage}: {str(error).strip().removeprefix('Error: ')}") from None
-    return bpy.context.scene
+def open_stage(job: Job) -> list[str]:
+    """Afresh for each tree, so that nothing depends on what a worker did before. Returns warnings."""
+    check_scenery_unchanged(job)
+    if job.stage:
+        return open_own_stage(job.stage)
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    bpy.context.scene.view_settings.view_transform = "Standard"
+    return []
 
 
 def check_scenery(job: Job) -> list[str]:
     """Returns warnings."""
-    scene = open_stage(job)
-    if "stage" in job.views and not (
-        scene.camera and scene.camera.type == "CAMERA" and scene.camera.data.type != "PANO"
-    ):
+    warnings, scene = open_stage(job), bpy.context.scene
+    camera = scene.camera
+    if "stage" in job.views and not (camera and camera.type == "CAMERA" and camera.data.type in {"PERSP", "ORTHO"}):
         raise BudwoodError(f'the view "stage" needs a perspective or orthographic camera in {job.stage}')
     if job.hdri:
         _hdri(job.hdri)
-    return (
-        ["there is no GPU for Cycles; rendering on the CPU"] if job.settings["device"] == "gpu" and not _gpu() else []
-    )
+    return warnings + choose_device(scene, job.settings["device"])
 
 
 def add_tree(scene: bpy.types.Scene, species: Species, skeleton: Skeleton) -> bpy.types.Object:
-    anchor = scene.objects.get(_ANCHOR)
+    anchor = scene.objects.get(ANCHOR)
     tree = add_grown(species.updated({"animation.growth": False}), skeleton, scene.collection)
     if anchor and anchor.type == "EMPTY":
-        tree.location = anchor.matrix_world.translation
+        tree.location = world_matrix(anchor).translation
     bpy.context.view_layer.update()
     return tree
 
@@ -65,11 +60,8 @@ class BatchStudio(Studio):
         super().__init__(scene, tree, job.settings["samples"])
         render = scene.render
         render.film_transparent = job.settings["transparent"]
-        render.use_border = render.use_sequencer = render.use_stamp = render.use_multiview = False
-        render.pixel_aspect_x = render.pixel_aspect_y = 1
         render.threads_mode, render.threads = "FIXED" if threads else "AUTO", max(threads, 1)
-        if job.settings["device"] == "gpu" and _gpu():
-            scene.cycles.device = "GPU"
+        choose_device(scene, job.settings["device"])
 
     def dress(self, size: float, level: float) -> None:
         job, scene = self._job, self.scene
@@ -137,19 +129,3 @@ def _hdri(path: Path) -> bpy.types.World:
     light = graph.add("ShaderNodeBackground", {"Color": graph.add("ShaderNodeTexEnvironment", image=image)})
     graph.add("ShaderNodeOutputWorld", {"Surface": light})
     return world
-
-
-def _gpu() -> bool:
-    """Switch on the first kind that there is."""
-    preferences = bpy.context.preferences.addons["cycles"].preferences
-    for backend in _BACKENDS:
-        try:
-            preferences.compute_device_type = backend
-        except TypeError:  # not on this system
-            continue
-        devices = preferences.get_devices_for_type(backend)
-        for device in devices:
-            device.use = device.type == backend
-        if any(device.use for device in devices):
-            return True
-    return False

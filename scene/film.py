@@ -1,14 +1,11 @@
 """Animating a staged tree, and encoding the result."""
 
 import math
-import shutil
-import tempfile
-from collections.abc import Callable
-from pathlib import Path
 
 import bpy
 import numpy as np
 
+from ..formats.files import temporary_folder
 from ..models.assets.rig import FRAME_RATE
 from ..models.errors import BudwoodError
 from .modifier import find_modifier, key_input
@@ -36,7 +33,7 @@ def animate(studio: Studio, animation: str, frames: int) -> None:
         studio.points = np.column_stack([turned.real, turned.imag, np.tile(z, 12)])
 
 
-def encode(scene: bpy.types.Scene, path: Path, on_frame: Callable[[int], None]) -> None:
+def encode(scene: bpy.types.Scene) -> bytes:
     """Render the scene's frames as H.264 in an MP4 file."""
     if not bpy.app.build_options.codec_ffmpeg:
         raise BudwoodError("this build of Blender cannot write video; write frames, to a name that ends in .png")
@@ -46,16 +43,9 @@ def encode(scene: bpy.types.Scene, path: Path, on_frame: Callable[[int], None]) 
     render.image_settings.file_format = "FFMPEG"
     render.ffmpeg.format, render.ffmpeg.codec, render.ffmpeg.constant_rate_factor = "MPEG4", "H264", "HIGH"
 
-    def report(*_: object) -> None:
-        on_frame(scene.frame_current)
-
     # Blender would read # and braces in the user's path as placeholders.
-    with tempfile.TemporaryDirectory() as folder:
-        render.filepath = str(Path(folder, "film.mp4"))
-        bpy.app.handlers.render_post.append(report)
-        try:
-            with blender_writing():
-                bpy.ops.render.render(animation=True)
-        finally:
-            bpy.app.handlers.render_post.remove(report)
-        shutil.copyfile(render.filepath, path)
+    with temporary_folder() as folder:
+        render.filepath = str(film := folder / "film.mp4")
+        with blender_writing(film):
+            bpy.ops.render.render(animation=True)
+        return film.read_bytes()

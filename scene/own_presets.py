@@ -6,14 +6,14 @@ from pathlib import Path
 
 import bpy
 
-from ..formats.files import replacing
+from ..formats.files import NOT_ON_WINDOWS, replacing
 from ..formats.presets import preset_text
 from ..models.errors import BudwoodError
 from ..models.parameters import Species
 
 _PACKAGE = __name__.rsplit(".", 2)[0]
-# Windows refuses these, and presets are meant to be shared.
-_UNSAFE = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^\.|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))', re.IGNORECASE)
+# Presets are meant to be shared, also with users of Windows.
+_UNSAFE = re.compile(rf"^\.|{NOT_ON_WINDOWS.pattern}", re.IGNORECASE)
 
 
 def folder() -> Path:
@@ -29,10 +29,9 @@ def own_presets() -> list[Path]:
 
 
 def path_for(name: str) -> Path:
-    stem = _UNSAFE.sub("_", name.strip()).encode()[:120].decode(errors="ignore")
-    if not stem:
+    if not (stem := name.strip().encode()[:120].decode(errors="ignore")):
         raise BudwoodError("the preset needs a name")
-    return folder() / f"{stem}.toml"
+    return folder() / _UNSAFE.sub("_", f"{stem}.toml")
 
 
 def save_preset(species: Species, path: Path, name: str) -> None:

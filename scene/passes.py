@@ -1,25 +1,37 @@
 """What is at each pixel of a render: which part of the tree, how far away, and facing where.
 
-Blender's own passes need the compositor, whose interface differs between versions. Here one ray through the middle of
-each pixel meets a material that packs all three into a color, so they agree exactly and are never blended.
+These are Cycles' own passes of one ray through the middle of each pixel, so they agree exactly and are never blended.
+For that ray every surface is either solid or not there, and nothing else is in its way.
 """
 
-import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from contextlib import ExitStack
 from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
 
+from ..formats.exr import decode_exr
+from ..formats.files import temporary_folder
 from ..models.arrays import Array
-from .images import read_pixels
-from .nodes import fresh_graph
+from .nodes import Graph
 from .render import save_render
+from .transparency import transparency
 
 PART_COLORS = np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 0)], bool)
-_SUBJECT = "budwood_subject"
+_SUBJECT = 32_767  # the tree's pass index
+_SKY = 1e9  # meters; Cycles gives the sky a greater depth
+_CLEAR = 0.5  # the transparency above which a surface is not there
+_SOLID = "Budwood solid"  # the node that stands in for a material's surface
+_ONE_RAY = {
+    "samples": 1,
+    "use_denoising": False,
+    "use_adaptive_sampling": False,
+    "pixel_filter_type": "BLACKMAN_HARRIS",  # the box has no width to set
+    "filter_width": 0.01,
+    "max_bounces": 0,
+}
+_PASSES = dict.fromkeys(("use_pass_z", "use_pass_normal", "use_pass_object_index", "use_pass_material_index"), True)
 
 
 class Passes(NamedTuple):
@@ -31,66 +43,89 @@ class Passes(NamedTuple):
 
 
 def trace(scene: bpy.types.Scene, tree: bpy.types.Object, fineness: int = 1) -> Passes:
-    """With `fineness` times the scene's pixels each way."""
-    if _SUBJECT not in tree:
-        tree[_SUBJECT] = 1.0
-        tree.update_tag()  # Cycles keeps the scene from the last render
-    material = _packing_material()
-    cycles = {"samples": 1, "use_denoising": False, "use_adaptive_sampling": False, "filter_width": 0.01}
-    cycles |= {"sample_clamp_direct": 0, "film_exposure": 1, "max_bounces": 0}
-    render = {"film_transparent": True, "resolution_percentage": 100 * fineness, "use_compositing": False}
-    try:
-        with (
-            _setting(scene.cycles, **cycles),
-            _setting(scene.render, use_motion_blur=False, **render),
-            _setting(scene.camera.data.dof, use_dof=False),
-            _setting(bpy.context.view_layer, material_override=material),
-            tempfile.TemporaryDirectory() as folder,
-            ExitStack() as stack,
-        ):
-            for catcher in [obj for obj in scene.objects if obj.is_shadow_catcher]:
-                stack.enter_context(_setting(catcher, is_shadow_catcher=False))
-            bpy.ops.render.render()
-            path = Path(folder, "passes.exr")
-            save_render(scene, path, "OPEN_EXR", "RGB", color_depth="32", exr_codec="NONE")
-            depth, first, second = read_pixels(path)[::-1, :, :3].transpose(2, 0, 1)
-    finally:
-        bpy.data.materials.remove(material)
-    (part, x), (up, y), hit = np.divmod(first, 4), np.divmod(second, 4), depth > 0
-    x, y = x - 2, y - 2
-    z = np.sqrt(np.maximum(1 - x * x - y * y, 0)) * (2 * up - 1)
-    return Passes(part.astype(np.uint8), depth, np.dstack([x, y, z]) * hit[..., None])
+    """With `fineness` times the scene's pixels each way. It leaves unused nodes in the file's materials."""
+    _number(tree)
+    with ExitStack() as undo, temporary_folder() as folder:
+        _set(undo, scene.cycles, **_ONE_RAY)
+        _set(undo, scene.render, film_transparent=True, resolution_percentage=100 * fineness)
+        _set(undo, scene.camera.data.dof, use_dof=False)
+        _set(undo, bpy.context.view_layer, use_volumes=False, pass_alpha_threshold=_CLEAR, **_PASSES)
+        # These hide what is behind them, and would have no depth of their own.
+        for obj in bpy.data.objects:
+            _set(undo, obj, is_shadow_catcher=False, is_holdout=False)
+        for collection in _layer_collections():
+            _set(undo, collection, holdout=False)
+        for owner in (*bpy.data.materials, *bpy.data.worlds):
+            _make_solid(undo, owner)
+        bpy.ops.render.render()
+        save_render(scene, folder / "passes.exr", "OPEN_EXR_MULTILAYER", color_depth="32", exr_codec="NONE")
+        channels = decode_exr((folder / "passes.exr").read_bytes())
+
+    def channel(*endings: str) -> Array:
+        return next(values for name, values in channels.items() if name.endswith(endings))
+
+    hit = (depth := channel(".Depth.Z")) < _SKY
+    part = channel("IndexMA.X", "Material Index.X") * (channel("IndexOB.X", "Object Index.X") == _SUBJECT)
+    normal = np.dstack([channel(f".Normal.{axis}") for axis in "XYZ"])
+    return Passes(part.astype(np.uint8), depth * hit, normal * hit[..., None])
 
 
-@contextmanager
-def _setting(owner: Any, **values: object) -> Iterator[None]:
-    before = {name: getattr(owner, name) for name in values}
-    try:
-        for name, value in values.items():
+def surface_output(owner: bpy.types.Material | bpy.types.World) -> bpy.types.Node | None:
+    """The output node that Cycles renders."""
+    if owner.node_tree is None or not owner.users or (bpy.app.version < (5,) and not owner.use_nodes):
+        return None
+    return owner.node_tree.get_output_node("CYCLES")
+
+
+def _number(tree: bpy.types.Object) -> None:
+    """For good, since Cycles keeps the scene from the last render, and a change makes it read the tree again."""
+    for obj in bpy.data.objects:
+        if (obj.pass_index == _SUBJECT) != (obj == tree):
+            obj.pass_index = _SUBJECT * (obj == tree)
+    for part, material in enumerate(tree.data.materials, 1):
+        if material and material.pass_index != part:
+            material.pass_index = part
+
+
+def _make_solid(undo: ExitStack, owner: bpy.types.Material | bpy.types.World) -> None:
+    """Without a volume; and a material also without the bumps and translucency that would turn its normal."""
+    if not (output := surface_output(owner)):
+        return
+    graph, (surface, volume) = Graph(owner.node_tree), (output.inputs[name] for name in ("Surface", "Volume"))
+    if isinstance(owner, bpy.types.Material):
+        if _SOLID not in graph.tree.nodes:
+            clear = transparency(graph.tree, surface) if surface.is_linked else float(volume.is_linked)
+            solid = graph.add("ShaderNodeBsdfDiffuse")
+            if clear != 0:
+                absent, nothing = graph.math("GREATER_THAN", clear, _CLEAR), graph.add("ShaderNodeBsdfTransparent")
+                solid = graph.add("ShaderNodeMixShader", {0: absent, 1: solid, 2: nothing})
+            solid.name = _SOLID
+        _relink(undo, graph, surface, graph.tree.nodes[_SOLID].outputs[0])
+    if volume.is_linked:
+        _relink(undo, graph, volume, None)
+
+
+def _relink(undo: ExitStack, graph: Graph, socket: bpy.types.NodeSocket, source: bpy.types.NodeSocket | None) -> None:
+    def link(output: bpy.types.NodeSocket | None) -> None:
+        for old in socket.links:
+            graph.tree.links.remove(old)
+        if output is not None:
+            graph.tree.links.new(output, socket)
+
+    undo.callback(link, next((old.from_socket for old in socket.links if not old.is_muted), None))
+    link(source)
+
+
+def _layer_collections() -> Iterator[bpy.types.LayerCollection]:
+    """Of every scene, since one may be the background of another."""
+    waiting = [layer.layer_collection for scene in bpy.data.scenes for layer in scene.view_layers]
+    while waiting:
+        yield (collection := waiting.pop())
+        waiting += collection.children
+
+
+def _set(undo: ExitStack, owner: Any, **values: object) -> None:
+    for name, value in values.items():
+        if (before := getattr(owner, name)) != value:
             setattr(owner, name, value)
-        yield
-    finally:
-        for name, value in before.items():
-            setattr(owner, name, value)
-
-
-def _packing_material() -> bpy.types.Material:
-    material = bpy.data.materials.new("Passes")
-    graph = fresh_graph(material)
-    # An organ's instance keeps the `part` of its site, which is one less than its number here; wood has none.
-    site, subject = (
-        graph.output(graph.add("ShaderNodeAttribute", attribute_type="INSTANCER", attribute_name=name), "Fac")
-        for name in ("part", _SUBJECT)
-    )
-    part = graph.math("MULTIPLY_ADD", site, subject, subject)
-    x, y, z = graph.add(
-        "ShaderNodeSeparateXYZ", {0: graph.output(graph.add("ShaderNodeNewGeometry"), "Normal")}
-    ).outputs
-    color = graph.combine(
-        graph.math("ABSOLUTE", graph.output(graph.add("ShaderNodeCameraData"), "View Z Depth")),
-        graph.math("MULTIPLY_ADD", part, 4, graph.math("ADD", x, 2)),
-        graph.math("MULTIPLY_ADD", graph.math("GREATER_THAN", z, 0), 4, graph.math("ADD", y, 2)),
-    )
-    graph.add("ShaderNodeOutputMaterial", {"Surface": graph.add("ShaderNodeEmission", {"Color": color})})
-    material.cycles.emission_sampling = "NONE"
-    return material
+            undo.callback(setattr, owner, name, before)

@@ -1,4 +1,4 @@
-"""Rendering one tree with Cycles on the CPU."""
+"""Rendering one tree with Cycles."""
 
 import math
 from dataclasses import replace
@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
+from ..formats.files import temporary_folder
 from ..models.arrays import Array
 from ..models.foliage import Part, organ_model
 from ..models.skeleton import Skeleton
@@ -83,24 +84,29 @@ class Studio:
         halves = []
         for turn, half in ((-0.5, size[0] // 2), (0.5, size[0] - size[0] // 2)):
             self.frame("side", (half, size[1]), stance, turn * _STEREO_DEGREES)
-            self.expose(path, "PNG")
-            halves.append(read_pixels(path))
-        _write_pixels(np.hstack(halves), path, _file_format(path))
+            halves.append(self.pixels())
+        _write_pixels(np.hstack(halves), path)
 
-    def expose(self, path: Path, file_format: str = "") -> None:
+    def expose(self, path: Path) -> None:
         bpy.ops.render.render()
-        save_render(
-            self.scene, path, file_format or _file_format(path), "RGBA" if self.scene.render.film_transparent else "RGB"
-        )
+        mode = "RGBA" if self.scene.render.film_transparent else "RGB"
+        save_render(self.scene, path, _file_format(path), color_mode=mode)
+
+    def pixels(self) -> Array:
+        """A render in sRGB, shape (rows, columns, 4), bottom row first."""
+        with temporary_folder() as folder:
+            self.expose(folder / "tree.png")
+            return read_pixels(folder / "tree.png")
 
 
-def save_render(scene: bpy.types.Scene, path: Path, file_format: str, color_mode: str, **more: str) -> None:
+def save_render(scene: bpy.types.Scene, path: Path, file_format: str, **more: str) -> None:
     settings = scene.render.image_settings
     if hasattr(settings, "media_type"):
-        settings.media_type = "IMAGE"
-    for name, value in {"file_format": file_format, "color_mode": color_mode, "color_depth": "8", **more}.items():
+        settings.media_type = "MULTI_LAYER_IMAGE" if file_format == "OPEN_EXR_MULTILAYER" else "IMAGE"
+        settings.use_exr_interleave = True  # all layers in one part, as before Blender 5
+    for name, value in {"file_format": file_format, "color_depth": "8", **more}.items():
         setattr(settings, name, value)
-    with blender_writing():
+    with blender_writing(path):
         # Unlike the scene's output path, this one takes # and braces as they are.
         bpy.data.images["Render Result"].save_render(str(path), scene=scene)
 
@@ -124,9 +130,12 @@ def _set_up_cycles(scene: bpy.types.Scene, samples: int) -> None:
     scene.render.use_persistent_data = True
 
 
-def _write_pixels(pixels: Array, path: Path, file_format: str) -> None:
+def _write_pixels(pixels: Array, path: Path) -> None:
     image = bpy.data.images.new("Stereo", pixels.shape[1], pixels.shape[0], alpha=bool(pixels[..., 3].min() < 1))
-    image.pixels.foreach_set(pixels.ravel())
-    image.file_format = file_format
-    image.save(filepath=str(path))
-    bpy.data.images.remove(image)
+    try:
+        image.pixels.foreach_set(pixels.ravel())
+        image.file_format = _file_format(path)
+        with blender_writing(path):
+            image.save(filepath=str(path))
+    finally:
+        bpy.data.images.remove(image)

@@ -11,6 +11,7 @@ from ...models.growth import grow
 from ..printing import warn
 from .items import JobTree, trees_of
 from .records import DONE, read_record
+from .release import release
 from .run import check_job
 from .workers import Shift, end_workers
 
@@ -25,7 +26,7 @@ def estimate(job: Job, shard: tuple[int, int]) -> str:
     """A few trees are grown, and nothing is written."""
     with tempfile.TemporaryDirectory() as work:
         try:
-            warn(*check_job(Shift(job.source, work, 0), job.settings["timeout"]))
+            warn(*check_job(Shift(job.source, work, 0, release()), job.settings["timeout"]))
         finally:
             end_workers(work)
     indices = range(shard[0], job.tree_count, shard[1])

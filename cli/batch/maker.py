@@ -13,12 +13,13 @@ from ...formats.job import SKELETONS, Job
 from ...formats.png import encode_png, without_text
 from ...formats.presets import preset_name, preset_text
 from ...models.assets.request import Request
-from ...models.growth import grow
+from ...models.build import growing
 from ...models.measure import dimensions
 from ...models.skeleton import Skeleton
-from ..blender import empty_scene
+from ...models.steps import finish
+from ..blender import empty_scene, import_bpy
 from ..outputs import needs_blender, write_tree
-from ..trees import Tree
+from ..trees import Tree, growth_warnings
 from .items import Item, JobTree
 from .records import DONE, publish
 
@@ -28,6 +29,7 @@ class Maker:
         self._job, self._threads = job, threads
         self._tree: JobTree | None = None
         self._skeleton: Skeleton | None = None
+        self._warning = ""  # about the tree
         self._studio: Any = None
         self._measured: dict[str | None, dict[str, float]] = {}
         self.seconds: Counter[str] = Counter()
@@ -46,15 +48,19 @@ class Maker:
             return []
         from ...scene.dataset import check_scenery
 
-        return check_scenery(job)
+        windy = "wind.enabled" in job.sweep or any(each.wind.enabled for each in job.species.values())
+        moved = ["wind moves the tree in the pictures, away from its skeleton, which is at rest"]
+        return check_scenery(job) + moved * (windy and bool(set(job.assets) & set(SKELETONS)))
 
-    def make(self, index: int, number: int, scratch: Path) -> None:
+    def make(self, index: int, number: int, scratch: Path) -> str:
+        """Returns a warning about its tree, or nothing."""
         if self._tree is None or self._tree.index != index:
             self._tree, self._skeleton, self._studio, self._measured = JobTree(self._job, index), None, None, {}
         item = self._tree.items[number]
         if self._skeleton is None:
             with self._timing("growing"):
-                self._skeleton = grow(self._tree.species)
+                plant = finish(growing(self._tree.species))
+                self._skeleton, self._warning = plant.skeleton(), "; ".join(growth_warnings(plant))
         paths = {column: scratch / Path(name).name for column, name in item.files.items()}
         paths["preset"].write_text(preset_text(item.species), encoding="utf-8", newline="\n")
         for kind in item.own_assets:
@@ -67,14 +73,16 @@ class Maker:
             self._studio = self._photograph(item, self._skeleton, studio, paths)
         if item.season not in self._measured:
             self._measured[item.season] = dimensions(self._skeleton, item.species)
-        publish(item, scratch, status=DONE, measurements=self._measured[item.season])
+        publish(item, scratch, status=DONE, measurements=self._measured[item.season], warning=self._warning)
+        return self._warning
 
     def _photograph(self, item: Item, skeleton: Skeleton, studio: Any, paths: dict[str, Path]) -> Any:
         from ...scene import dataset, passes
 
         job = self._job
         if studio is None:
-            scene = dataset.open_stage(job)
+            dataset.open_stage(job)
+            scene = import_bpy().context.scene
             with self._timing("growing"):
                 tree = dataset.add_tree(scene, item.species, skeleton)
             studio = dataset.BatchStudio(scene, tree, job, self._threads)

@@ -3,16 +3,17 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...models.errors import BudwoodError
 from ..errors import CommandError
+from .release import release
 from .workers import end_workers
 
 
 class Pool(NamedTuple):
     executor: Executor
-    size: Callable[[], int]
+    size: Callable[[], int]  # the threads that it has now
     local: bool
 
 
@@ -36,8 +37,21 @@ def dask_pool(address: str, work: str) -> Iterator[Pool]:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise BudwoodError(f"cannot reach the scheduler {address}: {error}") from None
+    checked: set[str] = set()
+
+    def size() -> int:
+        """Workers may join at any time, and each is checked when it is first seen."""
+        threads = client.nthreads()
+        if new := list(threads.keys() - checked):
+            for worker, found in client.run(_release_finder(), workers=new, on_error="ignore").items():
+                _check_release(f"the worker {worker}", found)
+            checked.update(new)
+        return sum(threads.values())
+
     try:
-        yield Pool(client.get_executor(pure=False), lambda: sum(client.nthreads().values()), False)
+        _check_release(f"the scheduler {address}", client.run_on_scheduler(_release_finder()))
+        size()
+        yield Pool(client.get_executor(pure=False), size, False)
     except Exception as error:
         if client.status == "running":
             raise
@@ -46,3 +60,23 @@ def dask_pool(address: str, work: str) -> Iterator[Pool]:
         with suppress(Exception):  # the cluster may be gone
             client.run(end_workers, work, on_error="ignore", callback_timeout=5)
         client.close(timeout=5)
+
+
+def _release_finder() -> Callable[[], Any]:
+    """A local function is sent as its code, and so runs where there is no Budwood."""
+
+    def find() -> str | None:
+        from importlib import import_module, util
+
+        try:
+            return import_module("budwood.cli.batch.release").release()
+        except ImportError:
+            return "an earlier one" if util.find_spec("budwood") else None
+
+    return find
+
+
+def _check_release(machine: str, found: str | None) -> None:
+    if found != release():
+        has = f"another release of Budwood ({found})" if found else "no Budwood"
+        raise BudwoodError(f"{machine} has {has}; install this one ({release()}) there, and restart it")

@@ -1,29 +1,40 @@
 """An item's record: a small JSON file that is written after all its others, and so says that they are whole."""
 
+import errno
 import json
-import os
 import shutil
-import uuid
 from pathlib import Path
 from typing import Any
 
+from ...formats.files import commit, short_token
 from .items import Item
+from .release import release
 
 DONE, FAILED, PENDING = "done", "failed", "pending"
+FULL_DISK = {errno.ENOSPC, errno.EDQUOT}
 
 
 class FullDiskError(RuntimeError):
     """No further item could be written either."""
 
 
-def read_record(item: Item) -> dict[str, Any]:
-    """Pending, unless it is this very item's and its files are there."""
+def read_record(item: Item, made_by: str | None = None) -> dict[str, Any]:
+    """Pending, unless it is this very item's, its files are there, and this release made it, or that `made_by`."""
     record = _stored(item)
     if record.get("fingerprint") == item.fingerprint and record.get("status") in {DONE, FAILED}:
+        if record.get("release", "") != (release() if made_by is None else made_by):
+            return {"status": PENDING, "outdated": record["status"] == DONE}
         output = item.tree.job.output
         if all(_size(output / name) for name in record["files"]):
             return record
     return {"status": PENDING}
+
+
+def release_of(item: Item) -> str | None:
+    """That which made the item; nothing for the first, which noted none. None unless it is done."""
+    record = _stored(item)
+    done = record.get("fingerprint") == item.fingerprint and record.get("status") == DONE
+    return record.get("release", "") if done else None
 
 
 def publish(item: Item, scratch: Path, **record: Any) -> None:
@@ -34,26 +45,24 @@ def publish(item: Item, scratch: Path, **record: Any) -> None:
     earlier = _stored(item).get("files", [])
     # A failure leaves the item's earlier files, for its next success to replace.
     kept = names or [name for name in earlier if _size(output / name)]
-    text = json.dumps({"fingerprint": item.fingerprint, **record, "files": kept}, indent=1) + "\n"
-    (draft := scratch / "record").write_text(text, encoding="utf-8")
+    text = json.dumps({"fingerprint": item.fingerprint, "release": release(), **record, "files": kept}, indent=1) + "\n"
+    (draft := scratch / "record").write_text(text, encoding="utf-8", newline="\n")
     # Pictures of passes that the job no longer has would not match the new ones.
     old = (Path(name).name for name in earlier if name not in kept)
     outdated = [target.with_name(name) for name in old if name.startswith(Path(item.name).name)]
+    moves = {scratch / file: output / name for file, name in zip(files, names, strict=True)} | {draft: target}
+    for source, place in moves.items():
+        place.parent.mkdir(parents=True, exist_ok=True)
+        commit(source)  # a record must not outlast its files in a power cut
     for path in (target, *outdated):
         path.unlink(missing_ok=True)
-    for source, place in (
-        *zip((scratch / file for file in files), (output / n for n in names), strict=True),
-        (draft, target),
-    ):
-        place.parent.mkdir(parents=True, exist_ok=True)
-        with source.open("rb+") as stream:
-            os.fsync(stream.fileno())  # a record must not outlast its files in a power cut
+    for source, place in moves.items():
         source.replace(place)
     shutil.rmtree(scratch)
 
 
 def new_scratch(work: Path) -> Path:
-    (folder := work / uuid.uuid4().hex).mkdir()
+    (folder := work / short_token()).mkdir()
     return folder
 
 

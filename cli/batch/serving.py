@@ -1,55 +1,80 @@
 """A worker process: it reads orders as lines of JSON, and answers each with one."""
 
 import ctypes
-import errno
 import json
 import os
-import shutil
 import signal
 import sys
+import threading
+import time
 import traceback
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from ...formats.files import WriteError
 from ...formats.job import Job
-from ...models.errors import BudwoodError
+from ...models.errors import OUT_OF_MEMORY, BudwoodError
 from ..blender import BlenderMissingError
 from .maker import Maker
+from .records import FULL_DISK
+from .release import release
 
 ANSWER = "budwood answers: "  # Blender writes lines of its own
-_LEAST_ROOM = 2**20  # bytes
+_SYNCHRONIZE, _SIGNAL_AT_PARENTS_DEATH = 0x100000, 1  # as Windows and Linux number them
+_WATCH_INTERVAL = 0.5  # seconds
 
 
-def serve() -> None:
-    with suppress(OSError, TypeError, AttributeError):  # Linux: die with the run, even in the middle of a render
-        ctypes.CDLL(None).prctl(1, signal.SIGKILL)
+def serve(run: int) -> None:
+    """`run` is the id of the process that gives the orders."""
+    _end_with(run)
     answers, maker = os.fdopen(os.dup(1), "w", encoding="utf-8"), None
     with ExitStack() as stack:
         for line in sys.stdin:
             order = json.loads(line)
             answer: dict[str, Any] = {}
             try:
+                if order["release"] != release():
+                    raise BudwoodError(f"a worker has Budwood {release()}, and the run {order['release']}")
                 maker = maker or Maker(Job.of(order["job"]), order["threads"], stack)
                 if "item" in order:
-                    maker.make(order["tree"], order["item"], Path(order["scratch"]))
+                    answer["warning"] = maker.make(order["tree"], order["item"], Path(order["scratch"]))
                     answer["seconds"] = maker.seconds
                 else:
                     answer["warnings"] = maker.check(Path(order["scratch"]))
             except Exception as error:
-                answer = {"error": str(error).replace(order["scratch"] + os.sep, ""), "cause": _cause(error, order)}
-                if answer["cause"] == "fault":
-                    answer["error"] = traceback.format_exception_only(error)[-1].strip()
+                cause, text = _explained(error)
+                answer = {"error": text.replace(order["scratch"] + os.sep, ""), "cause": cause}
             print("\n" + ANSWER + json.dumps(answer), file=answers, flush=True)
         os._exit(0)  # Blender's own shutdown can hang
 
 
-def _cause(error: Exception, order: dict[str, Any]) -> str:
-    # Blender does not say why a write failed, so the disk is asked.
-    with suppress(OSError):
-        full = os.strerror(errno.ENOSPC) in str(error) or "quota" in str(error)
-        if full or shutil.disk_usage(order["scratch"]).free < _LEAST_ROOM:
-            return "disk"
-    return (
-        "input" if isinstance(error, BudwoodError) else "blender" if isinstance(error, BlenderMissingError) else "fault"
-    )
+def _end_with(run: int) -> None:
+    """Even in the middle of a render, or its files would land among those of the next run."""
+
+    def wait() -> None:
+        if sys.platform == "win32":
+            kernel = ctypes.windll.kernel32
+            kernel.WaitForSingleObject(kernel.OpenProcess(_SYNCHRONIZE, False, run), -1)
+        else:
+            while os.getppid() == parent:
+                time.sleep(_WATCH_INTERVAL)
+        os._exit(1)
+
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_SIGNAL_AT_PARENTS_DEATH, signal.SIGKILL)
+    parent = os.getppid()
+    threading.Thread(target=wait, daemon=True).start()
+
+
+def _explained(error: Exception) -> tuple[str, str]:
+    """Its cause and its text. After a "fault" the item is tried again, by a new worker."""
+    if isinstance(error, OSError | WriteError) and error.errno in FULL_DISK:
+        return "disk", str(error)
+    if isinstance(error, BudwoodError | BlenderMissingError):
+        return "input" if isinstance(error, BudwoodError) else "blender", str(error)
+    if isinstance(error, OSError):
+        return "fault", f"cannot write {error.filename or 'its files'}: {error.strerror or error}"
+    return "fault", OUT_OF_MEMORY if isinstance(error, MemoryError) else traceback.format_exception_only(error)[
+        -1
+    ].strip()

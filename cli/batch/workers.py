@@ -24,7 +24,7 @@ spec = importlib.util.spec_from_file_location("budwood", {init!r})
 sys.modules["budwood"] = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(sys.modules["budwood"])
 from budwood.cli.batch.serving import serve
-serve()
+serve({run})
 """
 
 
@@ -34,12 +34,14 @@ class Shift(NamedTuple):
     source: dict[str, Any]
     work: str  # the run's folder for unfinished files
     threads: int  # for each render; 0 for all
+    release: str
 
 
 class Worker:
     def __init__(self, shift: Shift) -> None:
         self.shift, self._told = shift, False
-        script, program = _START.format(init=str(Path(__file__).parents[2] / "__init__.py")), _blender_program()
+        init, program = str(Path(__file__).parents[2] / "__init__.py"), _blender_program()
+        script = _START.format(init=init, run=os.getpid())
         command = (
             [program, "--background", "--factory-startup", "--python-expr"] if program else [sys.executable, "-P", "-c"]
         )
@@ -51,7 +53,9 @@ class Worker:
             text=True,
             errors="replace",
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl+C is for the run, which then ends its workers
+            # Ctrl+C is for the run, which then ends its workers.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._answers: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
@@ -64,7 +68,7 @@ class Worker:
         """An answer with an `error` also has a `cause`."""
         assert self._process.stdin
         order |= {} if self._told else {"job": self.shift.source, "threads": self.shift.threads}
-        self._told = True
+        order["release"], self._told = self.shift.release, True
         with suppress(OSError):  # it has died, and `_listen` says so
             print(json.dumps(order), file=self._process.stdin, flush=True)
         try:
@@ -115,30 +119,38 @@ def end_workers(work: str) -> None:
             _workers.pop(thread).end()
 
 
+class Outcome(NamedTuple):
+    errors: dict[str, str]  # by item
+    warning: str  # about the tree
+    seconds: dict[str, float]  # its worker's so far, by stage
+
+
 def make_tree(
     shift: Shift, job: Job, index: int, numbers: list[int], on_item: Callable[[], None] | None = None
-) -> tuple[dict[str, str], dict[str, float]]:
-    """Have these items of a tree made. Returns the errors by item, and its worker's seconds so far by stage."""
-    work, errors, answer = Path(shift.work), {}, {}
+) -> Outcome:
+    """Have these items of a tree made."""
+    work, tree, errors, answer = Path(shift.work), JobTree(job, index), {}, {}
     if not work.is_dir():
         raise FileNotFoundError(f"a worker does not see {job.output}; the output must be on a shared file system")
-    for item in map(JobTree(job, index).items.__getitem__, numbers):
+    for item in map(tree.items.__getitem__, numbers):
         for _ in range(1 + job.settings["retries"]):
             scratch = new_scratch(work)
             answer = own_worker(shift).ask(job.settings["timeout"], tree=index, item=item.number, scratch=str(scratch))
+            if answer.get("cause") == "disk":
+                # Its files stay for now: with room again, another worker's writer would go on after a gap.
+                raise FullDiskError
             shutil.rmtree(scratch, ignore_errors=True)
             if answer.get("cause") != "fault":
                 break
         if shift.work in _ended:
             raise InterruptedError
-        if answer.get("cause") == "disk":
-            raise FullDiskError
         if "error" in answer:
             errors[item.name] = answer["error"]
             publish(item, new_scratch(work), status=FAILED, error=answer["error"])
         if on_item:
             on_item()
-    return errors, answer.get("seconds", {})
+    warning = f"{tree.stem}: {answer['warning']}" if answer.get("warning") else ""
+    return Outcome(errors, warning, answer.get("seconds", {}))
 
 
 def _blender_program() -> str:

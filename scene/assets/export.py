@@ -1,13 +1,16 @@
 """Writing an asset to a file: glTF directly, the other formats through Blender's exporters."""
 
+import shutil
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import bpy
 
 from ...formats.assets import asset_format
-from ...formats.files import check_writable, replacing_with_companions
+from ...formats.files import check_writable, companion_stem, replacing_with_companions
 from ...formats.gltf import write_gltf
+from ...formats.integrity import check_count, check_whole, why_incomplete
 from ...models.assets.asset import Asset, build_asset
 from ...models.assets.request import Request
 from ...models.assets.rig import FRAME_RATE
@@ -47,10 +50,17 @@ def exporting(source: Source, request: Request, path: Path) -> Steps[Asset]:
 
 
 def _through_blender(asset: Asset, path: Path, family: str) -> None:
-    folder = path.with_name(f"{path.stem}_{path.suffix[1:].lower()}_textures")
+    # Blender names an OBJ's materials after the file, and knows a format only by a suffix in lower case.
+    stem, suffix = companion_stem(path), path.suffix.lower()
+    written, packed = path.with_name(stem + suffix), suffix in {".fbx", ".usdz"}
+    folder = path.with_name("images" if packed else f"{stem}_{suffix[1:]}_textures")
     materials = {
         look: look_material(look, f"{asset.name}_{look.name}", folder, opacity=family != "usd") for look in asset.looks
     }
+    if family == "usd":
+        # In USD a whole mesh has one side or two, and Blender goes by its first material, which is the bark.
+        for material in materials.values():
+            material.use_backface_culling = False
     # FBX names the action after the scene.
     with own_scene(f"{asset.name}_Wind") as scene:
         add_asset(asset, materials, scene.collection)
@@ -60,14 +70,25 @@ def _through_blender(asset: Asset, path: Path, family: str) -> None:
         exporter = _exporter(family)
         known = _settings_of(exporter) or ()
         options = {name: value for name, value in _options(asset, path)[family].items() if name in known}
-        # Blender knows a format only by a suffix in lower case.
-        written = path.with_suffix(path.suffix.lower())
-        with blender_writing():
+        with blender_writing(written):
             exporter(filepath=str(written), **options)
+    _check_contents(asset, written, len(list(folder.iterdir())))
     written.rename(path)
-    if path.suffix.lower() in {".fbx", ".usdz"}:  # these hold their own
-        for image in folder.iterdir():
-            image.unlink()
+    if packed:
+        shutil.rmtree(folder)
+
+
+def _check_contents(asset: Asset, path: Path, images: int) -> None:
+    """These formats can be well formed with parts missing."""
+    if path.suffix == ".obj":
+        check_count(path, b"\nf ", sum(level.triangle_count for level in asset.objects))
+        check_whole(path.with_suffix(".mtl"))
+        check_count(path.with_suffix(".mtl"), b"_obj_textures/", images)
+    elif path.suffix == ".usdz":
+        with ZipFile(path) as archive:
+            packed = sum(name.endswith(".png") for name in archive.namelist())
+        if packed < images:
+            raise why_incomplete(path)
 
 
 def _options(asset: Asset, path: Path) -> dict[str, dict[str, Any]]:

@@ -13,8 +13,7 @@ from ...models.assets.asset import build_asset
 from ...models.assets.portrait import portrait
 from ...models.assets.request import Request
 from ...models.assets.source import Source
-from ...models.build import Built, build
-from ...models.growth import grow
+from ...models.build import Built, build, growing
 from ...models.growth.grove import Planting
 from ...models.parameters import Species
 from ...models.steps import Progress, Steps, finish
@@ -26,22 +25,28 @@ from .real import add_real
 _CATALOGS = "blender_assets.cats.txt"
 
 
-def writing_library(kinds: Sequence[tuple[Species, str]], variants: int, triangles: int, path: Path) -> Steps[None]:
-    """Variants of each species, given with its preset's name: editable trees or, with a budget, plain meshes."""
+def writing_library(
+    kinds: Sequence[tuple[Species, str]], variants: int, triangles: int, path: Path
+) -> Steps[list[str]]:
+    """Variants of each species, given with its preset's name: editable trees or, with a budget, plain meshes.
+
+    Returns warnings.
+    """
     trees = [(species.sibling(number), preset) for species, preset in kinds for number in range(variants)]
     checked_suffix(path, ".blend")
     check_writable(path)
     request = Request(triangles)
     catalogs = with_catalogs(path.resolve().with_name(_CATALOGS), [_catalog(species) for species, _ in trees])
     # Blender's data is not touched until the last step, so that a cancel leaves nothing behind.
-    made = []
+    made, warnings = [], []
     for number, (species, _) in enumerate(trees):
         name = f"{species.name} {species.seed}"
         yield Progress(0.9 * number / len(trees), name)
-        built = None if triangles else finish(build([Planting(species)]))[0]
-        skeleton = built.skeleton if built else grow(species)
+        grown = finish(growing(species)) if triangles else finish(build([Planting(species)]))[0]
+        warnings += [f"{name}: {warning}" for warning in grown.warnings]
+        skeleton = grown.skeleton if isinstance(grown, Built) else grown.skeleton()
         source = Source.of(species, skeleton)
-        tree = built or finish(build_asset(source, request, name, instances=False))
+        tree = grown if isinstance(grown, Built) else finish(build_asset(source, request, name, instances=False))
         made.append((name, tree, portrait(source), float(skeleton.tip[:, 2].max())))
     yield Progress(0.9, "Writing")
     names = (name for name, *_ in made)
@@ -55,9 +60,10 @@ def writing_library(kinds: Sequence[tuple[Species, str]], variants: int, triangl
             obj.name = name
             _mark(obj, species, picture, height)
             objects.add(obj)
-        with blender_writing():
+        with blender_writing(scratch):
             bpy.data.libraries.write(str(scratch), objects, compress=True)
         scratch.with_name(_CATALOGS).write_text(catalogs, encoding="utf-8")
+    return warnings
 
 
 def _catalog(species: Species) -> tuple[str, ...]:

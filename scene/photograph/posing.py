@@ -1,7 +1,5 @@
 """Rendering a tree as a photograph shows another."""
 
-import tempfile
-from pathlib import Path
 from typing import NamedTuple
 
 import bpy
@@ -11,7 +9,6 @@ from ...models.photograph.judge import TURNS, Judge, with_room
 from ...models.photograph.pixels import resampled
 from ...models.photograph.scores import Figure
 from ...models.photograph.subject import Subject
-from ..images import read_pixels
 from ..passes import trace
 from ..render import Studio
 from ..settings import read_species
@@ -36,9 +33,7 @@ def photograph_like(
     # The tree turns and not the camera, which keeps the sun over its shoulder.
     studio.turn(pose.turn)
     match_camera(scene, studio.camera, photo, pose, tree.matrix_basis)
-    with tempfile.TemporaryDirectory() as folder:
-        studio.expose(Path(folder, "tree.png"))
-        picture = read_pixels(Path(folder, "tree.png"))[::-1, :, :3]
+    picture = studio.pixels()[::-1, :, :3]
     for obj in scene.objects:
         obj.hide_render = obj != tree  # grass would hide the foot of the trunk
     rows, columns = photo.mask.shape
