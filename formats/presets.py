@@ -48,7 +48,7 @@ def _bundled() -> dict[str, Path]:
 
 @cache
 def _bundled_species(name: str) -> Species:
-    return read_preset(_bundled()[name])
+    return parse_preset(_bundled()[name].read_text(encoding="utf-8"), name)
 
 
 def preset_name(text: str) -> str:
