@@ -1,5 +1,6 @@
 """Decoding a picture, which Blender does."""
 
+import math
 from pathlib import Path
 
 import bpy
@@ -14,11 +15,16 @@ from ...models.photograph.subject import Picture
 from ..images import image_pixels
 
 _LONGEST = 1600  # pixels that are kept
+_UNPACKS_TIFF = (4, 5)  # the first Blender that is known to
 
 
 def read_picture(path: Path) -> Picture:
     head = read_head(path)
-    _check_size(path, head.pixels)
+    _check_size(path, math.prod(head.size))
+    if not head.whole:
+        raise BudwoodError(f"{path} is cut short or damaged")
+    if head.packed and bpy.app.version < _UNPACKS_TIFF:
+        raise BudwoodError(f"{path} is a TIFF of under 8 bits, which this Blender garbles; save it as PNG")
     try:
         image = bpy.data.images.load(str(path.absolute()))
     except (RuntimeError, UnicodeError):
@@ -33,13 +39,15 @@ def read_picture(path: Path) -> Picture:
         if (share := _LONGEST / max(width, height)) < 1:
             image.scale(max(round(width * share), 1), max(round(height * share), 1))
         pixels: Array = np.nan_to_num(image_pixels(image)[::-1])
+        if not pixels.any():  # how Blender 4 fails on a WebP
+            raise BudwoodError(f"{path} is damaged, animated or wholly transparent; save it as a still JPEG or PNG")
         if image.file_format in {"OPEN_EXR", "HDR"}:
             pixels[..., :3] = to_srgb(pixels[..., :3])
     finally:
         bpy.data.images.remove(image)
-    return Picture(
-        upright(pixels.clip(0, 1), head.orientation), (width, height) if head.orientation > 4 else (height, width)
-    )
+    # No Blender so far turns these formats itself. If one does, its sides are not the file's.
+    orientation = 1 if head.size == (height, width) != (width, height) else head.orientation
+    return Picture(upright(pixels.clip(0, 1), orientation), (width, height) if orientation > 4 else (height, width))
 
 
 def _check_size(path: Path, pixels: int) -> None:
