@@ -25,7 +25,8 @@ def fit_table(table: Path, output: Path, as_grown: bool) -> None:
     for path in (output, coefficients, plots):
         refuse_overwriting(table, path)
         check_writable(path)
-    fits = [fit_twig(twig, as_grown=as_grown) for twig in read_twigs(table)]
+    skipped: list[str] = []
+    fits = [fit_twig(twig, as_grown=as_grown) for twig in read_twigs(table, skipped)]
     name = legible(table.name)
     with blaming(table):
         source = f"fitted to {name}: median of {len(fits)} twig{'s' * (len(fits) > 1)}"
@@ -40,7 +41,7 @@ def fit_table(table: Path, output: Path, as_grown: bool) -> None:
         }
         for path, text in texts.items():
             scratch.with_name(path.name).write_text(text, encoding="utf-8")
-    warn(*notes)
+    warn(*skipped, *notes)
     shown = ["twig", "mothers", "daughters", *COEFFICIENTS]
     keys = [f"cluster.{each}" for each in COEFFICIENTS]
     preset = ["preset", "", "", *(species[key] if key in dict(species.published) else None for key in keys)]

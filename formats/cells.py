@@ -10,10 +10,14 @@ import numpy as np
 
 from ..models.arrays import Array
 from ..models.errors import BudwoodError
+from ..models.measured.notes import on_lines
 
-METERS = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+METERS = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048, "0.1mm": 0.0001}
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "."}
+_SPELLED = {"meter": "m", "decimeter": "dm", "centimeter": "cm", "millimeter": "mm", "inch": "in", "inche": "in"}
+_SPELLED |= {"foot": "ft", "feet": "ft", "1/10mm": "0.1mm", "0,1mm": "0.1mm"}
+_NARROW = {0xFF00 + code: 0x20 + code for code in range(11, 26)} | {ord("−"): ord("-")}  # digits as typed in Japan
 _LARGEST = 1e15  # whole numbers are exact up to here, and no product of a few overflows
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([.,]\d*)?") for mark in ".,"}
@@ -27,6 +31,7 @@ class Cells:
     units: dict[str, str] = field(default_factory=dict)  # of the columns whose heading states one
     labels: frozenset[str] = frozenset()  # the columns that hold names, not numbers
     headings: dict[str, str] = field(default_factory=dict)  # as the file has them
+    notes: list[str] = field(default_factory=list)  # what the user should know of rows and values not taken as given
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
@@ -35,6 +40,11 @@ class Cells:
         """Raise for the first row in the mask `wrong`, if there is one."""
         if wrong.any():
             raise self._error(int(np.argmax(wrong)), name, complaint)
+
+    def note(self, odd: Array, name: str, remark: str) -> None:
+        """Tell of the rows in the mask `odd`, if there are any."""
+        if odd.any():
+            self.notes.append(f"{on_lines(self.lines[odd])}: {self.headings.get(name, name)} {remark}")
 
     def texts(self, name: str) -> list[str]:
         """Without stray spaces and line breaks."""
@@ -57,7 +67,7 @@ class Cells:
         return values
 
     def _number(self, row: int, name: str) -> float:
-        text = self.columns[name][row].strip().lower().replace("−", "-").removeprefix("'")
+        text = self.columns[name][row].translate(_NARROW).strip().lower().removeprefix("'")
         if text in _MISSING:
             return np.nan
         if _SPACED.fullmatch(text):
@@ -79,12 +89,18 @@ class Cells:
         numeric = [cells for name, cells in self.columns.items() if name not in self.labels]
         if not any("," in "".join(cells) for cells in numeric):
             return set()
-        return {_decimal_mark(cell.strip().replace("−", "-")) for cells in numeric for cell in cells} - {""}
+        return {_decimal_mark(cell.strip().translate(_NARROW)) for cells in numeric for cell in cells} - {""}
 
     def _error(self, row: int, name: str, complaint: str) -> BudwoodError:
         cell = self.columns[name][row].strip()
         shown = repr(cell[:40]) if cell else "an empty cell"
         return BudwoodError(f"line {self.lines[row]}: {self.headings.get(name, name)} {complaint} (found {shown})")
+
+
+def unit_name(text: str) -> str:
+    """As in `METERS`, with a 2 after it for an area, if it is one of those."""
+    word = "".join(text.lower().split()).replace("^", "").replace("²", "2")
+    return _SPELLED.get(word.removesuffix("s").replace("metre", "meter"), word)
 
 
 def _decimal_mark(text: str) -> str:

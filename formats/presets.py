@@ -15,12 +15,12 @@ from ..models.parameters import FORMAT_VERSION, PARAMETERS, SECTIONS, Species
 from ..models.parameters.declare import Parameter
 from ..models.parameters.direction import Cut
 from .files import blaming
+from .foreign import SUFFIXES, is_preset_text, naming_other_kinds, refuse_by_suffix
 from .text import read_text
 
 _FOLDER = Path(__file__).parent.parent / "species"
 LARGEST = 1_000_000  # bytes
-# Workbooks are among them only so that the reader can say what to do.
-_MEASURED = (".csv", ".tsv", ".txt", ".mtg", ".xlsx", ".xls", ".ods", ".mat")
+_MEASURED = (".csv", ".tsv", ".txt", ".mtg")
 _PLACE = Parameter(0.0, "Place", "Where a cut is along its shoot")
 
 
@@ -58,12 +58,16 @@ def preset_name(text: str) -> str:
 
 
 def is_measured(name: str) -> bool:
-    """Whether a file's name is a measured tree's. Notepad adds .txt to a preset's."""
-    return Path(name).suffix.lower() in _MEASURED and not name.lower().endswith(".toml.txt")
+    """Whether a file is for the reader of measured trees, which also says what to do with a scan or a workbook."""
+    suffix = Path(name).suffix.lower()
+    if suffix == ".txt" or suffix in SUFFIXES:  # Notepad adds .txt to a preset's name
+        return not (name.lower().endswith(".toml.txt") or is_preset_text(Path(name)))
+    return suffix in _MEASURED
 
 
 def refuse_measured(name: str) -> None:
     if is_measured(name):
+        refuse_by_suffix(Path(name))
         raise BudwoodError(f"this needs a preset or a TOML file, and {name} is a measured tree")
 
 
@@ -79,9 +83,10 @@ def load_species(tree: str | os.PathLike[str]) -> Species:
 
 
 def read_preset(path: Path) -> Species:
-    text = read_text(path, LARGEST)
-    with blaming(path):
-        return parse_preset(text, path.stem)
+    with naming_other_kinds(path, "preset"):
+        text = read_text(path, LARGEST)
+        with blaming(path):
+            return parse_preset(text, path.stem)
 
 
 def parse_toml(text: str) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The one reader of tables, which takes them as people and spreadsheets save them."""
 
-import csv
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,21 +8,25 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from ..models import limits
 from ..models.errors import BudwoodError, LimitError
-from .cells import METERS, Cells
+from .cells import METERS, Cells, unit_name
+from .foreign import SUFFIXES, may_be_table, refuse_by_suffix
+from .rows import SEPARATORS, Header, read_rows, split_line
 from .text import read_text
 
-_SEPARATORS = ",;\t| "
 _HEADER_WITHIN = 100  # lines
 _MOST_COLUMNS = 500
-_NOT_TEXT = (".xlsx", ".xls", ".ods", ".numbers", ".mat")
-_SUMMARIES = {"total", "sum", "mean", "average"}  # the first cell of a row that a spreadsheet has added up
-_UNIT = re.compile(rf"(.+?)(?:[(\[]([^()\[\]]*)[)\]]|[\s_./]((?:{'|'.join(METERS)})(?:\^?2|²)?))")
+_UNITS = "|".join(map(re.escape, METERS))
+# R turns "length (m)" into "length..m."
+_UNIT = re.compile(rf"(.+?)(?:[(\[]([^()\[\]]*)[)\]]|[\s_./]((?:{_UNITS})(?:\^?2|²)?)\.?)")
+# What pandas, R and readr call the column of row names, once they have read it back
+_ROW_NAMES = re.compile(r"|unnamed: 0|index|x|\.\.\.1|row\.?names?")
+
+
+class NoHeaderError(BudwoodError):
+    """No line comes near any layout's headings."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class Layout:
     required: Mapping[str, str]
     optional: Mapping[str, str] = field(default_factory=dict)
     labels: frozenset[str] = frozenset()  # the columns that hold names, not numbers
+    gappy: frozenset[str] = frozenset()  # the required columns that a row may leave empty
+    hints: Mapping[str, str] = field(default_factory=dict)  # optional columns of which a table may have several
     triples: Mapping[str, str] = field(default_factory=dict)  # headings that stand over three columns
     name: str = ""  # for messages
 
@@ -42,14 +47,14 @@ class Layout:
 
     @cached_property
     def _headings(self) -> dict[str, str]:
-        names = {**self.required, **self.optional}
+        names = {**self.required, **self.optional, **self.hints}
         return {_plain(heading): name for name, others in names.items() for heading in (name, *others.split())}
 
 
 def table_text(path: Path) -> str:
     """The text of a file that is within the limits for tables."""
-    if path.suffix.lower() in _NOT_TEXT:
-        raise BudwoodError(f"{path} is not a text table; save it as CSV")
+    if path.suffix.lower() in SUFFIXES and not may_be_table(path):
+        refuse_by_suffix(path)
     with suppress(OSError):  # reading will say what is wrong
         if path.stat().st_size > limits.TABLE_BYTES:
             raise LimitError(f"{path} is larger than the limit of {limits.TABLE_BYTES:,} bytes")
@@ -63,50 +68,32 @@ def table_text(path: Path) -> str:
 
 def parse_table(text: str, layouts: Sequence[Layout]) -> Cells:
     """The columns of the first layout that the header fits. Other columns are ignored."""
-    line, separator, layout, headings = _find_header(text, layouts)
+    return parse_under(text, *_find_header(text, layouts))
+
+
+def parse_under(text: str, line: int, separator: str, layout: Layout, headings: list[str]) -> Cells:
+    """The rows after this line, as if it held these headings."""
     places: dict[str, int] = {}
     units = {}
     for place, heading in enumerate(headings):
         name, unit = _column(layout, heading)
-        if name in places:
+        if name in places and name not in layout.hints:
             raise BudwoodError(f"line {line}: {headings[places[name]]!r} and {heading!r} are both the column {name}")
         if name:
-            places[name] = place
+            places.setdefault(name, place)
+        elif place == 0 and _ROW_NAMES.fullmatch(heading.strip().lower()):
+            places["row"] = 0
         if name and unit:
             units[name] = unit
+    needed, labels = frozenset(layout.required) - layout.gappy, layout.labels | {"row", *layout.hints}
+    cells = read_rows(text, Header(line, separator, headings, places, needed, labels))
+    cells.units = units | cells.units
+    return cells
 
-    columns: dict[str, list[str]] = {name: [] for name in places}
-    lines: list[int] = []
-    width, first = len(headings), min(places.values())
-    for number, row in _rows(text, separator, line):
-        # A full row that begins with # is data, as of a twig named #1.
-        if not (joined := "".join(row).strip()) or (joined[0] == "#" and len(row) < len(layout.required)):
-            continue
-        if len(row) != width:
-            # With spaces between cells, nothing shows which cell is missing.
-            if "".join(row[width:]).strip() or (separator == " " and len(row) < width):
-                hint = "; with decimal commas, separate the cells by semicolons" * (separator == ",")
-                raise BudwoodError(f"line {number} has {len(row)} cells, but the header has {width}{hint}")
-            row.extend([""] * (width - len(row)))
-        if row[first] == headings[first] and row[:width] == headings:  # the header again, where files were joined
-            continue
-        if row[0].strip().lower() in _SUMMARIES:
-            continue
-        if not lines and (stated := _units_row(row, places)):
-            units |= stated
-            continue
-        lines.append(number)
-        for name, place in places.items():
-            columns[name].append(row[place])
-    if not lines:
-        raise BudwoodError(f"there are no rows under the header on line {line}")
-    return Cells(
-        columns,
-        np.array(lines),
-        units,
-        layout.labels,
-        {name: headings[place].strip() for name, place in places.items()},
-    )
+
+def top_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Those where a table may begin, with their numbers."""
+    return enumerate(islice(io.StringIO(text[: _HEADER_WITHIN * (limits.TABLE_LINE + 1)]), _HEADER_WITHIN), 1)
 
 
 def _find_header(text: str, layouts: Sequence[Layout]) -> tuple[int, str, Layout, list[str]]:
@@ -114,15 +101,15 @@ def _find_header(text: str, layouts: Sequence[Layout]) -> tuple[int, str, Layout
     if not text or text.isspace():
         raise BudwoodError("the file is empty")
     nearest: tuple[int, int, list[str]] = (0, 0, [])
-    for number, line in enumerate(
-        islice(io.StringIO(text[: _HEADER_WITHIN * (limits.TABLE_LINE + 1)]), _HEADER_WITHIN), 1
-    ):
+    for number, line in top_lines(text):
         if len(re.findall(r"[^\W\d_eE]", line)) < 8:
             continue
-        for separator in (mark for mark in _SEPARATORS if 0 < line.count(mark) < _MOST_COLUMNS):
-            cells = next(csv.reader([line.strip() if separator == " " else line], **_dialect(separator)))
+        for separator in (mark for mark in SEPARATORS if 0 < line.count(mark) < _MOST_COLUMNS):
+            cells = split_line(line, separator)
+            # The mark of a comment, as numpy writes a header
+            cells = cells[separator == " " and cells[:1] in (["#"], ["%"]) :]
             for layout in layouts:
-                headings = [each for cell in cells for each in layout.triples.get(_plain(cell), "").split() or [cell]]
+                headings = _spread(cells, layout)
                 found = {_column(layout, heading)[0] for heading in headings}
                 missing = [name for name in layout.required if name not in found]
                 if not missing:
@@ -131,42 +118,20 @@ def _find_header(text: str, layouts: Sequence[Layout]) -> tuple[int, str, Layout
                     nearest = len(layout.required) - len(missing), number, missing
     count, number, missing = nearest
     if count < 2:
-        others = "".join(f", nor {layout.name}" for layout in layouts[1:])
-        raise BudwoodError(f"found no header with the columns {', '.join(layouts[0].required)}{others}")
+        others = "".join(f", nor {layout.name}" for layout in layouts[1:] if layout.name)
+        raise NoHeaderError(f"found no header with the columns {', '.join(layouts[0].required)}{others}")
     raise BudwoodError(f"line {number}: the header lacks the column{'s' * (len(missing) > 1)} {', '.join(missing)}")
 
 
-def _rows(text: str, separator: str, header: int) -> Iterator[tuple[int, list[str]]]:
-    """Each row after the line `header`, with the line that it starts on."""
-    lines = text.split("\n")[header:]
-    reader = csv.reader((f"{line.strip() if separator == ' ' else line}\n" for line in lines), **_dialect(separator))
-    number = header + 1
-    try:
-        for row in reader:
-            last = header + reader.line_num
-            if last > number and sum(line.count('"') for line in lines[number - header - 1 : reader.line_num]) % 2:
-                raise csv.Error
-            yield number, row
-            number = last + 1
-    except csv.Error:
-        raise BudwoodError(f"line {number}: a quotation mark is not closed, or a cell is too long") from None
-
-
-def _units_row(row: list[str], places: Mapping[str, int]) -> dict[str, str]:
-    """The unit of each column, if this row holds units and no number."""
-    words = {name: _unit(row[place].strip("()[] -")) for name, place in places.items()}
-    known = [word.removesuffix("2") in METERS for word in words.values()]
-    if sum(known) < 2 or any(word[:1].isdigit() for word in words.values()):
-        return {}
-    return {name: word for name, word in words.items() if word}
-
-
-def _unit(text: str) -> str:
-    return text.strip().lower().replace("^", "").replace("²", "2")
-
-
-def _dialect(separator: str) -> dict[str, Any]:
-    return {"delimiter": separator, "skipinitialspace": True}
+def _spread(cells: list[str], layout: Layout) -> list[str]:
+    """A heading for each column. Someone may have put two empty cells after a triple already."""
+    headings, rest = [], cells[::-1]
+    while rest:
+        triple = layout.triples.get(_plain(cell := rest.pop()), "").split()
+        headings += triple or [cell]
+        if triple and rest[-2:] == ["", ""]:
+            del rest[-2:]
+    return headings
 
 
 def _column(layout: Layout, heading: str) -> tuple[str, str]:
@@ -174,7 +139,7 @@ def _column(layout: Layout, heading: str) -> tuple[str, str]:
     if name := layout.column(heading):
         return name, ""
     if len(heading) < 80 and (match := _UNIT.fullmatch(heading.strip().lower())):
-        return layout.column(match[1]), _unit(match[2] or match[3] or "")
+        return layout.column(match[1]), unit_name(match[2] or match[3] or "")
     return "", ""
 
 

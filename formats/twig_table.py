@@ -10,21 +10,30 @@ from ..models.errors import LimitError, unknown
 from ..models.measured.twigs import Daughters, Twig
 from .cells import METERS, Cells
 from .files import blaming
+from .foreign import naming_other_kinds
 from .tables import Layout, parse_table, table_text
 
 _LAYOUT = Layout(
     {"twig": "twig_id", "mother": "mother_id", "mother_length": "", "position": "", "length": "daughter_length"},
     {"leaf_area": ""},
     labels=frozenset({"twig", "mother"}),
+    gappy=frozenset({"position", "length"}),
 )
 _SHORTEST, _LONGEST = 0.001, 10_000  # cm
 
 
-def read_twigs(path: Path) -> list[Twig]:
-    """In the order of their first rows. A mother without daughters has one row, with no position or length."""
-    text = table_text(path)
-    with blaming(path):
-        return _twigs(parse_table(text, [_LAYOUT]))
+def read_twigs(path: Path, notes: list[str] | None = None) -> list[Twig]:
+    """In the order of their first rows. A mother without daughters has one row, with no position or length.
+
+    What was skipped is added to `notes`.
+    """
+    with naming_other_kinds(path, "twigs"):
+        text = table_text(path)
+        with blaming(path):
+            twigs = _twigs(cells := parse_table(text, [_LAYOUT]))
+    if notes is not None:
+        notes += [f"{path.name}: {note}" for note in cells.notes]
+    return twigs
 
 
 def _twigs(cells: Cells) -> list[Twig]:
@@ -67,6 +76,7 @@ def _centimeters(cells: Cells, name: str, required: bool = False) -> Array:
     """Square centimeters for the leaf area."""
     power = "2" if name == "leaf_area" else ""
     known = {unit + power: (100 * meters) ** int(power or 1) for unit, meters in METERS.items()}
+    known.pop("0.1mm2", None)  # not the square of 0.1mm
     # A unit in one heading holds for the lengths that have none.
     shared = next((cells.units[each] for each in ("mother_length", "length", "position") if each in cells.units), "cm")
     if (unit := cells.units.get(name, "cm2" if power else shared)) not in known:

@@ -10,6 +10,7 @@ from .cells import METERS
 # Meters across. Past the first, a tree in meters is less likely than a sapling in centimeters, and so on.
 _LARGEST_IN = {"m": 50, "cm": 50, "mm": np.inf}
 _SLENDERNESS = 50  # a tree's size over its greatest diameter, about
+_STOUTEST = 8  # the same; past it, diameters that seem to be in mm are in tenths, as AMAP's digitizers record them
 
 
 @dataclass
@@ -38,6 +39,10 @@ class Units:
         if not self.diameter and size and thickest:
             expected = np.log(size) + np.log(METERS[self.length] / _SLENDERNESS) - np.log(thickest)
             self.diameter = min((self.length, *_LARGEST_IN), key=lambda unit: abs(np.log(METERS[unit]) - expected))
+            if self.diameter == "mm" and size * METERS[self.length] < _STOUTEST * thickest * METERS["mm"]:
+                self.diameter = "0.1mm"
             guessed.append(f"{self.diameter} for diameters")
         if guessed:
-            self.notes.append(f"it states no unit; from its size, took {' and '.join(guessed)}")
+            # Tenths of both units fit as well, so only the user can tell.
+            result = f"so it spans {size * METERS[self.length]:.3g} m; if that is wrong, give the units"
+            self.notes.append(f"it states no unit; from its size, took {' and '.join(guessed)}, {result}")

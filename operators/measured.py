@@ -17,7 +17,7 @@ from .base import Stepped, place_new, why_not_here
 _AUTO, _BARE = "auto", "none"
 _UNITS = [
     (_AUTO, "Automatic", "Meters for a table; for an MTG, judged from the tree's size"),
-    *((name, name, "") for name in METERS),
+    *((name, name.replace("0.1", "0.1 "), "") for name in METERS),
 ]
 _LOOKS = [
     (_BARE, "Plain Bark", "No leaves"),
@@ -26,7 +26,7 @@ _LOOKS = [
 
 
 class BUDWOOD_OT_import_tree(Stepped):
-    """Add a measured tree at the 3D cursor, from a Budwood, TreeQSM, SimpleForest or aRchi table, or an MTG"""
+    """Add a measured tree at the 3D cursor, from a Budwood, TreeQSM, SimpleForest, aRchi or rTwig table, or an MTG"""
 
     bl_idname = "budwood.import_tree"
     bl_label = "Import Measured Tree"

@@ -18,6 +18,18 @@ VOLUME = np.pi * (2 * 0.05**2 + 0.04**2 + 1.25 * 0.03**2 + 0.5 * 0.0125**2)
 FAR = np.array([512_000.5, -16.25, 253.75])  # as in a map's coordinates
 
 
+def assert_is_the_tree(skeleton):
+    found = np.lexsort(skeleton.tip.round(3).T)
+    parent, order, start, tip, radius = map(np.array, zip(*PIECES, strict=True))
+    wanted = np.lexsort(tip.T)
+    assert skeleton.start[found] == pytest.approx(start[wanted], abs=1e-6)
+    assert skeleton.tip[found] == pytest.approx(tip[wanted], abs=1e-6)
+    assert skeleton.tip[skeleton.parent[found[1:]]][-2:] == pytest.approx(tip[parent[wanted[1:]]][-2:], abs=1e-6)
+    assert skeleton.radius0[found] == pytest.approx(radius[wanted])
+    assert skeleton.order[found].tolist() == order[wanted].tolist()
+    assert sorted(skeleton.place) == [0.5, 0.75, 1, 1]
+
+
 def scan(name):
     if not (SCANS / name).is_file():
         pytest.skip(f"the real tree {name} is not part of the project, and is not in {SCANS}")

@@ -97,6 +97,16 @@ def test_an_mtg_with_options_and_a_bad_file(tmp_path):
     assert (len(bpy.data.objects), len(bpy.data.meshes)) == (1, 1)
 
 
+@pytest.mark.usefixtures("addon")
+def test_tenths_of_a_millimeter_and_a_warning(tmp_path, capfd):
+    (tmp_path / "tree.csv").write_text(text([*rows("treeqsm", 10_000), ["Total", "1"]]))
+    bpy.ops.budwood.import_tree(filepath=str(tmp_path / "tree.csv"), unit="0.1mm", diameter_unit="0.1mm")
+    assert_spans_the_tree(shown(bpy.context.object).vertices)
+    assert "line 6: skipped as a total" in capfd.readouterr().out
+    units = bpy.ops.budwood.import_tree.get_rna_type().properties["unit"].enum_items.keys()
+    assert units == ["auto", "m", "dm", "cm", "mm", "in", "ft", "0.1mm"]
+
+
 def test_the_command_line_writes_a_blend_that_stays_measured(addon, cli, table, tmp_path):
     assert cli("grow", table, "-o", tmp_path / "tree.blend")[0] == 0
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "tree.blend"))

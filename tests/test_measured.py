@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from measured import HEADERS, MTG, PIECES, VOLUME, mtg, rows, scan, text
+from measured import HEADERS, MTG, VOLUME, assert_is_the_tree, mtg, rows, scan, text
 
 import budwood
 from budwood.cli.outputs import write_tree
@@ -25,18 +25,6 @@ def read(tmp_path, monkeypatch):
         return read_measured(tmp_path / name, **units).skeleton
 
     return read
-
-
-def assert_is_the_tree(skeleton):
-    found = np.lexsort(skeleton.tip.round(3).T)
-    parent, order, start, tip, radius = map(np.array, zip(*PIECES, strict=True))
-    wanted = np.lexsort(tip.T)
-    assert skeleton.start[found] == pytest.approx(start[wanted], abs=1e-6)
-    assert skeleton.tip[found] == pytest.approx(tip[wanted], abs=1e-6)
-    assert skeleton.tip[skeleton.parent[found[1:]]][-2:] == pytest.approx(tip[parent[wanted[1:]]][-2:], abs=1e-6)
-    assert skeleton.radius0[found] == pytest.approx(radius[wanted])
-    assert skeleton.order[found].tolist() == order[wanted].tolist()
-    assert sorted(skeleton.place) == [0.5, 0.75, 1, 1]
 
 
 def measured(cli, *arguments):
@@ -262,6 +250,12 @@ def test_the_scanned_gymnocladus(cli):
     assert (round(values["height"], 2), round(1000 * values["wood_volume"], 2)) == (3.72, 21.57)
     for layout in ("simpleforest", "archi"):
         assert measured(cli, scan(f"gymnocladus_dioicus_{layout}.csv"))["height"] == pytest.approx(3.72, rel=0.025)
+
+
+def test_a_scan_with_detached_cylinders(cli):
+    status, out, err = cli("measure", scan("scans/itsme_unknown.csv"), "--json")
+    assert (status, round(json.loads(out)["height"])) == (0, 28)
+    assert "5 detached parts, 11 of 3,791 cylinders (lines 3021 to 3025, 3583," in err
 
 
 def test_the_digitized_walnut(cli):

@@ -75,10 +75,15 @@ def assert_sound(tree, scratch):
     write_mtg(tree, scratch)
 
 
-@pytest.mark.parametrize("layout", [*HEADERS, "mtg"])
+@pytest.mark.parametrize("layout", [*HEADERS, "mtg", "headerless", "r"])
 def test_trees(tmp_path, layout):
-    path, content = (tmp_path / "t.mtg", MTG) if layout == "mtg" else (tmp_path / "t.csv", text(rows(layout)))
-    read = 0
+    header, *body = rows("treeqsm")
+    contents = {each: text(rows(each)) for each in HEADERS} | {
+        "mtg": MTG,
+        "headerless": text([[*row[1:-1], "0", "1", row[-1]] for row in body], "\t"),
+        "r": text([header[1:], *body], " "),
+    }
+    path, content, read = tmp_path / ("t.mtg" if layout == "mtg" else "t.csv"), contents[layout], 0
     for seed in range(ROUNDS):
         path.write_text(mutated(content, seed), encoding="utf-8")
         try:

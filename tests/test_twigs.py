@@ -135,6 +135,19 @@ def test_a_twig_named_like_a_comment_is_kept(fit):
     assert [(row["twig"], row["daughters"]) for row in rows] == [("#1", 3)]
 
 
+def test_totals_are_skipped_aloud_and_twigs_named_like_them_are_kept(fit):
+    shoots = "Mean,1,15,0,13\nMean,1,15,2,5\nMean,2,6,0,3\nTotal,,36,,21\nAverage,1.3,12,0.7,7\n#Mean,3,9,0,4\n#1,4,2"
+    _, rows = fit(HEADER + shoots)
+    assert [(row["twig"], row["mothers"], row["daughters"]) for row in rows] == [("Mean", 2, 3), ("#1", 1, 0)]
+    assert "twigs.csv: lines 5 to 6: skipped as a total" in fit.warnings
+    assert "twigs.csv: line 7: skipped as a comment" in fit.warnings
+
+
+def test_rs_row_names(fit):
+    header, *lines = synthetic().splitlines()
+    assert fit("\n".join([header, *(f'"{n}",{line}' for n, line in enumerate(lines, 1))]))[1] == fit(synthetic())[1]
+
+
 def test_names_stay_text(fit, tmp_path):
     _, rows = fit(synthetic().replace("synthetic-1", "=A1<b>&\x01"))
     assert rows[0]["twig"] == "'=A1<b>&\x01"

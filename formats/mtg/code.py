@@ -1,16 +1,19 @@
 """The grammar of an MTG file: its entities at every scale, how they are linked, and their features as text."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...models import limits
 from ...models.errors import BudwoodError, LimitError
+from ...models.measured.notes import on_lines
 from ..cells import Cells
+from ..rows import split_line
 
 _STEP = re.compile(r"(<\.?<|\+\.?\+|[/<+])([A-Za-z]+)(\d{0,9})")
+_SHARED = re.compile(r"(\d{0,9})(?:<\.<|\+\.\+)[A-Za-z]+(\d{1,9})$")  # a run whose members all have the line's values
 _MOST_SCALES = 20
 NONE = -1
 
@@ -62,35 +65,68 @@ class Graph:
         return (*trail[:scale], entity, *trail[scale + 1 :])
 
 
-def parse_code(text: str, features: Mapping[str, str]) -> tuple[Graph, Cells]:
-    """The entities, and a row of cells for each. `features` maps headings in lower case to the columns wanted."""
+def parse_code(text: str, features: Mapping[str, str], shared: Collection[str]) -> tuple[Graph, Cells]:
+    """The entities, and a row of cells for each. `features` maps headings in lower case to the columns wanted.
+
+    Those that are `shared` hold for every member of a run such as U1<.<U5.
+    """
     numbered = enumerate(text.split("\n"), 1)
     lines = ((number, line) for number, line in numbered if line.strip('\t ;,"\xa0')[:1] not in ("", "#"))
     scales, header = _header(lines)
     separator = next((mark for mark in "\t;," if mark in header), "\t")
     headings = [heading.strip(' "').lower() for heading in header.split(separator)]
     width = next((place for place, heading in enumerate(headings) if place and heading), None)
-    places = {features[heading]: place for place, heading in enumerate(headings) if heading in features}
+    # Of two headings for one column, the first in `features` counts.
+    places = {features[name]: headings.index(name) for name in reversed(list(features)) if name in headings}
+    notes = [
+        f"ignored the column {heading}, and took {headings[places[features[heading]]]}"
+        for place, heading in enumerate(headings)
+        if heading in features and places[features[heading]] != place
+    ]
 
-    graph, described = Graph(), {}
+    graph, later, stray = Graph(), [], []
+    described: dict[int, list[str]] = {}
     trails: list[_Trail] = [(NONE,) * (max(scales.values()) + 1)]  # before the first column, and then one for each
     for number, line in lines:
-        row = line.partition("#")[0].replace('"', "").split(separator)
+        row = _cells(line, separator)
         column, code = next(((place, cell) for place, cell in enumerate(row[:width]) if cell.strip()), (0, ""))
-        code = "".join(code.split())
+        code, count = "".join(code.split()), len(graph.scale)
+        values = [row[place] if place < len(row) else "" for place in places.values()]
+        if width and "".join(row[column + 1 : width] + row[len(headings) :]).strip():
+            stray.append(number)
         if code.startswith("*"):  # the same entity at a later date
+            if count and "".join(values).strip():
+                earlier = described[count - 1]
+                described[count - 1] = [new if new.strip() else old for old, new in zip(earlier, values, strict=True)]
+                later.append(number)
             continue
         continues = code.startswith("^")
         if column + continues >= len(trails):
             raise BudwoodError(f"line {number}: the parent is missing; {code[:40]!r} is indented too far")
         trail = _follow(graph, trails[column + continues], code.removeprefix("^"), scales, number)
         trails[column + 1 :] = [trail]
-        described[len(graph.scale) - 1] = [row[place] if place < len(row) else "" for place in places.values()]
+        described[len(graph.scale) - 1] = values
+        if run := _SHARED.search(code):
+            alike = [value * (name in shared) for name, value in zip(places, values, strict=True)]
+            last = len(graph.scale) - 1
+            described |= dict.fromkeys(range(max(count, last - int(run[2]) + int(run[1] or 0)), last), alike)
     if not graph.scale:
         raise BudwoodError("the MTG has no entities")
+    if later:
+        notes.append(f"{on_lines(later)}: values of a later date (*) replace the earlier ones")
+    if stray:
+        notes.append(f"{on_lines(stray)}: ignored values under no heading; check that the columns are in line")
     blank = [""] * len(places)
     rows = [described.get(entity, blank) for entity in range(len(graph.scale))]
-    return graph, Cells({name: [row[n] for row in rows] for n, name in enumerate(places)}, np.array(graph.line))
+    columns = {name: [row[n] for row in rows] for n, name in enumerate(places)}
+    return graph, Cells(columns, np.array(graph.line), notes=notes)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    """Up to a comment. A spreadsheet quotes a cell that holds the separator."""
+    if '"' not in line or line.count('"') % 2:
+        return line.partition("#")[0].replace('"', "").split(separator)
+    return split_line(re.sub(r'("[^"]*")|#.*', r"\1", line), separator)
 
 
 def _header(lines: Iterator[tuple[int, str]]) -> tuple[dict[str, int], str]:

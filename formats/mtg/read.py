@@ -12,7 +12,9 @@ from ...models.arrays import Array
 from ...models.errors import BudwoodError
 from ...models.measured import links
 from ...models.measured.cylinders import Cylinders
-from ..cells import Cells
+from ...models.measured.girth import FILLED
+from ...models.measured.parts import ONE_TREE
+from ..cells import Cells, unit_name
 from ..units import Units
 from .code import NONE, Graph, parse_code
 
@@ -20,53 +22,88 @@ _TOP, _BASE = ("XX", "YY", "ZZ"), ("BaseX", "BaseY", "BaseZ")
 _FEATURES = (
     {name.lower(): name for name in (*_TOP, *_BASE, "Born")}
     | dict(zip("xyz", _TOP, strict=True))
-    | dict.fromkeys(("topdia", "topdiameter", "diameter", "diam", "dia", "diasom"), "TopDia")
+    | dict.fromkeys(("topdia", "topdiameter", "diasom", "diameter", "diam", "dia"), "TopDia")
     | dict.fromkeys(("botdia", "bottomdia", "bottomdiameter", "basedia", "diabase"), "BotDia")
 )
+_STATED = re.compile(r'(?im)^"?# *unit: *(0[.,]1 ?mm|\w+)')
 
 
 def parse_mtg(text: str, units: Units) -> Cylinders:
-    graph, cells = parse_code(text, _FEATURES)
+    graph, cells = parse_code(text, _FEATURES, shared=("TopDia", "BotDia", "Born"))
     points, scale = _points(cells, _TOP), np.array(graph.scale)
-    placed = ~np.isnan(points[:, 0])
+    placed, complexes = ~np.isnan(points[:, 0]), np.array(graph.complex)
     if not placed.any():
         raise BudwoodError("the MTG has no coordinates (XX, YY, ZZ), so it gives no shape")
     # The segments are the scale with the most coordinates, the finer of two alike.
     counts = np.bincount(scale[placed])
     chosen = scale == np.flatnonzero(counts == counts.max())[-1]
     rows = np.flatnonzero(chosen)
+    if scale[rows[0]] > 1:
+        _refuse_several(graph, links.nearest(complexes, complexes == NONE)[chosen & placed])
+    cells.note(placed & (scale > scale[rows[0]]), "left out", "what is finer than the segments, though it has a place")
     parent = np.append(np.cumsum(chosen) - 1, NONE)[np.array(graph.parent)[rows]]
     lateral = np.array(graph.lateral)[rows]
-    top, bottom = (cells.numbers(name, required=False) for name in ("TopDia", "BotDia"))
-    for name, values in (("TopDia", top), ("BotDia", bottom)):
-        cells.refuse(values < 0, name, "cannot be negative")
 
     base = _first(_points(cells, _BASE)[rows], _of_complex(graph, points)[rows])
     tip = _bridged(points[rows], base, parent, lateral)
     start = _first(base, np.where(parent[:, None] < 0, tip, tip[parent]))
-    before = np.where(lateral | (parent < 0), np.nan, top[rows][parent])
-    diameter0 = _first(bottom[rows], _of_complex(graph, _first(bottom, top))[rows], before)
-    if unknown := np.count_nonzero(np.isnan(_first(diameter0, top[rows]))):
-        units.notes.append(f"{unknown:,} of {len(rows):,} segments have no diameter, and take the pipe model's")
+    solid, unplaced = (tip != start).any(axis=1), ~placed[rows]
+    if lost := np.count_nonzero(unplaced & ~solid):
+        cells.notes.append(f"left out {lost:,} of {len(rows):,} segments, which lie past their axis's last coordinates")
+    bottom, top = (values[rows] for values in _diameters(graph, cells))
+    if unknown := np.count_nonzero(np.isnan(bottom) & np.isnan(top) & solid):
+        cells.notes.append(f"{unknown:,} of {np.count_nonzero(solid):,} segments have no diameter; {FILLED}")
+    bottom = _first(bottom, np.where(lateral | (parent < 0), np.nan, top[parent]))
+    born = np.nan_to_num(cells.numbers("Born", required=False))
+    cells.note((born < 0) | (born > 9999), "Born", "is not a year from 0 to 9999; took the nearer of those")
+    units.notes += cells.notes
 
-    stated = match[1].lower() if (match := re.search(r"(?im)^# *unit: *(\w+)", text[:10_000])) else ""
+    stated = unit_name(match[1]) if (match := _STATED.search(text[:10_000])) else ""
     if not stated:
-        thickest = np.nan_to_num([diameter0, top[rows]]).max()
+        thickest = np.nan_to_num([bottom, top]).max()
         units.guess(float(np.ptp(np.vstack([start, tip]), axis=0).max()), float(thickest))
     meters, radius = units.meters(stated, units.length), units.meters(stated, units.diameter) / 2
     return Cylinders(
         line=cells.lines[rows],
         parent=parent,
+        lost_parent=np.full(len(rows), np.nan),
         start=start * meters,
         tip=tip * meters,
-        radius0=diameter0 * radius,
-        radius1=top[rows] * radius,
+        radius0=bottom * radius,
+        radius1=top * radius,
         lateral=lateral,
-        born=np.nan_to_num(cells.numbers("Born", required=False)[rows]).clip(0, 9999),
+        born=born[rows].clip(0, 9999),
         place=np.full(len(rows), np.nan),
         kind=np.zeros(len(rows), np.int8),
         lineage=np.zeros(len(rows), np.uint64),
     )
+
+
+def _refuse_several(graph: Graph, wholes: Array) -> None:
+    """`wholes` are the coarsest entities that hold coordinates. One that grows from another is no plant of its own."""
+    parent = np.array(graph.parent)
+    plants = np.unique(links.nearest(parent, parent == NONE)[wholes])
+    if len(plants) > 1:
+        second = f"the second begins on line {graph.line[plants[1]]}"
+        raise BudwoodError(f"it holds {len(plants):,} plants ({second}); {ONE_TREE}")
+
+
+def _diameters(graph: Graph, cells: Cells) -> tuple[Array, Array]:
+    """At each entity's bottom and top, shape (entities,); NaN if it was not measured, which 0 also means.
+
+    A coarser entity's one diameter is at its base, as its coordinates are. Of two, the top is its last part's.
+    """
+    bottom, top = (cells.numbers(name, required=False) for name in ("BotDia", "TopDia"))
+    for name, values in (("TopDia", top), ("BotDia", bottom)):
+        cells.refuse(values < 0, name, "cannot be negative")
+    pointed = (bottom > 0) & ~np.isin(np.arange(len(top)), graph.parent)
+    bottom, top = np.where(bottom > 0, bottom, np.nan), np.where((top > 0) | pointed, top, np.nan)
+    for whole in np.flatnonzero((bottom > 0) & (top > 0) & np.isin(np.arange(len(top)), graph.complex)):
+        part = whole
+        while (last := graph.last_part[part]) != NONE and graph.complex[last] == part:
+            part = last
+            top[part] = top[whole] if np.isnan(top[part]) else top[part]
+    return _first(bottom, _of_complex(graph, _first(bottom, top))), top
 
 
 def _points(cells: Cells, names: tuple[str, ...]) -> Array:
@@ -100,6 +137,7 @@ def _bridged(tip: Array, base: Array, parent: Array, lateral: Array) -> Array:
     successor[parent[following]] = following
     below, above = links.nearest(parent, known | based), links.nearest(successor, known)
     depth = links.inherited(parent, np.ones(len(tip)))
-    share = np.where(above < 0, 0, (depth - depth[below]) / np.maximum(depth[above] - depth[below], 1))
+    lowest = depth[below] - ~known[below]  # a base lies one step under its segment's tip
+    share = np.where(above < 0, 0, (depth - lowest) / np.maximum(depth[above] - lowest, 1))
     low = np.where(below[:, None] < 0, tip[np.argmax(known)], _first(tip, base)[below])
     return _first(tip, low + np.nan_to_num(tip[above] - low) * (share * (below >= 0))[:, None])

@@ -10,11 +10,9 @@ from ..errors import BudwoodError
 from ..growth.light import OPEN_SKY
 from ..skeleton import ALIVE, Kind, Skeleton
 from . import links
+from .girth import complete_girth
 
 _SHORTEST = 1e-6  # meters; anything shorter marks a point
-_THINNEST = 5e-5  # meters of radius
-_TWIG_RADIUS = 0.002  # meters, where a file has no girth at all
-_SAME_BASE = 0.01  # meters
 
 
 @dataclass
@@ -23,6 +21,7 @@ class Cylinders(Table):
 
     line: Array  # (n,) in the file
     parent: Array  # (n,) a row; -1 for none
+    lost_parent: Array  # (n,) the id of a parent that the file lacks; else NaN
     start: Array  # (n, 3)
     tip: Array  # (n, 3)
     radius0: Array  # (n,) NaN if unknown
@@ -35,8 +34,10 @@ class Cylinders(Table):
 
 
 def assemble(cylinders: Cylinders) -> Skeleton:
-    """With the base of the trunk at the origin. Pieces of no length are left out, and none is moved or resized."""
-    _refuse_cycles(cylinders)
+    """From one tree, as `attached` leaves it, with the base of the trunk at the origin.
+
+    Pieces of no length are left out, and none is moved or resized.
+    """
     wood = _with_one_root(_without_points(cylinders))
     position, size = links.depth_first(wood.parent)
     rows = np.argsort(position)
@@ -63,21 +64,14 @@ def assemble(cylinders: Cylinders) -> Skeleton:
         place=place,
         start=start,
         tip=tip,
-        radius0=np.where(np.isnan(wood.radius0), wood.radius1, wood.radius0),
-        radius1=np.where(np.isnan(wood.radius1), wood.radius0, wood.radius1),
+        radius0=wood.radius0,
+        radius1=wood.radius1,
         light=np.ones(count, np.float32),
         toward_light=np.tile((OPEN_SKY * UP).astype(np.float32), (count, 1)),
     )
     limits.check(skeleton.order.max(), limits.ORDERS, "branching orders", "check which pieces are branches")
-    _complete_girth(skeleton)
+    complete_girth(skeleton)
     return skeleton
-
-
-def _refuse_cycles(wood: Cylinders) -> None:
-    roots = wood.parent < 0
-    reached = links.nearest(wood.parent, roots)
-    if len(cyclic := reached[~roots[reached]]):
-        raise BudwoodError(f"line {wood.line[cyclic].min()}: the parents form a cycle, so this row is its own ancestor")
 
 
 def _without_points(wood: Cylinders) -> Cylinders:
@@ -96,9 +90,6 @@ def _without_points(wood: Cylinders) -> Cylinders:
 def _with_one_root(wood: Cylinders) -> Cylinders:
     """Stems that rise from one point become branches of the longest."""
     roots = np.flatnonzero(wood.parent < 0)
-    if len(apart := roots[norm(wood.start[roots] - wood.start[roots[0]]) > _SAME_BASE]):
-        lines = f"lines {wood.line[roots[0]]} and {wood.line[apart[0]]}"
-        raise BudwoodError(f"{lines} both have no parent; a file must hold one connected tree")
     if len(roots) > 1:
         trunk = roots[np.argmax(links.carried(wood.parent, norm(wood.tip - wood.start))[roots])]
         others = roots[roots != trunk]
@@ -113,13 +104,3 @@ def _continuations(parent: Array, able: Array, load: Array) -> Array:
     follows = parent < 0
     follows[rows[np.unique(parent[rows], return_index=True)[1]]] = True
     return follows
-
-
-def _complete_girth(skeleton: Skeleton) -> None:
-    """A radius that is missing comes from the pipe model, scaled to those that are there."""
-    unknown = np.isnan(skeleton.radius0)
-    if unknown.any():
-        pipes = np.sqrt(skeleton.carried(skeleton.terminal))
-        twig = _TWIG_RADIUS if unknown.all() else np.median((skeleton.radius1 / pipes)[~unknown])
-        skeleton.radius0[unknown] = skeleton.radius1[unknown] = twig * pipes[unknown]
-    skeleton.radius0, skeleton.radius1 = skeleton.radius0.clip(_THINNEST), skeleton.radius1.clip(_THINNEST)

@@ -34,6 +34,23 @@ def carried(parent: Array, values: Array) -> Array:
     return total
 
 
+def least_inherited(parent: Array, values: Array) -> Array:
+    """For each row, the least of `values` (n,) over it and its ancestors."""
+    least, above = np.append(values, np.inf), np.append(parent, -1)
+    while (above >= 0).any():
+        least, above = np.minimum(least, least[above]), above[above]
+    return least[:-1]
+
+
+def greatest_carried(parent: Array, values: Array) -> Array:
+    """For each row, the greatest of `values` (n,) over it and all it carries."""
+    greatest, above = values.copy(), np.append(parent, -1)
+    while len(rows := np.flatnonzero(above >= 0)):
+        np.maximum.at(greatest, above[rows], greatest[rows])
+        above = above[above]
+    return greatest
+
+
 def depth_first(parent: Array, last: Array | None = None) -> tuple[Array, Array]:
     """Each row's place in depth-first order, and the size of its subtree. There must be one root.
 
