@@ -18,7 +18,7 @@ from .files import reading
 _MOST_SEGMENTS = 100_000
 _TEXT_WITHIN = 2**16  # bytes, for a size that has no fixed place
 _JPEG_MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")  # of a segment; fill bytes or litter may come before it
-_WIDTH, _HEIGHT, _BITS, _ORIENTATION = 0x100, 0x101, 0x102, 0x112  # TIFF's and EXIF's tags
+_WIDTH, _HEIGHT, _BITS, _COMPRESSION, _ORIENTATION = 0x100, 0x101, 0x102, 0x103, 0x112  # TIFF's and EXIF's tags
 _PIECES = ((0x111, 0x117), (0x144, 0x145))  # the tags of the offsets and lengths of strips, and of tiles
 _WHOLE_TYPES = {1: "B", 3: "H", 4: "I", 8: "h", 9: "i", 16: "Q"}
 # Formats with no orientation to apply: what comes before the two sides, and how they are packed
@@ -44,7 +44,7 @@ class Head(NamedTuple):
     size: tuple[int, int] = (0, 0)  # width and height as stored, if known
     orientation: int = 1  # as in EXIF
     whole: bool = True  # Blender fills in the end of a file that is cut short
-    packed: bool = False  # a TIFF with several pixels to a byte
+    packed: bool = False  # an uncompressed TIFF with several pixels to a byte
 
 
 def read_head(path: Path) -> Head:
@@ -125,11 +125,16 @@ def _sides(packed: int, bits: int) -> tuple[int, int]:
 
 
 def _tiff(data: Data) -> Head:
-    tags = _tags(data, {_WIDTH, _HEIGHT, _BITS, _ORIENTATION, *_PIECES[0], *_PIECES[1]})
+    tags = _tags(data, {_WIDTH, _HEIGHT, _BITS, _COMPRESSION, _ORIENTATION, *_PIECES[0], *_PIECES[1]})
     pieces = (piece for pair in _PIECES for piece in zip(*(tags.get(tag, ()) for tag in pair), strict=False))
     width, height, bits, orientation = (tags.get(tag, (1,))[0] for tag in (_WIDTH, _HEIGHT, _BITS, _ORIENTATION))
     whole = all(start + length <= len(data) for start, length in pieces)
-    return Head((width, height), orientation if 1 <= orientation <= 8 else 1, whole, bits < 8)
+    return Head(
+        (width, height),
+        orientation if 1 <= orientation <= 8 else 1,
+        whole,
+        bits < 8 and tags.get(_COMPRESSION, (1,)) == (1,),
+    )
 
 
 def _orientation(exif: bytes) -> int:

@@ -80,6 +80,8 @@ def test_color_modes(tmp_path, name):
 
 
 def test_what_some_blenders_garble_is_right_or_refused(tmp_path):
+    PICTURE.convert("1").save(tmp_path / "fax.tif", compression="group4")
+    assert_shows(tmp_path / "fax.tif", PICTURE.convert("1"))
     PICTURE.convert("1").save(tmp_path / "mask.tif")
     PICTURE.save(tmp_path / "moving.webp", save_all=True, append_images=[PICTURE.rotate(9)], lossless=True)
     for name, expected, since in (("mask.tif", PICTURE.convert("1"), (4, 5)), ("moving.webp", PICTURE, (5, 0))):
@@ -102,7 +104,9 @@ def test_the_limit_comes_before_decoding(tmp_path, monkeypatch, name):
 
 @pytest.mark.parametrize("form", ["BMP", "IRIS", "JPEG2000", "TARGA", "CINEON", "DPX", "OPEN_EXR", "HDR"])
 def test_the_size_of_blenders_other_formats(tmp_path, form):
-    image = bpy.data.images.new("a", 64, 96)
+    if form == "CINEON" and bpy.app.version < (4, 5):
+        pytest.skip("this Blender cannot write the sample")
+    image = bpy.data.images.new("a", 64, 96, float_buffer=True)
     image.file_format = form
     image.save(filepath=str(tmp_path / "a"))
     bpy.data.images.remove(image)

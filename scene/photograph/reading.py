@@ -24,7 +24,7 @@ def read_picture(path: Path) -> Picture:
     if not head.whole:
         raise BudwoodError(f"{path} is cut short or damaged")
     if head.packed and bpy.app.version < _UNPACKS_TIFF:
-        raise BudwoodError(f"{path} is a TIFF of under 8 bits, which this Blender garbles; save it as PNG")
+        raise BudwoodError(f"{path} is a raw TIFF of under 8 bits, which this Blender garbles; save it as PNG")
     try:
         image = bpy.data.images.load(str(path.absolute()))
     except (RuntimeError, UnicodeError):
