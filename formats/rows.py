@@ -17,7 +17,7 @@ from .cells import METERS, Cells, unit_name
 SEPARATORS = ",;\t| "
 NUMBER = re.compile(r"\s*[-+−]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?\s*", re.IGNORECASE)
 _SUMMARY = re.compile(r"((.+ |sub)?totals?|sum|mean|average|avg|median)\s*:?", re.IGNORECASE)
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error, such as #DIV/0!
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error, such as #DIV/0!
 _SAMPLE = 100  # rows that show whether all have names
 _FEWEST_NUMBERS = 3  # in a comment that may be a row
 
@@ -58,7 +58,7 @@ def read_rows(text: str, header: Header) -> Cells:
             continue
         if first.strip('\ufeff"') in opening and _bare(row) == plain_header:  # files were joined
             continue
-        if (remark := first[0] == "#" and _COMMENT.match(first)) or (
+        if (remark := first[0] == "#" and COMMENT.match(first)) or (
             not first[-1].isdigit() and _SUMMARY.fullmatch(first)
         ):
             # It may still be data, as of a twig named #1 or Mean.

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..models.arrays import Array, norm
 from ..models.errors import BudwoodError
-from .rows import NUMBER, SEPARATORS, split_line
+from .rows import COMMENT, NUMBER, SEPARATORS, split_line
 from .tables import top_lines
 
 _FIRST = ("radius", "length", "start_x", "start_y", "start_z", "axis_x", "axis_y", "axis_z", "parent", "extension")
@@ -25,8 +25,8 @@ def guess_header(text: str) -> tuple[int, str, list[str]] | None:
     """The line before the rows, the separator and the headings; None unless it is a wide table of bare numbers."""
     for separator in SEPARATORS:
         lines = [(number, split_line(line, separator)) for number, line in top_lines(text)]
-        wide = [(number, row) for number, row in lines if sum(map(bool, row)) >= len(_FIRST) and row[0][:1] != "#"]
-        wide = [(number, row) for number, row in wide if not _is_made_up(row)]
+        wide = [(number, row) for number, row in lines if sum(map(bool, row)) >= len(_FIRST)]
+        wide = [(number, row) for number, row in wide if not (COMMENT.match(row[0]) or _is_made_up(row))]
         if wide and sum(bool(NUMBER.fullmatch(cell)) for cell in wide[0][1]) >= len(_FIRST):
             line, first = wide[0]
             table = np.array([[*map(_number, row)] for _, row in wide if len(row) == len(first)])

@@ -256,3 +256,10 @@ def test_missing_radii_lie_between_their_neighbors_and_under_their_bearers(read,
     assert skeleton.radius1[trunk][:5] == pytest.approx([0.1, 0.08, 0.06, 0.06, 0.01])
     assert 0.003 < skeleton.radius0[high].min() <= skeleton.radius0[high].max() <= 0.01
     assert re.search("lines 4, 6, 11 to 13: radius is empty or 0", notes)
+
+
+def test_a_spreadsheets_error_in_the_first_row_is_no_title(read):
+    table = bare("branch order")
+    table[0][0] = "#DIV/0!"
+    with pytest.raises(BudwoodError, match="line 1: radius must be a number"):
+        read(text(table))
