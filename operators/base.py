@@ -11,6 +11,7 @@ from bpy.types import Context, Event
 from ..models.errors import BudwoodError
 from ..models.parameters import FORMAT_VERSION
 from ..models.steps import Progress, Steps, finish
+from ..scene.notes import collecting
 from ..scene.settings import TreeData, become, is_measured, is_tree, read_species
 
 _SLICE = 0.25  # seconds of work between redraws
@@ -125,7 +126,7 @@ class Stepped(bpy.types.Operator):
 
     def execute(self, context: Context) -> set[str]:
         try:
-            finish(self.steps(context))
+            finish(self._reporting(context))
         except BudwoodError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
@@ -139,7 +140,7 @@ class Stepped(bpy.types.Operator):
 
     def start(self, context: Context) -> set[str]:
         # Not the `context` given, which is valid during this call only.
-        self._steps = self.steps(bpy.context)
+        self._steps = self._reporting(bpy.context)
         self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
         return self._work(context)
 
@@ -158,6 +159,13 @@ class Stepped(bpy.types.Operator):
             show_progress(None)
             self._steps.close()
             self._steps = None
+
+    def _reporting(self, context: Context) -> Steps[None]:
+        """The steps, and then the notes of the trees that they rebuilt."""
+        with collecting() as warnings:
+            yield from self.steps(context)
+        for warning in warnings:
+            self.report({"WARNING"}, warning)
 
     def _work(self, context: Context) -> set[str]:
         assert self._steps

@@ -119,14 +119,14 @@ class BUDWOOD_OT_bake_growth(Growing):
     bl_label = "Bake Growth"
 
     def steps(self, context: Context) -> Steps[None]:
-        from ..scene.modifier import find_modifier, is_keyed, key_input
+        from ..scene.modifier import find_modifier, has_input, is_keyed, key_input
         from ..scene.tree_nodes import SHOWN_AGE
 
         with tentatively(context.object.data):
             context.object.data.budwood.animation.growth = True
             yield from regrowing_active(self, context)
         modifier, scene = find_modifier(context.object), context.scene
-        if not is_keyed(modifier, SHOWN_AGE):
+        if has_input(modifier, SHOWN_AGE) and not is_keyed(modifier, SHOWN_AGE):
             key_input(modifier, SHOWN_AGE, 0, scene.frame_start)
             key_input(modifier, SHOWN_AGE, context.object.data.budwood.age, scene.frame_end)
 

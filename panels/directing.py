@@ -41,7 +41,7 @@ class BUDWOOD_PT_animation(TreePanel, bpy.types.Panel):
     bl_label = "Animation"
 
     def draw(self, context: Context) -> None:
-        from ..scene.modifier import find_modifier, input_property
+        from ..scene.modifier import find_modifier, has_input, input_property
         from ..scene.tree_nodes import SHOWN_AGE
 
         obj, form = context.object, tree_form(self.layout, context)
@@ -49,7 +49,8 @@ class BUDWOOD_PT_animation(TreePanel, bpy.types.Panel):
             draw_parameter(form, obj, "animation.growth")
             keyable = form.column()
             keyable.use_property_split = keyable.use_property_decorate = True
-            keyable.prop(*input_property(modifier, SHOWN_AGE), text=SHOWN_AGE)
+            if has_input(modifier, SHOWN_AGE):
+                keyable.prop(*input_property(modifier, SHOWN_AGE), text=SHOWN_AGE)
         elif not obj.data.budwood.measured:
             form.operator("budwood.bake_growth", icon="TIME")
         form.separator(type="LINE", factor=2)

@@ -4,6 +4,7 @@ import bpy
 from bpy.types import Context
 
 from ..models.errors import BudwoodError
+from ..scene.notes import sentence
 from ..scene.settings import is_tree
 from .sidebar import Sidebar, draw_note
 
@@ -32,7 +33,7 @@ class BUDWOOD_PT_export(Sidebar, bpy.types.Panel):
             full = full_triangles(context.object)
             budgets = context.scene.budwood_asset.request().budgets(full) if full else []
         except BudwoodError as error:
-            draw_note(self.layout, context, str(error).capitalize(), alert=True)
+            draw_note(self.layout, context, sentence(str(error)), alert=True)
             return
         box = self.layout.box().column(align=True)
         names = [f"LOD{number}" for number in range(len(budgets))] if len(budgets) > 1 else ["Exported"]

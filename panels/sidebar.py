@@ -10,12 +10,13 @@ from bpy.types import Context, UILayout
 from ..models.measured.look import needs_growth
 from ..models.parameters import PARAMETERS, SECTIONS, applies, lookup
 from ..operators.base import shown_progress, why_locked
+from ..scene.notes import notes_of, sentence
 from ..scene.settings import is_measured, is_tree
 from .menu import ICON, BUDWOOD_MT_add, BUDWOOD_MT_presets
 
 # Blender's own split gives labels 0.4 of the width, which cuts off those with a unit.
 _LABEL_SHARE = 0.6
-_PIXELS_PER_LETTER = 8
+_PIXELS_PER_LETTER, _LETTERS_PER_ICON = 8, 3
 _MODELS = "Own Models and Materials"
 # The panels that have something to set on a tree that is not grown.
 _FOR_MEASURED = {_MODELS} | {
@@ -59,19 +60,22 @@ def _draw_trouble(layout: UILayout, context: Context) -> None:
 
     data = context.object.data
     if message := why_locked(context.object) or data.budwood.error:
-        draw_note(layout, context, message[0].upper() + message[1:], alert=bool(data.budwood.error))
+        draw_note(layout, context, sentence(message), alert=bool(data.budwood.error))
     elif missed_cuts(data):
         draw_note(layout, context, "A cut's branch is no longer there; see Pruning", alert=True)
     elif source := data.budwood.measured:
         draw_note(layout, context, f"Measured, from {source}. Its branches stay; Species sets bark and leaves.")
+    for note in notes_of(data):
+        draw_note(layout, context, sentence(note), icon="ERROR")
 
 
-def draw_note(layout: UILayout, context: Context, message: str, alert: bool = False) -> None:
+def draw_note(layout: UILayout, context: Context, message: str, alert: bool = False, icon: str = "NONE") -> None:
     box = layout.box().column(align=True)
     box.alert = alert
     letters = int(context.region.width / context.preferences.system.ui_scale / _PIXELS_PER_LETTER)
-    for line in textwrap.wrap(message, max(letters, 12)):
-        box.label(text=line)
+    indent = " " * _LETTERS_PER_ICON * (icon != "NONE")
+    for number, line in enumerate(textwrap.wrap(message, max(letters, 12), initial_indent=indent)):
+        box.label(text=line.lstrip(), icon="NONE" if number else icon)
 
 
 class TreePanel(Sidebar):
@@ -108,7 +112,7 @@ class BUDWOOD_PT_models(_Subpanel, bpy.types.Panel):
     bl_label = _MODELS
 
     def draw(self, context: Context) -> None:
-        from ..scene.modifier import find_modifier, input_property
+        from ..scene.modifier import find_modifier, has_input, input_property
         from ..scene.tree_nodes import MATERIAL_INPUTS, OBJECT_INPUTS
 
         obj, form = context.object, tree_form(self.layout, context)
@@ -116,10 +120,12 @@ class BUDWOOD_PT_models(_Subpanel, bpy.types.Panel):
         if not (modifier := find_modifier(obj)):
             return
         for name in OBJECT_INPUTS:
-            form.prop_search(*input_property(modifier, name), bpy.data, "objects", text=name)
+            if has_input(modifier, name):
+                form.prop_search(*input_property(modifier, name), bpy.data, "objects", text=name)
         form.separator()
         for name, slot in zip(MATERIAL_INPUTS, obj.material_slots, strict=False):
-            owner = input_property(modifier, name) if obj.type == "CURVES" else (slot, "material")
+            passed = obj.type == "CURVES" and has_input(modifier, name)
+            owner = input_property(modifier, name) if passed else (slot, "material")
             form.prop_search(*owner, bpy.data, "materials", text=name, icon="MATERIAL")
 
 

@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 
 from ..models.arrays import Array
-from ..models.geometry import CurvesGeometry, MeshGeometry
+from ..models.geometry import CurvesGeometry, Geometry, MeshGeometry
 from .scratch import acting_on
 
 # By the array's kind and width: Blender's type, and the name of the value in each element.
@@ -31,6 +31,31 @@ def write_attribute(data: bpy.types.ID, name: str, values: Array, domain: str = 
     # Any other element type is converted value by value, ten times slower.
     exact = np.ascontiguousarray(values, np.float32 if values.dtype.kind == "f" else np.int32)
     attribute.data.foreach_set(field, exact.ravel())
+
+
+def has_topology(data: bpy.types.Mesh | bpy.types.Curves, geometry: Geometry) -> bool:
+    """Whether the data has the geometry's points, joined in the same way."""
+    if isinstance(geometry, CurvesGeometry):
+        return isinstance(data, bpy.types.Curves) and np.array_equal(
+            read_values(data.curve_offset_data, "value", 1, np.int32).ravel()[1:], np.cumsum(geometry.sizes)
+        )
+    surface = geometry.surface
+    return (
+        isinstance(data, bpy.types.Mesh)
+        and len(data.vertices) == len(surface.vertices)
+        and np.array_equal(read_values(data.polygons, "loop_total", 1).ravel(), surface.face_sizes)
+        and np.array_equal(read_values(data.loops, "vertex_index", 1).ravel(), surface.corner_vertices)
+    )
+
+
+def write_values(data: bpy.types.Mesh | bpy.types.Curves, geometry: Geometry) -> None:
+    """Into data that has the geometry's topology. All else that the data holds stays."""
+    if isinstance(geometry, MeshGeometry):
+        write_attribute(data, "position", geometry.surface.vertices)
+        write_attribute(data, "UVMap", geometry.surface.uv, "CORNER")
+    for name, values in geometry.attributes.items():
+        write_attribute(data, name, values)
+    data.update_tag()
 
 
 def write_mesh(mesh: bpy.types.Mesh, geometry: MeshGeometry) -> None:

@@ -1,5 +1,6 @@
 """Generated images, packed into the file and shared between the trees that need the same one."""
 
+import re
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -9,8 +10,10 @@ import numpy as np
 
 from ..formats.png import encode_png
 from ..models.arrays import Array
+from .claims import claim, may_share, remove_unused
 
 TAG = "budwood_key"
+_NAME, _CHECKSUM = "budwood_name", "budwood_checksum"
 _MOST_RECENT = 24
 _recent: dict[str, bytes] = {}  # a batch starts each tree in a new file
 
@@ -22,7 +25,7 @@ def packed_image(name: str, key: str, make_pixels: Callable[[], Array], *, color
     are stored as given, in 8 bits: with `color` they must already be sRGB-encoded.
     """
     for image in bpy.data.images:
-        if image.library is None and image.get(TAG) == key:
+        if image.get(TAG) == key and may_share(image) and not _is_copy(image) and is_unpainted(image):
             return image
     # Not compressed, which would take longer than making the pixels.
     _recent[key] = _recent.pop(key, b"") or encode_png(make_pixels(), 0)
@@ -42,8 +45,24 @@ def image_of(name: str, key: str, data: bytes, *, color: bool) -> bpy.types.Imag
         image.colorspace_settings.is_data = True
         # Keeps Blender from multiplying the other channels by the fourth.
         image.alpha_mode = "CHANNEL_PACKED"
-    image[TAG] = key
+    image[TAG], image[_NAME], image[_CHECKSUM] = key, image.name, f"{zlib.crc32(data):08x}"
+    claim(image)
     return image
+
+
+def is_unpainted(image: bpy.types.Image) -> bool:
+    """Whether a generated image still has its pixels, packed or unpacked."""
+    if image.is_dirty or image.source != "FILE":
+        return False
+    try:
+        path = Path(bpy.path.abspath(image.filepath, library=image.library))
+        data = image.packed_file.data if image.packed_file else path.read_bytes()
+    except OSError:
+        return False
+    if _CHECKSUM in image:
+        return image[_CHECKSUM] == f"{zlib.crc32(data):08x}"
+    # In older files: `packed_image` leaves the first block of pixels uncompressed, and no editor does.
+    return data[37:41] == b"IDAT" and not data[43] & 0b110
 
 
 def image_pixels(image: bpy.types.Image) -> Array:
@@ -63,7 +82,20 @@ def read_pixels(path: Path) -> Array:
 
 
 def remove_unused_images() -> None:
-    """Remove the images made by `packed_image` that nothing uses any more."""
-    for image in list(bpy.data.images):
-        if image.library is None and TAG in image and not image.users:
-            bpy.data.images.remove(image)
+    """Remove the generated images that nothing uses any more, but no copy, and none that the user has painted."""
+    claim(*filter(_is_temporary, bpy.data.images))
+    remove_unused(bpy.data.images, _is_generated)
+
+
+def _is_generated(image: bpy.types.Image) -> bool:
+    return TAG in image and not _is_copy(image) and (_is_temporary(image) or is_unpainted(image))
+
+
+def _is_copy(image: bpy.types.Image) -> bool:
+    """Or renamed."""
+    return image.get(_NAME, image.name) != image.name
+
+
+def _is_temporary(image: bpy.types.Image) -> bool:
+    """Under a UUID, as a photograph's mask is, which Budwood paints on and replaces itself."""
+    return re.fullmatch("[0-9a-f]{32}", image.get(TAG, "")) is not None

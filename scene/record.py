@@ -78,7 +78,7 @@ def store_growth(data: TreeData, skeleton: Skeleton, missed: list[Cut]) -> None:
 
 
 def copy_growth(source: TreeData, target: TreeData) -> None:
-    for key in (_SKELETON, _MISSED):
+    for key in (_SKELETON, _MISSED, _SETTINGS):
         if key in source.budwood:
             target.budwood[key] = source.budwood[key]
 

@@ -1,25 +1,68 @@
 """Switching between mesh and curves. An object cannot change its type, so a new one takes its place."""
 
+from contextlib import suppress
+from typing import Any
+
 import bpy
 
-from .modifier import ensure_modifier, find_modifier, get_input, set_input
+from ..models.errors import BudwoodError
+from .notes import listed
+from .scratch import discarding
 from .settings import TreeData, objects_of
-from .tree_nodes import OBJECT_INPUTS
 
 _KEPT = (
     "parent", "parent_type", "parent_bone", "parent_vertices", "matrix_parent_inverse", "color", "pass_index",
     "location", "rotation_mode", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale",
 )  # fmt: skip
 _KEPT_PREFIXES = ("delta_", "lock_", "hide_", "show_", "visible_", "display_", "is_holdout", "is_shadow_catcher")
+# In an order in which none undoes an earlier one.
+_STRIP = (
+    "name", "action_slot", "action_frame_start", "action_frame_end", "scale", "repeat", "frame_start_raw",
+    "frame_end_raw", "blend_type", "extrapolation", "use_auto_blend", "blend_in", "blend_out", "use_reverse",
+    "use_sync_length", "mute", "influence",
+)  # fmt: skip
+
+
+def refuse_switch(data: TreeData) -> None:
+    """Raise if the other kind of object could not hold all that the user has put on this one."""
+    lost = []
+    with discarding():
+        other = (bpy.data.meshes if isinstance(data, bpy.types.Curves) else bpy.data.hair_curves).new("Trial")
+        trial = bpy.data.objects.new("Trial", other)
+        for obj in objects_of(data):
+            # Curves take few kinds of modifier; `new` returns None for the others.
+            lost += [f"the modifier {m.name!r}" for m in obj.modifiers if not trial.modifiers.new(m.name, m.type)]
+            lost += ["the rigid body"] * bool(obj.rigid_body)
+            tracks = obj.animation_data.nla_tracks if obj.animation_data else ()
+            complex_tracks = (track for track in tracks if not all(map(_is_plain, track.strips)))
+            lost += [f"the NLA track {track.name!r}" for track in complex_tracks]
+        if animation := data.animation_data:
+            lost += ["the keyframes on its data"] * bool(animation.action or animation.nla_tracks)
+            custom = (driver.data_path.startswith('["') for driver in animation.drivers)
+            lost += ["the drivers on its data"] * (not all(custom))
+    users = bpy.data.user_map(subset=[data])[data] - {data, *objects_of(data), getattr(data, "shape_keys", None)}
+    lost += [f"the reference to its data from {user.name!r}" for user in users]
+    if lost:
+        raise BudwoodError(f"switching the output would lose {listed(lost)}; remove that first")
 
 
 def change_type(old: TreeData, new: TreeData) -> TreeData:
     """Put `new` wherever `old` is used, with its name, materials and custom properties."""
     for material in old.materials:
         new.materials.append(material)
-    _copy_custom(old, new)
+    copy_custom(old, new)
+    _copy_marks(old, new)
     for obj in objects_of(old):
         _replace_object(obj, new)
+    if old.animation_data:
+        _copy_animation(old.animation_data, new.animation_data_create())
+    # Drivers that read the data's custom properties follow it.
+    for owner in (new, *objects_of(new)):
+        for driver in owner.animation_data.drivers if owner.animation_data else ():
+            for target in (each for variable in driver.driver.variables for each in variable.targets):
+                if target.id == old:
+                    target.id_type = new.id_type
+                    target.id = new
     name = old.name
     bpy.data.batch_remove([old])
     new.name = name
@@ -31,7 +74,8 @@ def _replace_object(old: bpy.types.Object, data: TreeData) -> None:
     writable = (setting.identifier for setting in old.bl_rna.properties if not setting.is_readonly)
     for name in (*_KEPT, *(name for name in writable if name.startswith(_KEPT_PREFIXES))):
         setattr(new, name, getattr(old, name))
-    _copy_custom(old, new)
+    copy_custom(old, new)
+    _copy_marks(old, new)
     for source, target in zip(old.material_slots, new.material_slots, strict=False):
         if source.link == "OBJECT":
             target.link, target.material = "OBJECT", source.material
@@ -59,38 +103,73 @@ def _replace_object(old: bpy.types.Object, data: TreeData) -> None:
 
 
 def _copy_modifiers(old: bpy.types.Object, new: bpy.types.Object) -> None:
-    own, modifier = find_modifier(old), ensure_modifier(new)
-    if own is not None:
-        modifier.name, modifier.show_viewport, modifier.show_render = own.name, own.show_viewport, own.show_render
-        for name in OBJECT_INPUTS:
-            if model := get_input(own, name):
-                set_input(modifier, name, model)
-    for other in old.modifiers:
-        # Curves take few kinds of modifier; `new` returns None for the others.
-        if other != own and (copy := new.modifiers.new(other.name, other.type)):
-            _copy_settings(other, copy)
+    """The tree's own gets its node group for the new kind later, and keeps its inputs then."""
+    for source in old.modifiers:
+        target = new.modifiers.new(source.name, source.type)
+        _copy_settings(source, target)
+        if source.type == "NODES" and source.node_group:
+            _copy_inputs(source, target)
+
+
+def _copy_inputs(source: bpy.types.NodesModifier, target: bpy.types.NodesModifier) -> None:
+    """With the names of the attributes that inputs read and outputs write."""
+    if not hasattr(source, "properties"):
+        for key, value in source.items():
+            target[key] = value
+    else:
+        for side in ("inputs", "outputs"):
+            given, taken = getattr(source.properties, side), getattr(target.properties, side)
+            for socket in given.bl_rna.properties:
+                if socket.type == "POINTER" and socket.identifier != "rna_type":
+                    _copy_settings(getattr(given, socket.identifier), getattr(taken, socket.identifier))
+    target.node_group = source.node_group  # so that Blender sees which objects it depends on
 
 
 def _copy_animation(source: bpy.types.AnimData, target: bpy.types.AnimData) -> None:
     target.action = source.action
     if source.action and hasattr(target, "action_slot"):
         target.action_slot = source.action_slot
+    for name in ("action_blend_type", "action_extrapolation", "action_influence", "use_nla"):
+        setattr(target, name, getattr(source, name))
+    for track in source.nla_tracks:
+        _copy_track(track, target.nla_tracks.new())
     for driver in source.drivers:
         target.drivers.from_existing(src_driver=driver)
 
 
-def _copy_custom(source: bpy.types.ID, target: bpy.types.ID) -> None:
+def _is_plain(strip: bpy.types.NlaStrip) -> bool:
+    """Whether a script can make its like."""
+    return strip.type == "CLIP" and bool(strip.action) and not (strip.modifiers or strip.fcurves)
+
+
+def _copy_track(source: bpy.types.NlaTrack, target: bpy.types.NlaTrack) -> None:
+    for strip in source.strips:
+        # Past the end at first, since with its action's full length it might overlap the one before.
+        copy = target.strips.new(strip.name, int(strip.frame_end) + 1, strip.action)
+        for name in _STRIP:
+            if hasattr(strip, name):
+                setattr(copy, name, getattr(strip, name))
+    for name in ("name", "mute", "lock", "is_solo"):
+        if getattr(target, name) != getattr(source, name):
+            setattr(target, name, getattr(source, name))
+
+
+def copy_custom(source: bpy.types.ID, target: bpy.types.ID) -> None:
     for key, value in source.items():
         if key != "budwood":
             target[key] = value
+            with suppress(TypeError):  # a group of properties has no limits or tooltip
+                target.id_properties_ui(key).update_from(source.id_properties_ui(key))
 
 
-def _copy_settings(source: bpy.types.Modifier, target: bpy.types.Modifier) -> None:
+def _copy_marks(source: bpy.types.ID, target: bpy.types.ID) -> None:
+    if source.asset_data:
+        target.asset_mark()
+        target.asset_data = source.asset_data
+    target.use_fake_user = source.use_fake_user
+
+
+def _copy_settings(source: Any, target: Any) -> None:
     for setting in source.bl_rna.properties:
         if not setting.is_readonly:
             setattr(target, setting.identifier, getattr(source, setting.identifier))
-    if source.type == "NODES" and source.node_group:
-        for item in source.node_group.interface.items_tree:
-            settable = item.item_type == "SOCKET" and item.in_out == "INPUT" and hasattr(item, "default_value")
-            if settable and (value := get_input(source, item.name)) is not None:
-                set_input(target, item.name, value)

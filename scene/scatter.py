@@ -9,13 +9,17 @@ from ..models import limits
 from ..models.arrays import cross, norm
 from ..models.errors import BudwoodError, LimitError
 from ..models.steps import Progress, Steps
+from .claims import may_share
+from .fingerprint import is_copy, is_unedited, stamp
+from .handwork import strip
 from .modifier import set_input
 from .nodes import GeometryGraph
-from .settings import read_species, write_species
+from .notes import listed, warn
+from .settings import bears_name, read_species, write_species
 from .site import world_triangles
 from .tree import regrowing
 
-_TAG = "budwood_scatter"
+_TAG, _NAME = "budwood_scatter", "Budwood Scatter"
 
 
 def scattering(
@@ -49,8 +53,7 @@ def scattering(
     forest = bpy.data.objects.new("Forest", bpy.data.meshes.new("Forest"))
     bpy.context.collection.objects.link(forest)
     modifier = forest.modifiers.new("Scatter", "NODES")
-    local = (group for group in bpy.data.node_groups if group.library is None and _TAG in group)
-    modifier.node_group = next(local, None) or _build_group()
+    modifier.node_group = _group()
     inputs = {"Surface": surface, "Trees": collection, "Spacing": spacing * meter, "Seed": seed, "Size": meter}
     for name, value in inputs.items():
         set_input(modifier, name, value)
@@ -63,11 +66,23 @@ def _variant(tree: bpy.types.Object, number: int) -> bpy.types.Object:
     copy.data, copy.parent = tree.data.copy(), None
     write_species(copy.data, species.sibling(number), tree.data.budwood.preset)
     copy.data.budwood.site = copy.data.budwood.grove = ""
+    if left := strip(copy):
+        warn(f"the variants lack {listed(left)}, as they have other points", tree.name)
     return copy
 
 
+def _group() -> bpy.types.GeometryNodeTree:
+    """Shared between forests until the user renames or edits it."""
+    for group in bpy.data.node_groups:
+        ours = _TAG in group and may_share(group) and bears_name(group, _NAME) and not is_copy(group)
+        if ours and is_unedited(group, _TAG, _build_group):
+            return group
+    stamp(group := _build_group())
+    return group
+
+
 def _build_group() -> bpy.types.GeometryNodeTree:
-    graph = GeometryGraph.for_modifier("Budwood Scatter")
+    graph = GeometryGraph.for_modifier(_NAME)
     graph.tree[_TAG] = True
     graph.declare("Surface", "Object")
     graph.declare("Trees", "Collection")

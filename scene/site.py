@@ -8,12 +8,13 @@ from ..models import limits
 from ..models.arrays import Array, transformed
 from ..models.errors import BudwoodError, LimitError
 from ..models.growth.grove import Planting
+from ..models.parameters import Species
 from ..models.site import Site
 from ..models.site.obstacles import GROUND
 from ..models.site.triangles import encloses
 from .geometry import read_values
 from .settings import TreeData, all_trees, is_tree, objects_of, read_species
-from .surroundings import chosen
+from .surroundings import chosen, scenes_of
 
 _SOLID = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
@@ -21,9 +22,9 @@ _SOLID = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 def grove_of(data: TreeData) -> list[TreeData]:
     """The trees that grow together with this one, itself first."""
     key = data.budwood.grove
-    scenes = _scenes(data) if key else set()
+    scenes = set(scenes_of(data) if key else ())
     others = (other for other in all_trees() if other != data and other.library is None and other.budwood.grove == key)
-    return [data, *(other for other in others if scenes & _scenes(other))] if key else [data]
+    return [data, *(other for other in others if scenes & set(scenes_of(other)))] if key else [data]
 
 
 def has_surroundings(data: TreeData) -> bool:
@@ -32,11 +33,19 @@ def has_surroundings(data: TreeData) -> bool:
 
 
 def read_planting(data: TreeData) -> Planting:
-    """Of linked duplicates, the first by name counts."""
+    """In the tree's own scene, which need not be the current one."""
     species = read_species(data)
     if not has_surroundings(data):
         return Planting(species)
-    tree = objects_of(data)[0]
+    scene = next(iter(scenes_of(data)), bpy.context.scene)
+    layer = bpy.context.view_layer if scene == bpy.context.scene else scene.view_layers[0]
+    with bpy.context.temp_override(scene=scene, view_layer=layer):
+        # Of linked duplicates, the first by name counts.
+        return _planting(min(objects_of(data), key=lambda obj: obj.name not in scene.objects), species)
+
+
+def _planting(tree: bpy.types.Object, species: Species) -> Planting:
+    data = tree.data
     to_world = np.array(world_matrix(tree))
     if not abs(np.linalg.det(to_world)) > 1e-18:
         raise BudwoodError(f"{tree.name!r} is scaled to nothing, so it has no surroundings")
@@ -78,10 +87,6 @@ def world_triangles(obj: bpy.types.Object) -> Array:
 
 def _mesh_triangles(mesh: bpy.types.Mesh) -> Array:
     return _positions(mesh)[read_values(mesh.loop_triangles, "vertices", 3)]
-
-
-def _scenes(data: TreeData) -> set[bpy.types.Scene]:
-    return {scene for obj in objects_of(data) for scene in obj.users_scene}
 
 
 def _positions(data: bpy.types.Mesh | bpy.types.Curves) -> Array:

@@ -1,7 +1,8 @@
 """Which collection, mesh and curve a tree answers to.
 
 The pointers are kept on the scene, under a key that the tree holds: on the tree itself, they would bring the
-house along whenever it is appended. The tree shows them as names.
+house along whenever it is appended. The tree shows them as names. A copy of a scene has the same keys, and
+Blender points its entries at the copied objects, so a tree looks in its own scene first.
 """
 
 import uuid
@@ -31,8 +32,21 @@ ROLES = {
 
 def chosen(data: bpy.types.ID, role: str) -> Any:
     """The collection or object in this role, if there is one and it has not been deleted."""
-    block = getattr(_entry(data.budwood.site), role, None)
+    block = getattr(_entry(data), role, None)
     return None if isinstance(block, bpy.types.Object) and not block.users_collection else block
+
+
+def missing_site(data: bpy.types.ID) -> list[str]:
+    """A note if the tree's choices were left behind in another file, or in a scene that has been deleted."""
+    if data.budwood.site and _entry(data) is None:
+        return ["the tree grew without its surroundings, as their scene is not in this file; choose them again"]
+    return []
+
+
+def scenes_of(data: bpy.types.ID) -> list[bpy.types.Scene]:
+    """Those that show the tree, the current one first."""
+    scenes = [scene for scene in bpy.data.scenes if any(obj.data == data for obj in scene.objects)]
+    return sorted(scenes, key=lambda scene: scene != bpy.context.scene)
 
 
 def refuse_unfound(data: bpy.types.ID) -> None:
@@ -83,22 +97,27 @@ def _chooser(role: str, on_change: Callable[[Any], None]) -> Any:
     return props.StringProperty(name=label, description=tooltip, get=get, set=choose, search=search, options=set())
 
 
-def _entry(key: str) -> Any:
-    found = (scene.budwood_sites.get(key) for scene in bpy.data.scenes if key)
-    return next((entry for entry in found if entry is not None), None)
+def _entry(data: bpy.types.ID) -> Any:
+    key = data.budwood.site
+    holders = [scene for scene in bpy.data.scenes if key and key in scene.budwood_sites]
+    if len(holders) > 1:
+        holders = [scene for scene in scenes_of(data) if scene in holders] or holders
+    return holders[0].budwood_sites[key] if holders else None
 
 
 def _assign(data: bpy.types.ID, role: str, block: bpy.types.ID | None) -> None:
     """Always in a new entry, since duplicates of the tree share the old one."""
     blocks = {name: chosen(data, name) for name in ROLES} | {role: block}
     data.budwood.site = uuid.uuid4().hex if any(blocks.values()) else ""
-    entries = bpy.context.scene.budwood_sites
-    if data.budwood.site:
-        entry = entries.add()
-        entry.name = data.budwood.site
-        for name, value in blocks.items():
-            setattr(entry, name, value)
     everything = (*bpy.data.meshes, *bpy.data.hair_curves)
     used = {other.budwood.site for other in everything if other.is_property_set("budwood", ghost=False)}
-    for key in set(entries.keys()) - used:
-        entries.remove(entries.find(key))
+    # In each of its scenes, so that any of them can be deleted.
+    for scene in [scene for scene in scenes_of(data) if scene.library is None] or [bpy.context.scene]:
+        entries = scene.budwood_sites
+        if data.budwood.site:
+            entry = entries.add()
+            entry.name = data.budwood.site
+            for name, value in blocks.items():
+                setattr(entry, name, value)
+        for key in set(entries.keys()) - used:
+            entries.remove(entries.find(key))

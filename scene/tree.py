@@ -10,13 +10,16 @@ from ..models.parameters import PARAMETERS, Species
 from ..models.parameters.declare import Stage
 from ..models.skeleton import Skeleton
 from ..models.steps import Steps, finish
-from . import record
-from .geometry import write_curves, write_mesh
+from . import handwork, record
+from .geometry import write_curves, write_mesh, write_values
+from .groups import remove_unused_groups
 from .materials import adopt_materials, assign_materials, remove_unused_materials
-from .modifier import remove_unused_groups, update_modifier
-from .replace import change_type
+from .modifier import find_modifier, own_group, update_modifier
+from .notes import Topic, add_note, copy_notes, notes_of, set_notes, warn
+from .replace import change_type, refuse_switch
 from .settings import TreeData, find_tree, objects_of, read_species, write_species
 from .site import grove_of, has_surroundings, read_planting
+from .surroundings import missing_site
 
 
 def add_tree(species: Species, collection: bpy.types.Collection, preset: str = "") -> bpy.types.Object:
@@ -54,7 +57,11 @@ def regrowing(data: TreeData, *, force: bool = False, preview: bool = False) -> 
     """
     species = read_species(data)
     stages = record.outdated(data, species)
-    shape = Stage.SHAPE in stages or (force and not stages) or (record.is_preview(data) and not preview)
+    unmodified = not all(map(find_modifier, objects_of(data)))
+    shape = Stage.SHAPE in stages or (force and not stages) or handwork.is_applied(data, unmodified)
+    if preview and (shape or Stage.GROWTH in stages):
+        preview = all(map(_takes_preview, grove_of(data)))
+    shape |= record.is_preview(data) and not preview
     # The past of a baked tree is not stored, so it has to be lived again.
     growth = Stage.GROWTH in stages or (force and has_surroundings(data))
     growth |= shape and species.animation.growth and not preview
@@ -68,20 +75,48 @@ def regrowing(data: TreeData, *, force: bool = False, preview: bool = False) -> 
     if growth or (shape and skeleton is None):
         yield from _growing(grove_of(data), preview)
     elif skeleton is not None:
-        _update(_fill(data, species, build_geometry(skeleton, species, preview=preview), preview), species)
+        geometry = build_geometry(skeleton, species, preview=preview)
+        _refuse_losses(data, geometry)
+        _clear_notes(data)
+        _update(_fill(data, species, geometry, preview), species)
     else:
-        _update(data, species)
+        # The timer also runs after an operator has done the work, whose notes must stay.
+        if stages or unmodified:
+            _clear_notes(data)
+        _update(data, species, report=bool(stages or unmodified))
     remove_unused_groups()
     remove_unused_materials()
+
+
+def _takes_preview(data: TreeData) -> bool:
+    """A preview has other points than the full tree, and no past for the user's nodes to read."""
+    if data.budwood.animation.growth and any(map(own_group, objects_of(data))):
+        return False
+    return not handwork.attached_work(data)
+
+
+def _refuse_losses(data: TreeData, geometry: Geometry) -> None:
+    handwork.refuse_loss(data, geometry)
+    if isinstance(geometry, CurvesGeometry) != isinstance(data, bpy.types.Curves):
+        refuse_switch(data)
+
+
+def _clear_notes(data: TreeData) -> None:
+    """Those of a preview stay for the full tree."""
+    if not record.is_preview(data):
+        set_notes(data, Topic.REBUILD, [])
 
 
 def _growing(trees: list[TreeData], preview: bool) -> Steps[None]:
     plantings, numbers = [read_planting(data) for data in trees], [data.session_uid for data in trees]
     results = yield from build(plantings, preview=preview)
     found = [find_tree(number) for number in numbers]
-    for data in filter(None, found):
+    for data, built in zip(found, results, strict=True):
+        if data is None:
+            continue
         if any(obj.mode != "OBJECT" for obj in objects_of(data)):
             raise BudwoodError(f"{data.name!r} cannot be changed now; switch to Object Mode and press Regrow")
+        _refuse_losses(data, built.geometry)
     for data, planting, built in zip(found, plantings, results, strict=True):
         if data is not None:
             _install(data, planting.species, built, preview)
@@ -94,7 +129,9 @@ def _new_data(geometry: Geometry, species: Species, preset: str) -> TreeData:
 
 
 def _install(data: TreeData, species: Species, built: Built, preview: bool = False) -> None:
+    _clear_notes(data)
     data = _fill(data, species, built.geometry, preview)
+    set_notes(data, Topic.GROWTH, missing_site(data))
     record.store_growth(data, built.skeleton, built.missed_cuts)
     data.budwood.stale = False
     _update(data, species)
@@ -102,28 +139,39 @@ def _install(data: TreeData, species: Species, built: Built, preview: bool = Fal
 
 def _fill(data: TreeData, species: Species, geometry: Geometry, preview: bool) -> TreeData:
     """Returns the data that holds the geometry, which is new if it is of the other kind."""
+    adopt_materials(data, faces=True)
+    in_place = bool(handwork.attached_work(data))
+    for note in handwork.discarded(data, in_place):
+        add_note(data, note)
     if isinstance(geometry, CurvesGeometry) != isinstance(data, bpy.types.Curves):
-        adopt_materials(data)
         new = _new_data(geometry, species, data.budwood.preset)
         new.budwood.site, new.budwood.grove = data.budwood.site, data.budwood.grove
         new.budwood.measured = data.budwood.measured
         record.copy_growth(data, new)
+        copy_notes(data, new)
         data = change_type(data, new)
-    if isinstance(geometry, MeshGeometry):
-        write_mesh(data, geometry)
+    if in_place:
+        handwork.remove_generated(data, geometry)
+        write_values(data, geometry)
+    elif isinstance(geometry, MeshGeometry):
+        with handwork.keeping_group_names(data):
+            write_mesh(data, geometry)
     else:
         write_curves(data, geometry)
+    handwork.remember(data, geometry, preview)
     record.mark_preview(data, preview)
     return data
 
 
-def _update(data: TreeData, species: Species) -> None:
+def _update(data: TreeData, species: Species, report: bool = True) -> None:
+    changed, objects = record.changed_keys(data, species), objects_of(data)
+    baked = species.animation.growth and not record.is_preview(data)
     adopt_materials(data)
-    changed = record.changed_keys(data, species)
-    for obj in objects_of(data):
-        update_modifier(obj, species, changed, baked=species.animation.growth and not record.is_preview(data))
+    set_notes(data, Topic.MODIFIER, [note for obj in objects for note in update_modifier(obj, species, changed, baked)])
     # A leaf's veins follow its shape, but can wait for the full tree.
     if not record.is_preview(data) or any(PARAMETERS[key].stage == Stage.MATERIAL for key in changed):
-        assign_materials(data, species)
+        assign_materials(data, species, changed)
     record.store_settings(data, species)
     data.budwood.error = ""
+    for note in notes_of(data) if report and objects else ():
+        warn(note, objects[0].name)

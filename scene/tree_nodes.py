@@ -17,14 +17,21 @@ from .growth_nodes import at_age
 from .nodes import GeometryGraph
 from .wind_nodes import WIND_INPUTS, in_wind
 
+# The groups of version 1 have no stamp, and are told from edited ones by building them again.
+VERSION = 2
 TIME_OF_YEAR, SHOWN_AGE = "Time of Year", "Shown Age"
 OBJECT_INPUTS = tuple(f"{part.name.title()} Object" for part in Part)
 MATERIAL_INPUTS = ("Bark Material", *(f"{part.name.title()} Material" for part in Part))
+# In the order of their sockets' identifiers, which follow the two of the geometry.
+INPUTS = (TIME_OF_YEAR, *OBJECT_INPUTS, SHOWN_AGE, *WIND_INPUTS.values(), *MATERIAL_INPUTS)
 
 
-def build_group(curves: bool, wind: bool, baked: bool) -> bpy.types.GeometryNodeTree:
-    name = " ".join(["Budwood", "Curves" if curves else "Mesh", *["Wind"] * wind, *["Growth"] * baked])
-    graph = GeometryGraph.for_modifier(name)
+def group_name(curves: bool, wind: bool, baked: bool) -> str:
+    return " ".join(["Budwood", "Curves" if curves else "Mesh", *["Wind"] * wind, *["Growth"] * baked])
+
+
+def build_group(curves: bool, wind: bool, baked: bool, version: int = VERSION) -> bpy.types.GeometryNodeTree:
+    graph = GeometryGraph.for_modifier(group_name(curves, wind, baked))
     _declare_inputs(graph, curves)
     inputs = graph.add("NodeGroupInput").outputs
     tree, leafing, rotation = inputs["Geometry"], 1.0, graph.read("rotation", "FLOAT_VECTOR")
@@ -47,6 +54,9 @@ def build_group(curves: bool, wind: bool, baked: bool) -> bpy.types.GeometryNode
         if curves:
             model = _with_material(graph, _triangles(graph, model), inputs[MATERIAL_INPUTS[1 + kind]])
         own = graph.output(graph.add("GeometryNodeObjectInfo", {"Object": inputs[OBJECT_INPUTS[kind]]}), "Geometry")
+        if version > 1:
+            # A model that is all instances would count as empty.
+            own = graph.output(graph.add("GeometryNodeRealizeInstances", {0: own}))
         given = graph.add("GeometryNodeAttributeDomainSize", {0: own})
         placing = {
             "Points": sites,

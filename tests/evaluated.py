@@ -1,6 +1,8 @@
 """What Blender really shows of a tree, for the tests to look at."""
 
+import io
 from collections import Counter
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 
 import bpy
@@ -79,6 +81,19 @@ def settle():
     live._state.last_edit = 0
     while live.tick() is not None:
         pass
+
+
+def warnings_of(operator, **options):
+    """Run it, and return the warnings that it reports. Blender prints those of a script's operators."""
+    with redirect_stdout(io.StringIO()) as printed:
+        assert operator(**options) == {"FINISHED"}
+    return "\n".join(line for line in printed.getvalue().splitlines() if line.startswith("Warning: "))
+
+
+def reopen(path):
+    bpy.ops.wm.save_as_mainfile(filepath=str(path / "saved.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(path / "saved.blend"))
+    return bpy.context.object
 
 
 def _material_name(mesh, slot):

@@ -1,37 +1,66 @@
 """Reading a tree's object as the source of an asset, with the user's own models and materials."""
 
+from dataclasses import replace
+
 import bpy
 import numpy as np
 
 from ...models.arrays import Array
 from ...models.assets.source import Own, Source
-from ...models.assets.texture import atlas, compose
+from ...models.assets.texture import atlas
 from ...models.errors import BudwoodError
 from ...models.foliage import Part
 from ...models.organs import Organ
 from ...models.parameters import Species
-from .. import record
-from ..geometry import read_values
+from .. import handwork, record
+from ..bark_material import RADIUS_ATTRIBUTE
+from ..geometry import read_values, write_attribute
 from ..materials import own_materials
-from ..modifier import find_modifier, get_input
+from ..modifier import find_modifier, get_input, own_group
+from ..notes import listed, warn
+from ..scratch import discarding
 from ..tree_nodes import OBJECT_INPUTS, TIME_OF_YEAR
+from . import surfaces
 from .bake import baked_texture
+from .dependencies import follows_uv, uses_generated
 
 _BARK_PIXELS, _ORGAN_PIXELS = 1024, 512
+_TRUNK_RADIUS = 0.2  # meters, for edited copies of the generated bark
+_WITH_FACES = {"MESH", "CURVE", "SURFACE", "FONT"}
 
 _counted: dict[object, Source] = {}  # the last tree only
 
 
 def read_source(obj: bpy.types.Object, *, textures: bool = True) -> Source:
-    """The tree as it was last built. Without `textures`, the user's materials are not baked."""
-    return Source.of(_shown_species(obj), record.required_skeleton(obj), _read_own(obj, textures))
+    """The tree as it was last built, with a warning of what it leaves out.
+
+    Without `textures`, no data is made, as a panel requires: nothing is baked, and models lack their instances.
+    """
+    source = Source.of(_shown_species(obj), record.required_skeleton(obj))
+    if not textures:
+        models = {part: _organ(points) for part, model in own_objects(obj).items() if len(points := _outline(model))}
+        return replace(source, own=Own(models))
+    if left := left_out(obj):
+        warn(f"the asset is made without {listed(left)}")
+    with discarding():
+        return replace(source, own=_read_own(obj, source))
+
+
+def left_out(obj: bpy.types.Object) -> list[str]:
+    """The names of the user's work on the tree's object that an asset lacks."""
+    modifier, group = find_modifier(obj), own_group(obj)
+    left = [f"the modifier {other.name!r}" for other in obj.modifiers if other != modifier]
+    left += [f"your edits to the node group {group.name!r}"] if group else []
+    if obj.mode == "OBJECT":  # in Edit Mode, a mesh's attributes are empty
+        left += ["edits made by hand"] * handwork.is_edited(obj.data) + handwork.attached_work(obj.data)
+    return left
 
 
 def full_triangles(obj: bpy.types.Object) -> int:
     """Quick enough for a panel. While a preview shows, it is 0."""
     if record.is_preview(obj.data):
         return 0
-    key = record.build_key(obj.data), *((part, len(model.data.loops)) for part, model in _own_objects(obj).items())
+    key = record.build_key(obj.data), *((part, len(_outline(model))) for part, model in own_objects(obj).items())
     if key not in _counted:
         _counted.clear()
         _counted[key] = read_source(obj, textures=False)
@@ -41,47 +70,106 @@ def full_triangles(obj: bpy.types.Object) -> int:
 def _shown_species(obj: bpy.types.Object) -> Species:
     """With the modifier's time of year, which may be keyframed."""
     species, modifier = record.built_species(obj.data), find_modifier(obj)
-    return species.updated({"time_of_year": get_input(modifier, TIME_OF_YEAR) % 1}) if modifier else species
+    time = get_input(modifier, TIME_OF_YEAR) if modifier else None
+    return species if time is None else species.updated({"time_of_year": time % 1})
 
 
-def _own_objects(obj: bpy.types.Object) -> dict[Part, bpy.types.Object]:
+def own_objects(obj: bpy.types.Object) -> dict[Part, bpy.types.Object]:
     modifier = find_modifier(obj)
     chosen = {part: get_input(modifier, name) for part, name in zip(Part, OBJECT_INPUTS, strict=True) if modifier}
-    return {part: model for part, model in chosen.items() if model and model.type == "MESH" and model.data.polygons}
+    return {part: model for part, model in chosen.items() if model}
 
 
-def _read_own(obj: bpy.types.Object, textures: bool) -> Own:
-    bark, *organs = own_materials(obj) if textures else [None] * (1 + len(Part))
-    models, objects = {}, _own_objects(obj)
-    looks = {part: baked_texture(organs[part], _ORGAN_PIXELS) for part in Part if organs[part] and part not in objects}
-    for part, model in objects.items():
-        models[part], looks[part] = _own_organ(model, textures)
-    return Own(models, looks, bark and baked_texture(bark, _BARK_PIXELS))
-
-
-def _own_organ(model: bpy.types.Object, textures: bool) -> tuple[Organ, Array]:
-    """The mesh with its modifiers, and all of its materials in one texture."""
+def _outline(model: bpy.types.Object) -> Array:
+    """The triangles (t, 3, 5) of the model itself."""
     evaluated = model.evaluated_get(bpy.context.evaluated_depsgraph_get())
-    mesh = evaluated.to_mesh()
     try:
-        corners, slots = (
-            read_values(mesh.loop_triangles, "loops", 3),
-            read_values(mesh.loop_triangles, "material_index", 1),
-        )
-        points = read_values(mesh.vertices, "co", 3, np.float32)[read_values(mesh.loops, "vertex_index", 1)[corners, 0]]
-        layer = next((layer for layer in mesh.uv_layers if layer.active_render), None)
-        uv = read_values(layer.uv, "vector", 2, np.float32)[corners] if layer else np.full((*corners.shape, 2), 0.5)
+        mesh = evaluated.to_mesh() if model.type in _WITH_FACES else None
+        return surfaces.triangles_of(mesh) if mesh else np.zeros((0, 3, 5))
     finally:
         evaluated.to_mesh_clear()
-    if not (len(points) and np.isfinite(points).all()):
-        raise BudwoodError(f"{model.name!r} has no faces, or a point that is not a number")
-    materials = [slot.material for slot in model.material_slots] or [None]
-    used, cell = np.unique(slots[:, 0].clip(max=len(materials) - 1), return_inverse=True)
-    pixels = _ORGAN_PIXELS if textures else 2
-    gray = compose(np.full((pixels, pixels, 3), 0.8), 0.5)
-    texture, cells = atlas([baked_texture(materials[n], pixels) if materials[n] and textures else gray for n in used])
-    if len(used) > 1:
-        uv = cells[cell, None, 0] + cells[cell, None, 1] * uv.clip(0.002, 0.998)
-    unique, triangles = np.unique(np.dstack([points, uv]).reshape(-1, 5).astype(np.float32), False, True, axis=0)
-    organ = Organ(unique[:, :3], triangles.reshape(-1, 3).astype(np.int32), unique[:, 3:], 0, float(unique[:, 1].max()))
-    return organ, texture
+
+
+def _read_own(obj: bpy.types.Object, source: Source) -> Own:
+    (bark, *materials), objects = own_materials(obj), own_objects(obj)
+    models, looks = {}, {}
+    for part in map(Part, np.unique(source.foliage.part).tolist()):
+        # The attributes that the tree gives each organ, at their mean.
+        shades = source.foliage.color_at(source.species.time_of_year)[source.foliage.part == part].mean(axis=0)
+        attributes = dict(zip(("tint", "youth", "autumn"), shades.tolist(), strict=True))
+        if part in objects and (own := _own_organ(objects[part], attributes)):
+            models[part], looks[part] = own
+        elif material := materials[part]:
+            looks[part] = _organ_texture(obj, material, source.organ(part), attributes)
+    return Own(models, looks, bark and _bark_texture(obj, bark, source.species.bark.tile))
+
+
+def _own_organ(model: bpy.types.Object, attributes: dict[str, float]) -> tuple[Organ, Array] | None:
+    """The mesh as it shows, and all of its materials in one texture."""
+    whole = surfaces.realized(model)
+    mesh = whole.data
+    if not len(mesh.polygons):
+        warn(f"{model.name!r} has no faces, so the generated model is exported")
+        return None
+    if not np.isfinite(read_values(mesh.vertices, "co", 3, np.float32)).all():
+        raise BudwoodError(f"{model.name!r} has a point that is not a number")
+    whole.id_properties_ensure().update(attributes)
+    materials = list(mesh.materials) or [None]
+    slots = read_values(mesh.polygons, "material_index", 1, np.int32).ravel().clip(0, len(materials) - 1)
+    pieces, textures = [], []
+    for slot in np.unique(slots):
+        material, surface = materials[slot], surfaces.with_faces(whole, slots == slot)
+        if uses_generated(material) and (model.modifiers or getattr(model.data, "shape_keys", None)):
+            warn(f"the pattern of {material.name!r} may be shifted: Generated coordinates are read after modifiers")
+        surfaces.lay_out(surface, may_overlap=follows_uv(material, surfaces.render_uv(surface.data)))
+        pieces.append(surfaces.triangles_of(surface.data))
+        textures.append(baked_texture(material, surface, _ORGAN_PIXELS))
+    texture, cells = atlas(textures)
+    for piece, (corner, size) in zip(pieces, cells, strict=True) if len(pieces) > 1 else ():
+        piece[..., 3:] = corner + size * piece[..., 3:].clip(0.002, 0.998)
+    return _organ(np.concatenate(pieces)), texture
+
+
+def _organ(corners: Array) -> Organ:
+    unique, triangles = np.unique(corners.reshape(-1, 5).astype(np.float32), False, True, axis=0)
+    return Organ(unique[:, :3], triangles.reshape(-1, 3).astype(np.int32), unique[:, 3:], 0, float(unique[:, 1].max()))
+
+
+def _organ_texture(
+    tree: bpy.types.Object, material: bpy.types.Material, organ: Organ, attributes: dict[str, float]
+) -> Array:
+    """For a generated model, whose UVs stay as they are."""
+    if follows_uv(material, "UVMap"):
+        mesh = surfaces.tile(organ.reach)
+    else:
+        mesh = surfaces.mapped_mesh(organ.vertices, organ.triangles, organ.uv)
+        if (
+            _add_means(tree.data, mesh)
+            or uses_generated(material)
+            or not surfaces.is_bakeable(surfaces.triangles_of(mesh), False)
+        ):
+            warn(f"the pattern of {material.name!r} is exported only roughly, as it does not follow the UV map")
+    surface = surfaces.standing_for(tree, mesh)
+    surface.id_properties_ensure().update(attributes)
+    return baked_texture(material, surface, _ORGAN_PIXELS)
+
+
+def _bark_texture(tree: bpy.types.Object, material: bpy.types.Material, width: float) -> Array:
+    mesh = surfaces.tile(width)
+    write_attribute(mesh, RADIUS_ATTRIBUTE, np.full(len(mesh.vertices), _TRUNK_RADIUS))
+    _add_means(tree.data, mesh)
+    if not follows_uv(material, "UVMap"):
+        warn(f"the material {material.name!r} does not follow the UV map, so one tile of it is repeated over the wood")
+    return baked_texture(material, surfaces.standing_for(tree, mesh), _BARK_PIXELS, cutout=False)
+
+
+def _add_means(data: bpy.types.ID, mesh: bpy.types.Mesh) -> bool:
+    """Give the mesh each of the tree's color attributes as one color, where it would bake black. Whether it has any."""
+    painted = [each for each in getattr(data, "color_attributes", ()) if len(each.data)]
+    for attribute in painted:
+        mean = read_values(attribute.data, "color", 4, np.float32).mean(axis=0, dtype=float)
+        added = mesh.color_attributes.new(attribute.name, "FLOAT_COLOR", "POINT")
+        added.data.foreach_set("color", np.tile(mean, len(mesh.vertices)))
+    if painted:
+        mesh.color_attributes.default_color_name = data.color_attributes.default_color_name
+    return bool(painted)
