@@ -40,6 +40,8 @@ _CHECKED = (("position", "vector", 3), ("UVMap", "vector", 2), ("radius", "value
 def remember(data: TreeData, geometry: Geometry, preview: bool) -> None:
     """What has just been written. A preview is soon replaced, so it is not worth a checksum."""
     written = {"attributes": list(geometry.attributes), "points": _points(data)}
+    if isinstance(geometry, MeshGeometry):
+        written["slots"] = zlib.crc32(np.ascontiguousarray(geometry.material, np.int32).data)
     data.budwood[_WRITTEN] = json.dumps(written | ({} if preview else {"checksum": _checksum(data)}))
 
 
@@ -56,6 +58,12 @@ def is_edited(data: TreeData) -> bool:
     return "checksum" in _written(data) and _written(data)["checksum"] != _checksum(data)
 
 
+def has_other_slots(data: TreeData) -> bool:
+    """Whether any face may have another material slot than it was given."""
+    slots = data.attributes.get("material_index")
+    return not slots or zlib.crc32(read_values(slots.data, "value", 1, np.int32).data) != _written(data).get("slots")
+
+
 def attached_work(data: TreeData) -> list[str]:
     """The names, for the user, of all that holds only for the present points."""
     if not _points(data):
@@ -66,7 +74,7 @@ def attached_work(data: TreeData) -> list[str]:
     if isinstance(data, bpy.types.Mesh):
         if objects and objects[0].vertex_groups and any(vertex.groups for vertex in data.vertices):
             work.append(f"the weights of {listed(repr(group.name) for group in objects[0].vertex_groups)}")
-        work += ["the materials of single faces"] * has_assigned_faces(data)
+        work += ["the materials of single faces"] * (has_other_slots(data) and has_assigned_faces(data))
     children = (obj for obj in bpy.data.objects if obj.parent_type.startswith("VERTEX") and obj.parent in objects)
     return work + [f"the vertex parent of {child.name!r}" for child in children]
 

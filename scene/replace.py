@@ -40,8 +40,9 @@ def refuse_switch(data: TreeData) -> None:
             lost += ["the keyframes on its data"] * bool(animation.action or animation.nla_tracks)
             custom = (driver.data_path.startswith('["') for driver in animation.drivers)
             lost += ["the drivers on its data"] * (not all(custom))
-    users = bpy.data.user_map(subset=[data])[data] - {data, *objects_of(data), getattr(data, "shape_keys", None)}
-    lost += [f"the reference to its data from {user.name!r}" for user in users]
+    # Not screens, whose editors refer to it too.
+    users = bpy.data.user_map(subset=[data], value_types={"OBJECT", "MESH", "NODETREE", "MATERIAL"})[data]
+    lost += [f"the reference to its data from {user.name!r}" for user in users - {data, *objects_of(data)}]
     if lost:
         raise BudwoodError(f"switching the output would lose {listed(lost)}; remove that first")
 

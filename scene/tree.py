@@ -139,7 +139,7 @@ def _install(data: TreeData, species: Species, built: Built, preview: bool = Fal
 
 def _fill(data: TreeData, species: Species, geometry: Geometry, preview: bool) -> TreeData:
     """Returns the data that holds the geometry, which is new if it is of the other kind."""
-    adopt_materials(data, faces=True)
+    adopt_materials(data, faces=handwork.has_other_slots(data))
     in_place = bool(handwork.attached_work(data))
     for note in handwork.discarded(data, in_place):
         add_note(data, note)

@@ -233,7 +233,9 @@ def inventory():
     kinds = ("objects", "meshes", "materials", "images", "node_groups", "scenes")
     trees = [*bpy.data.node_groups, *(material.node_tree for material in bpy.data.materials if material.node_tree)]
     # Blender 4.2 counts the images and groups of a copied material twice, until the file is reloaded.
-    blocks = [(block.name, block.users * (bpy.app.version >= (4, 5))) for kind in kinds for block in getattr(bpy.data, kind)]
+    blocks = [
+        (block.name, block.users * (bpy.app.version >= (4, 5))) for kind in kinds for block in getattr(bpy.data, kind)
+    ]
     return blocks, [len(tree.nodes) for tree in trees], [mesh.attributes.keys() for mesh in bpy.data.meshes]
 
 
@@ -323,7 +325,17 @@ def test_own_bark_and_fruit_materials_are_baked_or_warned_of():
         own = source.read_source(tree).own
     assert own.bark_texture[..., COLOR].mean(axis=(0, 1)) == pytest.approx(BLUE, abs=0.01)
     assert own.organ_textures[Part.FRUIT][..., ALPHA].mean() == pytest.approx(0.75, abs=0.02)
-    assert any("'Mine' does not follow the UV map" in each for each in warnings)
+    assert any("'Mine' does not repeat" in each for each in warnings)
+
+
+@pytest.mark.parametrize("scale", [2, 0.3])
+def test_bark_that_is_larger_than_a_tile_is_warned_of(scale):
+    tree, bark = add(age=1), Leaf()
+    bark.show(bark.diffuse(bark.picture(bark.graph.vector("SCALE", bark.coordinates("UV"), scale))))
+    tree.data.materials[0] = bark.material
+    with collecting() as warnings:
+        source.read_source(tree)
+    assert ["does not repeat" in each for each in warnings] == [True] * (scale < 1)
 
 
 def test_an_edited_leaf_material_is_baked_in_its_season():

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models.arrays import Array
 from ...models.assets.source import Own, Source
-from ...models.assets.texture import atlas
+from ...models.assets.texture import COLOR, atlas
 from ...models.errors import BudwoodError
 from ...models.foliage import Part
 from ...models.organs import Organ
@@ -17,7 +17,7 @@ from ..bark_material import RADIUS_ATTRIBUTE
 from ..geometry import read_values, write_attribute
 from ..materials import own_materials
 from ..modifier import find_modifier, get_input, own_group
-from ..notes import listed, warn
+from ..notes import collecting, listed, warn
 from ..scratch import discarding
 from ..tree_nodes import OBJECT_INPUTS, TIME_OF_YEAR
 from . import surfaces
@@ -25,6 +25,7 @@ from .bake import baked_texture
 from .dependencies import follows_uv, uses_generated
 
 _BARK_PIXELS, _ORGAN_PIXELS = 1024, 512
+_TRIAL_PIXELS, _ALIKE = 16, 0.002  # the mean difference in linear color
 _TRUNK_RADIUS = 0.2  # meters, for edited copies of the generated bark
 _WITH_FACES = {"MESH", "CURVE", "SURFACE", "FONT"}
 
@@ -158,9 +159,19 @@ def _bark_texture(tree: bpy.types.Object, material: bpy.types.Material, width: f
     mesh = surfaces.tile(width)
     write_attribute(mesh, RADIUS_ATTRIBUTE, np.full(len(mesh.vertices), _TRUNK_RADIUS))
     _add_means(tree.data, mesh)
-    if not follows_uv(material, "UVMap"):
-        warn(f"the material {material.name!r} does not follow the UV map, so one tile of it is repeated over the wood")
+    if not (follows_uv(material, "UVMap") and _repeats(material, width)):
+        warn(f"the material {material.name!r} does not repeat with the UV map; one tile of it covers all the wood")
     return baked_texture(material, surfaces.standing_for(tree, mesh), _BARK_PIXELS, cutout=False)
+
+
+def _repeats(material: bpy.types.Material, width: float) -> bool:
+    """Whether two tiles of the UV map look alike."""
+    tiles = [bpy.data.objects.new("Tile", surfaces.tile(width, offset)) for offset in ((2, 2), (3, 6))]
+    for tile in tiles:
+        surfaces.lay_out(tile, may_overlap=True)
+    with collecting():  # the real bake gives the warnings
+        first, second = (baked_texture(material, tile, _TRIAL_PIXELS) for tile in tiles)
+    return bool(np.abs(first - second)[..., COLOR].mean() < _ALIKE)
 
 
 def _add_means(data: bpy.types.ID, mesh: bpy.types.Mesh) -> bool:

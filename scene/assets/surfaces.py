@@ -16,6 +16,7 @@ _TRIAL_PIXELS = 128
 _OVERLAP = 0.02  # of the covered pixels; shared edges make a little
 _LEAST_COVER = 0.02  # of the texture
 _LEAST_DENSITY = 1e-3  # of the mean; a face with less has its UVs on a point or a line
+_STEEPEST = np.radians(45)  # of a face to the plane of its island; more lets folds overlap
 _GAP = 0.01  # in UV, around islands
 
 
@@ -51,9 +52,9 @@ def standing_for(owner: bpy.types.Object, mesh: bpy.types.Mesh) -> bpy.types.Obj
     return obj
 
 
-def tile(width: float) -> bpy.types.Mesh:
-    """An upright square of `width` meters, at about the height of a trunk's middle."""
-    return mapped_mesh(width * SQUARE @ [(1, 0, 0), (0, 0, 1)] + (0, 0, 1), np.array([range(4)]), SQUARE)
+def tile(width: float, offset: tuple[int, int] = (0, 0)) -> bpy.types.Mesh:
+    """An upright square of `width` meters, a meter above the ground. `offset` is the corner of its UVs."""
+    return mapped_mesh(width * SQUARE @ [(1, 0, 0), (0, 0, 1)] + (0, 0, 1), np.array([range(4)]), SQUARE + offset)
 
 
 def mapped_mesh(points: Array, faces: Array, uv: Array) -> bpy.types.Mesh:
@@ -108,7 +109,9 @@ def lay_out(obj: bpy.types.Object, may_overlap: bool) -> None:
             bpy.ops.object.mode_set(mode="EDIT")
             bpy.ops.mesh.reveal()
             bpy.ops.mesh.select_all(action="SELECT")
-            bpy.ops.uv.smart_project(island_margin=_GAP, correct_aspect=False, scale_to_bounds=True)
+            bpy.ops.uv.smart_project(
+                angle_limit=_STEEPEST, island_margin=_GAP, correct_aspect=False, scale_to_bounds=True
+            )
             bpy.ops.object.mode_set(mode="OBJECT")
 
 
