@@ -16,14 +16,18 @@ def claim(*blocks: ID | None) -> None:
     _claimed.update(block.session_uid for block in blocks if block is not None)
 
 
+def is_claimed(block: ID) -> bool:
+    return block.session_uid in _claimed
+
+
 def may_share(block: ID) -> bool:
     """For a block that has not been edited."""
-    in_use = block.session_uid in _claimed or block.users > block.use_fake_user
+    in_use = is_claimed(block) or block.users > block.use_fake_user
     return in_use and block.library is None and block.asset_data is None
 
 
 def remove_unused(blocks: bpy.types.bpy_prop_collection, is_generated: Callable[[ID], bool]) -> None:
-    for block in [block for block in blocks if not block.users and block.session_uid in _claimed]:
+    for block in [block for block in blocks if not block.users and is_claimed(block)]:
         if block.library is None and block.asset_data is None and is_generated(block):
             blocks.remove(block)
         else:

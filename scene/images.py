@@ -10,7 +10,7 @@ import numpy as np
 
 from ..formats.png import encode_png
 from ..models.arrays import Array
-from .claims import claim, may_share, remove_unused
+from .claims import claim, is_claimed, may_share, remove_unused
 
 TAG = "budwood_key"
 _NAME, _CHECKSUM = "budwood_name", "budwood_checksum"
@@ -24,8 +24,8 @@ def packed_image(name: str, key: str, make_pixels: Callable[[], Array], *, color
     `make_pixels` returns values from 0 to 1, shape (height, width, 3 or 4), bottom row first. They
     are stored as given, in 8 bits: with `color` they must already be sRGB-encoded.
     """
-    for image in bpy.data.images:
-        if image.get(TAG) == key and may_share(image) and not _is_copy(image) and is_unpainted(image):
+    for image in (image for image in bpy.data.images if image.get(TAG) == key):
+        if may_share(image) and (is_claimed(image) or not _is_copy(image)) and is_unpainted(image):
             return image
     # Not compressed, which would take longer than making the pixels.
     _recent[key] = _recent.pop(key, b"") or encode_png(make_pixels(), 0)
@@ -83,16 +83,16 @@ def read_pixels(path: Path) -> Array:
 
 def remove_unused_images() -> None:
     """Remove the generated images that nothing uses any more, but no copy, and none that the user has painted."""
-    claim(*filter(_is_temporary, bpy.data.images))
+    claim(*(image for image in bpy.data.images if _is_temporary(image) and not _is_copy(image)))
     remove_unused(bpy.data.images, _is_generated)
 
 
 def _is_generated(image: bpy.types.Image) -> bool:
-    return TAG in image and not _is_copy(image) and (_is_temporary(image) or is_unpainted(image))
+    return TAG in image and (_is_temporary(image) or is_unpainted(image))
 
 
 def _is_copy(image: bpy.types.Image) -> bool:
-    """Or renamed."""
+    """Blender gives a copy another name."""
     return image.get(_NAME, image.name) != image.name
 
 

@@ -13,7 +13,7 @@ from ..models.parameters import Species
 from .claims import claim, set_aside
 from .groups import TAG, Kind, generated_group, is_generated
 from .notes import add_note
-from .tree_nodes import INPUTS, SHOWN_AGE, TIME_OF_YEAR
+from .tree_nodes import INPUTS, OBJECT_INPUTS, SHOWN_AGE, TIME_OF_YEAR
 from .wind_nodes import WIND_INPUTS
 
 _NAME = "Budwood"
@@ -72,6 +72,9 @@ def update_modifier(obj: bpy.types.Object, species: Species, changed: Container[
                 notes.append(f"{name} has no effect, as your node group {group.name!r} lacks that input; {_REMEDY}")
         elif name not in kept or key in changed:
             set_input(modifier, name, float(species.age) if key == "age" else species[key])
+    for model in filter(None, (get_input(modifier, name) for name in OBJECT_INPUTS)):
+        if any(slot.link == "OBJECT" for slot in model.material_slots):
+            notes.append(f"Blender shows only the materials that are linked to the data of {model.name!r} on the tree")
     return notes
 
 

@@ -259,6 +259,12 @@ def test_an_own_leaf_exports_as_it_renders(make, tmp_path):
     assert bool(warnings) == (make is an_output_for_cycles)
 
 
+def test_a_material_that_instances_cannot_show_is_named():
+    object_color_in_an_object_slot(leaf := Leaf(), None)
+    tree_with(leaf)
+    assert "linked to the data of 'Card'" in warnings_of(bpy.ops.budwood.regrow)
+
+
 def test_a_leaf_of_instances_shows_on_the_tree():
     instances_only(leaf := Leaf(), None)
     assert set(shown(tree_with(leaf)).organs) == {"Mine"}
