@@ -72,10 +72,9 @@ def update_modifier(obj: bpy.types.Object, species: Species, changed: Container[
                 notes.append(f"{name} has no effect, as your node group {group.name!r} lacks that input; {_REMEDY}")
         elif name not in kept or key in changed:
             set_input(modifier, name, float(species.age) if key == "age" else species[key])
-    for model in filter(None, (get_input(modifier, name) for name in OBJECT_INPUTS)):
-        if any(slot.link == "OBJECT" for slot in model.material_slots):
-            notes.append(f"Blender shows only the materials that are linked to the data of {model.name!r} on the tree")
-    return notes
+    models = filter(None, (get_input(modifier, name) for name in OBJECT_INPUTS))
+    linked = (model.name for model in models if any(slot.link == "OBJECT" for slot in model.material_slots))
+    return notes + [f"the tree shows only the materials that are linked to the data of {name!r}" for name in linked]
 
 
 def _tagged(obj: bpy.types.Object) -> list[bpy.types.NodesModifier]:

@@ -71,7 +71,7 @@ class Leaf:
 def grouped(graph, color, alpha, depth):
     group = bpy.data.node_groups.new("Shader", "ShaderNodeTree")
     group.interface.new_socket("Color", socket_type="NodeSocketColor")
-    group.interface.new_socket("Alpha", socket_type="NodeSocketFloat")
+    group.interface.new_socket("Opacity", socket_type="NodeSocketFloat")
     group.interface.new_socket("Shader", in_out="OUTPUT", socket_type="NodeSocketShader")
     inner = Graph(group)
     given = inner.add("NodeGroupInput").outputs
