@@ -89,7 +89,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         group = sub.add_argument_group("measured trees", "TREE may also be a table of cylinders (.csv) or an .mtg.")
         unit = kinds.one_of("unit", METERS)
         group.add_argument("--unit", type=unit, metavar="|".join(METERS), help="if the file states none")
-        group.add_argument("--diameter-unit", type=unit, metavar="UNIT", help="if radii or diameters have their own")
+        group.add_argument(
+            "--diameter-unit", type=unit, metavar="UNIT", help="if radii or diameters have their own, such as 0.1mm"
+        )
         group.add_argument("--like", metavar="PRESET", help="take this species' bark and leaves")
     twigs = command(commands.fit_twigs, output="FILE.toml")
     twigs.add_argument("table", type=kinds.path, metavar="TABLE", help="a row for each daughter shoot, in cm")

@@ -1,13 +1,11 @@
 """Blender for the commands that need it, whether as the `bpy` module or as the program around us."""
 
-import ctypes
-import os
 import signal
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from typing import Any
 
+from ..scene.streams import OUTPUT, own_error_stream, silenced
 from .errors import CommandError
 
 _DEBIAN_LIBRARIES = "libgl1 libsm6 libxext6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libgomp1 libxxf86vm1"
@@ -31,7 +29,7 @@ def import_bpy() -> Any:
 @contextmanager
 def empty_scene() -> Iterator[Any]:
     """An empty scene with Budwood registered, and Blender's progress lines kept off standard output."""
-    with _quiet(), _interruptible():
+    with silenced(OUTPUT), own_error_stream(), _interruptible():
         bpy = import_bpy()
         from .. import addon
 
@@ -57,18 +55,3 @@ def _interruptible() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Python's stream goes too: that of a Windows console cannot write to anything but the console."""
-    sys.stdout.flush()
-    kept = os.dup(1)
-    with open(os.devnull, "w", encoding="utf-8", errors="replace") as nowhere, redirect_stdout(nowhere):
-        os.dup2(nowhere.fileno(), 1)
-        try:
-            yield
-        finally:
-            ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
-            os.dup2(kept, 1)
-            os.close(kept)

@@ -20,6 +20,7 @@ class Meter:
         """Without a unit, it shows a percentage. Unless it is `logged`, only a terminal gets it."""
         self._done, self._free, self._note = 0.0, 0.0, ""
         self._expected: tuple[float, float, float] | None = None  # what will be done, from when and until when
+        self._stream = sys.stderr
         self._live, self._drawn, self._ended = sys.stderr.isatty(), False, threading.Event()
         self._bar: Any = _bar(label, total, unit, self._live) if self._live or logged else None
         self._thread = threading.Thread(target=self._draw, daemon=True)
@@ -48,7 +49,7 @@ class Meter:
         """Print a line above the bar."""
         with _LOCK:
             self._clear()
-            print(*line.splitlines(), file=sys.stderr, flush=True)
+            print(*line.splitlines(), file=self._stream, flush=True)
 
     def _position(self) -> float:
         if not (expected := self._expected):
@@ -63,7 +64,7 @@ class Meter:
                 if self._live:
                     self._drawn = bar.refresh()
                 else:
-                    print(bar, file=sys.stderr, flush=True)
+                    print(bar, file=self._stream, flush=True)
 
     def _clear(self) -> None:
         if self._drawn:

@@ -1,5 +1,6 @@
 """Opening files, and writing them whole or not at all."""
 
+import errno
 import os
 import re
 import secrets
@@ -130,6 +131,21 @@ def replacing_with_companions(path: Path) -> Iterator[Path]:
             shutil.rmtree(folder, ignore_errors=True)
 
 
+def check_room(folder: Path, size: int) -> None:
+    """Raise OSError unless a file of `size` bytes can be written there now."""
+    if shutil.disk_usage(folder).free < size:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    trial = folder / f".{short_token()}"
+    try:
+        with trial.open("xb") as stream:
+            # For a quota, and a limit on the size of files.
+            if hasattr(os, "posix_fallocate"):
+                os.posix_fallocate(stream.fileno(), 0, size)
+            stream.truncate(size)
+    finally:
+        trial.unlink(missing_ok=True)
+
+
 def commit(path: Path) -> None:
     """Wait until the file is on the disk. A network share may not say until now that it is full."""
     with path.open("rb+") as stream:
@@ -137,9 +153,9 @@ def commit(path: Path) -> None:
 
 
 @contextmanager
-def temporary_folder() -> Iterator[Path]:
+def temporary_folder(inside: str | None = None) -> Iterator[Path]:
     """An error in it names it, since it may be on another disk than the output."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with tempfile.TemporaryDirectory(dir=inside, ignore_cleanup_errors=True) as folder:
         try:
             yield Path(folder)
         except OSError as error:

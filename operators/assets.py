@@ -177,7 +177,8 @@ class BUDWOOD_OT_build_library(_ToFile):
         path = self.path() if self.path().suffix else self.path().with_suffix(".blend")
         if bpy.data.filepath and path.resolve() == Path(bpy.data.filepath).resolve():
             raise BudwoodError("that is the open file; choose another name")
-        yield from writing_library(kinds, self.variants, self.triangles, path)
+        for warning in (yield from writing_library(kinds, self.variants, self.triangles, path)):
+            self.report({"WARNING"}, warning)
         self.report({"INFO"}, f"Wrote {path.name}; add its folder under Preferences > File Paths > Asset Libraries")
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, Event
 
-from ..models.errors import BudwoodError
+from ..models.errors import OUT_OF_MEMORY, BudwoodError
 from ..models.parameters import FORMAT_VERSION
 from ..models.steps import Progress, Steps, finish
 from ..scene.notes import collecting
@@ -125,8 +125,11 @@ class Stepped(bpy.types.Operator):
         return not reason
 
     def execute(self, context: Context) -> set[str]:
+        from ..scene.handwork import scripted
+
         try:
-            finish(self._reporting(context))
+            with scripted():
+                finish(self._reporting(context))
         except BudwoodError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
@@ -162,8 +165,11 @@ class Stepped(bpy.types.Operator):
 
     def _reporting(self, context: Context) -> Steps[None]:
         """The steps, and then the notes of the trees that they rebuilt."""
-        with collecting() as warnings:
-            yield from self.steps(context)
+        try:
+            with collecting() as warnings:
+                yield from self.steps(context)
+        except MemoryError:
+            raise BudwoodError(OUT_OF_MEMORY) from None
         for warning in warnings:
             self.report({"WARNING"}, warning)
 

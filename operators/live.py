@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import bpy
 
-from ..models.errors import BudwoodError
+from ..models.errors import OUT_OF_MEMORY, BudwoodError
 from ..models.parameters import Species
 from ..models.steps import Steps
 from ..scene.settings import TreeData, all_trees, find_tree, objects_of, read_species
@@ -118,10 +118,10 @@ def _continue(job: _Job) -> None:
     try:
         progress = work_a_while(job.steps, _SLICE)
         _state.refused.discard(job.tree)
-    except BudwoodError as error:
+    except (BudwoodError, MemoryError) as error:
         _state.refused.add(job.tree)
         if data := find_tree(job.tree):
-            data.budwood.error = str(error)
+            data.budwood.error = OUT_OF_MEMORY if isinstance(error, MemoryError) else str(error)
     finally:
         if progress is None:
             _drop_job()

@@ -58,6 +58,15 @@ def write_values(data: bpy.types.Mesh | bpy.types.Curves, geometry: Geometry) ->
     data.update_tag()
 
 
+def check_memory(geometry: Geometry, more: int = 0) -> None:
+    """Raise MemoryError unless Blender, which would crash, can have a copy of the geometry and `more` bytes.
+
+    The trial takes no memory, as it is never touched.
+    """
+    surface = vars(geometry.surface) if isinstance(geometry, MeshGeometry) else {}
+    np.empty(more + sum(4 * array.size for array in (*geometry.attributes.values(), *surface.values())), np.uint8)
+
+
 def write_mesh(mesh: bpy.types.Mesh, geometry: MeshGeometry) -> None:
     surface = geometry.surface
     mesh.clear_geometry()

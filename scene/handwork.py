@@ -1,7 +1,7 @@
 """What a user has done to a tree's points and faces, which a rebuild replaces.
 
 Work that took a decision to add, such as shape keys or painted weights, makes a rebuild with other points refuse.
-The rest is discarded with a note.
+The rest is discarded with a note. So is, under a script, all that can go cleanly: scripts rely on that.
 """
 
 import json
@@ -9,6 +9,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import bpy
@@ -35,6 +36,22 @@ _INCIDENTAL = {
     "resolution": "the curves' resolution", "surface_uv_coordinate": "the curves' attachment",
 }  # fmt: skip
 _CHECKED = (("position", "vector", 3), ("UVMap", "vector", 2), ("radius", "value", 1))
+
+
+_scripted = ContextVar("scripted", default=False)
+
+
+@contextmanager
+def scripted() -> Iterator[None]:
+    token = _scripted.set(True)
+    try:
+        yield
+    finally:
+        _scripted.reset(token)
+
+
+def may_discard() -> bool:
+    return _scripted.get()
 
 
 def remember(data: TreeData, geometry: Geometry, preview: bool) -> None:
@@ -81,7 +98,7 @@ def attached_work(data: TreeData) -> list[str]:
 
 def refuse_loss(data: TreeData, geometry: Geometry) -> None:
     """Raise unless the user's work still holds for this geometry."""
-    if not (work := attached_work(data)):
+    if not (work := _needing_places(data) if may_discard() else attached_work(data)):
         return
     if has_topology(data, geometry):
         places = geometry.surface.vertices if isinstance(geometry, MeshGeometry) else geometry.attributes["position"]
@@ -98,6 +115,7 @@ def discarded(data: TreeData, in_place: bool) -> list[str]:
     """Notes on what the coming rebuild drops. `in_place`, it only overwrites values."""
     lost = ["edits made to the geometry by hand or by applying a modifier"] * is_edited(data)
     if not in_place:
+        lost += attached_work(data)
         names = (name for name in data.attributes.keys() if name in _INCIDENTAL)  # noqa: SIM118
         lost += [_INCIDENTAL[name] for name in names if _is_set(data.attributes[name])]
         lost += ["custom normals"] * getattr(data, "has_custom_normals", False)

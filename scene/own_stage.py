@@ -8,9 +8,8 @@ from typing import Any
 import bpy
 
 from ..models.errors import BudwoodError
-from .dependencies import missing_files, rendered_data
-from .passes import surface_output
-from .transparency import upstream
+from .external_files import missing_files, rendered_data
+from .shader_graph import cycles_output, feeding
 
 ANCHOR = "Tree"  # the empty that marks the tree's place
 _NAMED = 3  # things that one message lists
@@ -104,15 +103,16 @@ def _surprises(scene: bpy.types.Scene, used: set[bpy.types.ID]) -> Iterator[str]
     if bpy.app.autoexec_fail:
         yield "its scripts and Python drivers are not run"
     shaded = (block for block in used if isinstance(block, bpy.types.Material | bpy.types.World))
-    outputs = {block.name: output for block in shaded if (output := surface_output(block))}
+    outputs = {block.name: output for block in shaded if (output := cycles_output(block))}
     fog = [name for name, output in outputs.items() if output.inputs["Volume"].is_linked]
     if fog := fog + [block.name for block in used if isinstance(block, bpy.types.Volume)]:
         yield f"mask, depth and normal see through volumes, however dense: {_listed(fog)}"
-    if glass := [name for name, output in outputs.items() if any(map(_refracts, upstream(output.inputs["Surface"])))]:
+    if glass := [name for name, output in outputs.items() if any(map(_refracts, feeding(output.inputs)))]:
         yield f"mask, depth and normal show glass itself, and not what is behind it: {_listed(glass)}"
 
 
-def _refracts(node: bpy.types.Node) -> bool:
+def _refracts(socket: bpy.types.NodeSocket) -> bool:
+    node = socket.node
     weight = node.inputs["Transmission Weight"] if node.type == "BSDF_PRINCIPLED" else None
     return node.type in _REFRACTING or bool(weight and (weight.is_linked or weight.default_value > 0))
 

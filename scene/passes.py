@@ -15,7 +15,8 @@ from ..formats.exr import decode_exr
 from ..formats.files import temporary_folder
 from ..models.arrays import Array
 from .nodes import Graph
-from .render import save_render
+from .render import render_now, save_render
+from .shader_graph import cycles_output
 from .transparency import transparency
 
 PART_COLORS = np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 0)], bool)
@@ -57,7 +58,7 @@ def trace(scene: bpy.types.Scene, tree: bpy.types.Object, fineness: int = 1) -> 
             _set(undo, collection, holdout=False)
         for owner in (*bpy.data.materials, *bpy.data.worlds):
             _make_solid(undo, owner)
-        bpy.ops.render.render()
+        render_now()
         save_render(scene, folder / "passes.exr", "OPEN_EXR_MULTILAYER", color_depth="32", exr_codec="NONE")
         channels = decode_exr((folder / "passes.exr").read_bytes())
 
@@ -68,13 +69,6 @@ def trace(scene: bpy.types.Scene, tree: bpy.types.Object, fineness: int = 1) -> 
     part = channel("IndexMA.X", "Material Index.X") * (channel("IndexOB.X", "Object Index.X") == _SUBJECT)
     normal = np.dstack([channel(f".Normal.{axis}") for axis in "XYZ"])
     return Passes(part.astype(np.uint8), depth * hit, normal * hit[..., None])
-
-
-def surface_output(owner: bpy.types.Material | bpy.types.World) -> bpy.types.Node | None:
-    """The output node that Cycles renders."""
-    if owner.node_tree is None or not owner.users or (bpy.app.version < (5,) and not owner.use_nodes):
-        return None
-    return owner.node_tree.get_output_node("CYCLES")
 
 
 def _number(tree: bpy.types.Object) -> None:
@@ -89,7 +83,7 @@ def _number(tree: bpy.types.Object) -> None:
 
 def _make_solid(undo: ExitStack, owner: bpy.types.Material | bpy.types.World) -> None:
     """Without a volume; and a material also without the bumps and translucency that would turn its normal."""
-    if not (output := surface_output(owner)):
+    if not (owner.users and (output := cycles_output(owner))):
         return
     graph, (surface, volume) = Graph(owner.node_tree), (output.inputs[name] for name in ("Surface", "Volume"))
     if isinstance(owner, bpy.types.Material):

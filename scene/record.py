@@ -95,6 +95,11 @@ def mark_preview(data: TreeData, preview: bool) -> None:
     data.budwood[_PREVIEW] = preview
 
 
+def bytes_to_store(skeleton: Skeleton) -> int:
+    """Of memory: for the archive, and for Blender's copy of it."""
+    return 2 * sum(column.nbytes for column in skeleton.columns().values())
+
+
 def store_skeleton(data: TreeData, skeleton: Skeleton) -> None:
     archive = io.BytesIO()
     np.savez(archive, **skeleton.columns())  # type: ignore[arg-type, unused-ignore]

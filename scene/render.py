@@ -10,6 +10,7 @@ from mathutils import Matrix
 
 from ..formats.files import temporary_folder
 from ..models.arrays import Array
+from ..models.errors import BudwoodError
 from ..models.foliage import Part, organ_model
 from ..models.skeleton import Skeleton
 from . import camera as framing
@@ -88,7 +89,7 @@ class Studio:
         _write_pixels(np.hstack(halves), path)
 
     def expose(self, path: Path) -> None:
-        bpy.ops.render.render()
+        render_now()
         mode = "RGBA" if self.scene.render.film_transparent else "RGB"
         save_render(self.scene, path, _file_format(path), color_mode=mode)
 
@@ -97,6 +98,13 @@ class Studio:
         with temporary_folder() as folder:
             self.expose(folder / "tree.png")
             return read_pixels(folder / "tree.png")
+
+
+def render_now() -> None:
+    try:
+        bpy.ops.render.render()
+    except RuntimeError as error:  # such as a GPU without enough memory
+        raise BudwoodError(f"Cycles could not render: {str(error).strip().removeprefix('Error: ')}") from None
 
 
 def save_render(scene: bpy.types.Scene, path: Path, file_format: str, **more: str) -> None:

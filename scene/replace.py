@@ -5,8 +5,6 @@ from typing import Any
 
 import bpy
 
-from ..models.errors import BudwoodError
-from .notes import listed
 from .scratch import discarding
 from .settings import TreeData, objects_of
 
@@ -23,8 +21,8 @@ _STRIP = (
 )  # fmt: skip
 
 
-def refuse_switch(data: TreeData) -> None:
-    """Raise if the other kind of object could not hold all that the user has put on this one."""
+def lost_by_switching(data: TreeData) -> list[str]:
+    """The names of what the user has put on this kind of object, and the other cannot hold."""
     lost = []
     with discarding():
         other = (bpy.data.meshes if isinstance(data, bpy.types.Curves) else bpy.data.hair_curves).new("Trial")
@@ -43,8 +41,7 @@ def refuse_switch(data: TreeData) -> None:
     # Not screens, whose editors refer to it too.
     users = bpy.data.user_map(subset=[data], value_types={"OBJECT", "MESH", "NODETREE", "MATERIAL"})[data]
     lost += [f"the reference to its data from {user.name!r}" for user in users - {data, *objects_of(data)}]
-    if lost:
-        raise BudwoodError(f"switching the output would lose {listed(lost)}; remove that first")
+    return lost
 
 
 def change_type(old: TreeData, new: TreeData) -> TreeData:
@@ -106,7 +103,8 @@ def _replace_object(old: bpy.types.Object, data: TreeData) -> None:
 def _copy_modifiers(old: bpy.types.Object, new: bpy.types.Object) -> None:
     """The tree's own gets its node group for the new kind later, and keeps its inputs then."""
     for source in old.modifiers:
-        target = new.modifiers.new(source.name, source.type)
+        if not (target := new.modifiers.new(source.name, source.type)):
+            continue
         _copy_settings(source, target)
         if source.type == "NODES" and source.node_group:
             _copy_inputs(source, target)
@@ -133,7 +131,8 @@ def _copy_animation(source: bpy.types.AnimData, target: bpy.types.AnimData) -> N
     for name in ("action_blend_type", "action_extrapolation", "action_influence", "use_nla"):
         setattr(target, name, getattr(source, name))
     for track in source.nla_tracks:
-        _copy_track(track, target.nla_tracks.new())
+        if all(map(_is_plain, track.strips)):
+            _copy_track(track, target.nla_tracks.new())
     for driver in source.drivers:
         target.drivers.from_existing(src_driver=driver)
 

@@ -4,12 +4,13 @@ import errno
 import os
 import re
 from collections.abc import Iterator
-from contextlib import chdir, contextmanager
+from contextlib import chdir, contextmanager, nullcontext
 from pathlib import Path
 
 import bpy
 
 from ..formats.integrity import check_whole, why_incomplete
+from .streams import ERROR, silenced
 
 
 @contextmanager
@@ -17,7 +18,8 @@ def blender_writing(path: Path) -> Iterator[None]:
     """Raise OSError unless the block leaves a whole file at `path`. Blender reports few failures, and fewer causes."""
     try:
         # The USDZ writer leaves the working folder, and returns to the one in PWD, which may be another.
-        with chdir(os.curdir):
+        # A writer that fails may print a hundred thousand lines.
+        with chdir(os.curdir), silenced(ERROR) if bpy.app.background else nullcontext():
             yield
     except RuntimeError as error:
         raise _cause(str(error), path) from None

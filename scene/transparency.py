@@ -1,18 +1,18 @@
 """How much of what lies behind it a material lets straight through, as nodes that give one number."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from bpy.types import Node, NodeSocket, NodeTree
 
 from .nodes import Graph
+from .shader_graph import group_output, source_of
 
 _TWIN = "Budwood transparency of "  # names the number that a group takes or gives beside a shader
 
 
 def transparency(tree: NodeTree, socket: NodeSocket) -> NodeSocket | float:
     """Of the shader at this input, from 0 to 1. Nodes and group sockets are added, and change no look."""
-    if (source := _source(socket)) is None or source.type != "SHADER":
+    if (source := source_of(socket)) is None or source.type != "SHADER":
         return 0.0
     graph, node = Graph(tree), source.node
     if node.type == "BSDF_TRANSPARENT":
@@ -33,21 +33,9 @@ def transparency(tree: NodeTree, socket: NodeSocket) -> NodeSocket | float:
     return _through_group(tree, node, source) if node.type == "GROUP" and node.node_tree else 0.0
 
 
-def upstream(socket: NodeSocket) -> Iterator[Node]:
-    """The nodes that feed this input, with those inside groups."""
-    waiting, seen = [socket], set()
-    while waiting:
-        if (source := _source(waiting.pop())) is not None and source.node not in seen:
-            seen.add(node := source.node)
-            yield node
-            waiting += node.inputs
-            if node.type == "GROUP" and node.node_tree and (inner := _group_output(node.node_tree)):
-                waiting += inner.inputs
-
-
 def _through_group(tree: NodeTree, node: Node, source: NodeSocket) -> NodeSocket | float:
     group = node.node_tree
-    if not (output := _group_output(group)):
+    if not (output := group_output(group)):
         return 0.0
     identifier, known = source.identifier, _TWIN + source.identifier in node.outputs
     name = _twin(group, source, "OUTPUT")
@@ -67,11 +55,6 @@ def _twin(group: NodeTree, socket: NodeSocket, side: str) -> str:
     return name
 
 
-def _group_output(group: NodeTree) -> Node | None:
-    outputs = [node for node in group.nodes if node.type == "GROUP_OUTPUT"]
-    return next((node for node in outputs if node.is_active_output), outputs[0] if outputs else None)
-
-
 def _feed(tree: NodeTree, socket: NodeSocket, value: NodeSocket | float) -> None:
     if isinstance(value, NodeSocket):
         tree.links.new(value, socket)
@@ -79,21 +62,8 @@ def _feed(tree: NodeTree, socket: NodeSocket, value: NodeSocket | float) -> None
         socket.default_value = value
 
 
-def _source(socket: NodeSocket) -> NodeSocket | None:
-    """The output that reaches this input, past reroutes and muted nodes."""
-    link = next((link for link in socket.links if link.is_valid and not link.is_muted), None)
-    if link is None:
-        return None
-    if link.from_node.type == "REROUTE":
-        return _source(link.from_node.inputs[0])
-    if link.from_node.mute:
-        inner = (each.from_socket for each in link.from_node.internal_links if each.to_socket == link.from_socket)
-        return next(map(_source, inner), None)
-    return link.from_socket
-
-
 def _value(socket: NodeSocket) -> Any:
     """What feeds this input; or else its own number, or the mean of its color."""
-    if (source := _source(socket)) is not None:
+    if (source := source_of(socket)) is not None:
         return source
     return sum(socket.default_value[:3]) / 3 if socket.type == "RGBA" else socket.default_value

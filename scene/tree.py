@@ -11,12 +11,12 @@ from ..models.parameters.declare import Stage
 from ..models.skeleton import Skeleton
 from ..models.steps import Steps, finish
 from . import handwork, record
-from .geometry import write_curves, write_mesh, write_values
+from .geometry import check_memory, has_topology, write_curves, write_mesh, write_values
 from .groups import remove_unused_groups
 from .materials import adopt_materials, assign_materials, remove_unused_materials
 from .modifier import find_modifier, own_group, update_modifier
-from .notes import Topic, add_note, copy_notes, notes_of, set_notes, warn
-from .replace import change_type, refuse_switch
+from .notes import Topic, add_note, copy_notes, listed, notes_of, set_notes, warn
+from .replace import change_type, lost_by_switching
 from .settings import TreeData, find_tree, objects_of, read_species, write_species
 from .site import grove_of, has_surroundings, read_planting
 from .surroundings import missing_site
@@ -33,6 +33,7 @@ def adding(species: Species, collection: bpy.types.Collection, preset: str = "")
 
 
 def planted(species: Species, built: Built, collection: bpy.types.Collection, preset: str = "") -> bpy.types.Object:
+    check_memory(built.geometry, record.bytes_to_store(built.skeleton))
     data = _new_data(built.geometry, species, preset)
     obj = bpy.data.objects.new(species.name, data)
     collection.objects.link(obj)
@@ -76,6 +77,7 @@ def regrowing(data: TreeData, *, force: bool = False, preview: bool = False) -> 
         yield from _growing(grove_of(data), preview)
     elif skeleton is not None:
         geometry = build_geometry(skeleton, species, preview=preview)
+        check_memory(geometry)
         _refuse_losses(data, geometry)
         _clear_notes(data)
         _update(_fill(data, species, geometry, preview), species)
@@ -97,8 +99,12 @@ def _takes_preview(data: TreeData) -> bool:
 
 def _refuse_losses(data: TreeData, geometry: Geometry) -> None:
     handwork.refuse_loss(data, geometry)
-    if isinstance(geometry, CurvesGeometry) != isinstance(data, bpy.types.Curves):
-        refuse_switch(data)
+    if _switches(data, geometry) and not handwork.may_discard() and (lost := lost_by_switching(data)):
+        raise BudwoodError(f"switching the output would lose {listed(lost)}; remove that first")
+
+
+def _switches(data: TreeData, geometry: Geometry) -> bool:
+    return isinstance(geometry, CurvesGeometry) != isinstance(data, bpy.types.Curves)
 
 
 def _clear_notes(data: TreeData) -> None:
@@ -116,6 +122,7 @@ def _growing(trees: list[TreeData], preview: bool) -> Steps[None]:
             continue
         if any(obj.mode != "OBJECT" for obj in objects_of(data)):
             raise BudwoodError(f"{data.name!r} cannot be changed now; switch to Object Mode and press Regrow")
+        check_memory(built.geometry, record.bytes_to_store(built.skeleton))
         _refuse_losses(data, built.geometry)
     for data, planting, built in zip(found, plantings, results, strict=True):
         if data is not None:
@@ -131,7 +138,7 @@ def _new_data(geometry: Geometry, species: Species, preset: str) -> TreeData:
 def _install(data: TreeData, species: Species, built: Built, preview: bool = False) -> None:
     _clear_notes(data)
     data = _fill(data, species, built.geometry, preview)
-    set_notes(data, Topic.GROWTH, missing_site(data))
+    set_notes(data, Topic.GROWTH, [*missing_site(data), *built.warnings])
     record.store_growth(data, built.skeleton, built.missed_cuts)
     data.budwood.stale = False
     _update(data, species)
@@ -140,10 +147,12 @@ def _install(data: TreeData, species: Species, built: Built, preview: bool = Fal
 def _fill(data: TreeData, species: Species, geometry: Geometry, preview: bool) -> TreeData:
     """Returns the data that holds the geometry, which is new if it is of the other kind."""
     adopt_materials(data, faces=handwork.has_other_slots(data))
-    in_place = bool(handwork.attached_work(data))
+    in_place = bool(handwork.attached_work(data)) and has_topology(data, geometry)
     for note in handwork.discarded(data, in_place):
         add_note(data, note)
-    if isinstance(geometry, CurvesGeometry) != isinstance(data, bpy.types.Curves):
+    if _switches(data, geometry):
+        if lost := lost_by_switching(data):
+            add_note(data, f"switching the output discarded {listed(lost)}")
         new = _new_data(geometry, species, data.budwood.preset)
         new.budwood.site, new.budwood.grove = data.budwood.site, data.budwood.grove
         new.budwood.measured = data.budwood.measured

@@ -1,10 +1,15 @@
 """A user's node groups, materials and images are kept, while generated ones are shared and removed."""
 
+from types import SimpleNamespace
+
 import bpy
 import numpy as np
 import pytest
 from evaluated import add, change, leaves_measured, reopen, settle, shown, warnings_of
 
+from budwood import BudwoodError
+from budwood.models.steps import finish
+from budwood.operators.tree import BUDWOOD_OT_set_output
 from budwood.scene.modifier import find_modifier, get_input, set_input
 from budwood.scene.notes import notes_of
 
@@ -309,6 +314,8 @@ def test_switching_output_refuses_to_lose_work(work):
         tree.data.driver_add("texspace_size")
     else:
         tree.vertex_groups.new().add([0], 1, "REPLACE")
-    with pytest.raises(RuntimeError, match=work):
-        bpy.ops.budwood.set_output(output="curves")
+    with pytest.raises(BudwoodError, match=work):
+        finish(BUDWOOD_OT_set_output.steps(SimpleNamespace(output="curves"), bpy.context))  # as the button does
     assert (tree.type, tree.data.budwood.wood.output, len(bpy.data.objects)) == ("MESH", "mesh", 1)
+    assert work in warnings_of(bpy.ops.budwood.set_output, output="curves"), "a script may, and is told"
+    assert shown(bpy.context.object).count() == leaves_measured(bpy.context.object)

@@ -5,10 +5,13 @@ import numpy as np
 import pytest
 from evaluated import add, array, change, leaves_measured, settle, shown, warnings_of
 
+from budwood import BudwoodError
+from budwood.models.steps import finish
 from budwood.operators import live
 from budwood.scene import record
 from budwood.scene.modifier import find_modifier, get_input, set_input
 from budwood.scene.notes import notes_of
+from budwood.scene.tree import regrowing
 
 pytestmark = pytest.mark.usefixtures("addon")
 
@@ -77,13 +80,28 @@ def test_attached_work_refuses_other_points_and_outlasts_the_same(attach):
     assert "sway" in tree.data.attributes
     assert bpy.ops.budwood.regrow() == {"FINISHED"}
     assert name in change(tree, age=4).data.budwood.error
-    with pytest.raises(RuntimeError, match=name):
-        bpy.ops.budwood.regrow()
+    with pytest.raises(BudwoodError, match=name):
+        finish(regrowing(tree.data, force=True))  # as the button does
     assert change(tree, age=3, wind__enabled=False).data.budwood.error == ""
     assert "sway" not in tree.data.attributes
     bpy.ops.object.mode_set(mode="EDIT")
     bpy.ops.object.mode_set(mode="OBJECT")
     assert np.array_equal(array(tree.data.vertices, "co", 3), points)
+
+
+@pytest.mark.parametrize("attach", [weights, colors, uv_map, vertex_parent, face_material])
+def test_a_script_may_still_discard_what_goes_cleanly_and_is_told(attach):
+    tree = add()
+    name, tree.data.budwood.age = attach(tree), 4
+    assert name in warnings_of(bpy.ops.budwood.regrow)
+    assert shown(tree).count() == leaves_measured(tree)
+
+
+def test_a_script_cannot_garble_shape_keys():
+    tree = add("cornus-kousa", 5)
+    name, tree.data.budwood.age = shape_keys(tree), 9
+    with pytest.raises(RuntimeError, match=name):
+        bpy.ops.budwood.regrow()
 
 
 def test_an_attribute_of_curves_is_kept_until_the_user_removes_it():

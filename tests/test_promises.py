@@ -164,6 +164,17 @@ def test_a_stored_tree_keeps_its_branches_through_a_leaf_edit(opened):
     assert_shows(facts)
 
 
+def test_stored_materials_and_node_groups_still_count_as_generated(opened):
+    """They have no stamp, and are compared with new ones. If they differ, they stop following the settings."""
+    import bpy
+
+    from budwood.scene.materials import own_materials
+    from budwood.scene.modifier import own_group
+
+    for name in opened[1]:
+        assert (own_materials(bpy.data.objects[name]), own_group(bpy.data.objects[name])) == ([None] * 4, None)
+
+
 def test_stored_trees_regrow_with_their_grove_and_obstacle(addon, tmp_path):
     import bpy
 

@@ -1,10 +1,10 @@
 """What a user's material depends on, and what of that no texture can hold."""
 
 from collections.abc import Iterator
-from typing import Any
 
-import bpy
 from bpy.types import Material, Node, NodeSocket
+
+from ..shader_graph import cycles_output, feeding, source_of
 
 _VIEW, _PLACE = "its change with the view", "its change from place to place"
 # By a node's type, or its type and output.
@@ -21,13 +21,7 @@ _ON_SURFACE = {"VERTEX_COLOR", "NEW_GEOMETRY", "WIREFRAME", "BEVEL", "AMBIENT_OC
 
 def output_node(material: Material) -> Node | None:
     """The one that Cycles renders, or else EEVEE's. None if the material has no nodes."""
-    if material.node_tree is None or (bpy.app.version < (5,) and not material.use_nodes):
-        return None
-    return material.node_tree.get_output_node("CYCLES") or material.node_tree.get_output_node("EEVEE")
-
-
-def source_of(socket: NodeSocket) -> NodeSocket | None:
-    return next((link.from_socket for link in socket.links if link.is_valid and not link.is_muted), None)
+    return cycles_output(material, "EEVEE")
 
 
 def follows_uv(material: Material | None, uv_map: str) -> bool:
@@ -83,19 +77,4 @@ def missing_images(material: Material) -> list[str]:
 def _used(material: Material | None) -> list[NodeSocket]:
     """The outputs of all nodes that feed the material, also inside groups."""
     output = material and output_node(material)
-    found: dict[NodeSocket, None] = {}
-    waiting: list[Any] = list(output.inputs) if output else []
-    while waiting:
-        socket = source_of(given) if (given := waiting.pop()).enabled else None
-        if socket is None or socket in found:
-            continue
-        node = socket.node
-        if node.mute:
-            waiting += [link.from_socket for link in node.internal_links if link.to_socket == socket]
-            continue
-        found[socket] = None
-        waiting += node.inputs
-        for inner in node.node_tree.nodes if getattr(node, "node_tree", None) else ():
-            if inner.type == "GROUP_OUTPUT" and inner.is_active_output:
-                waiting += [each for each in inner.inputs if each.identifier == socket.identifier]
-    return list(found)
+    return feeding(output.inputs) if output else []

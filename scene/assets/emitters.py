@@ -10,7 +10,7 @@ from typing import Any
 from bpy.types import Node, NodeSocket, NodeTree
 
 from ..nodes import Graph
-from .dependencies import source_of
+from ..shader_graph import source_of
 
 COLOR, TRANSPARENCY = "color", "transparency"
 _METAL, _GLASS, _GLOW = "its metallic look", "its transmission", "its glow"

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 import bpy
 
 from ...formats.assets import asset_format
-from ...formats.files import check_writable, companion_stem, replacing_with_companions
+from ...formats.files import check_room, check_writable, companion_stem, replacing_with_companions, temporary_folder
 from ...formats.gltf import write_gltf
 from ...formats.integrity import check_count, check_whole, why_incomplete
 from ...models.assets.asset import Asset, build_asset
@@ -23,6 +23,8 @@ from .materials import look_material
 from .objects import add_asset
 
 _EXPORTERS = {"fbx": "export_scene.fbx", "obj": "wm.obj_export", "usd": "wm.usd_export"}
+# Bytes, at most: a triangle has three corners with a normal and four UVs, and up to three points of its own.
+_USD_BASE, _USD_PER_TRIANGLE, _USD_PER_INSTANCE = 2**16, 200, 100
 
 
 def check_export(path: Path, request: Request) -> None:
@@ -61,6 +63,8 @@ def _through_blender(asset: Asset, path: Path, family: str) -> None:
         # In USD a whole mesh has one side or two, and Blender goes by its first material, which is the bark.
         for material in materials.values():
             material.use_backface_culling = False
+    if family == "usd" and suffix != ".usda":
+        _check_room_for_usd(asset, written, sum(image.stat().st_size for image in folder.iterdir()))
     # FBX names the action after the scene.
     with own_scene(f"{asset.name}_Wind") as scene:
         add_asset(asset, materials, scene.collection)
@@ -76,6 +80,19 @@ def _through_blender(asset: Asset, path: Path, family: str) -> None:
     written.rename(path)
     if packed:
         shutil.rmtree(folder)
+
+
+def _check_room_for_usd(asset: Asset, path: Path, image_bytes: int) -> None:
+    """Blender crashes if binary USD runs out of room, and would take the user's open file with it."""
+    copies = [each for level in asset.objects for each in level.copies]
+    pieces = [*(piece for level in asset.objects for piece in level.pieces), *(each.model for each in copies)]
+    size = _USD_BASE + _USD_PER_TRIANGLE * sum(piece.triangle_count for piece in pieces)
+    size += _USD_PER_INSTANCE * sum(len(each.ring) for each in copies)
+    if path.suffix == ".usdz":
+        size += image_bytes
+        with temporary_folder(bpy.app.tempdir) as folder:  # where Blender writes what it then packs
+            check_room(folder, size)
+    check_room(path.parent, size)
 
 
 def _check_contents(asset: Asset, path: Path, images: int) -> None:

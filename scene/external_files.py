@@ -6,8 +6,7 @@ from collections.abc import Iterable, Iterator
 
 import bpy
 
-from .passes import surface_output
-from .transparency import upstream
+from .shader_graph import cycles_output, feeding
 
 
 def rendered_data(scene: bpy.types.Scene) -> set[bpy.types.ID]:
@@ -25,8 +24,8 @@ def rendered_data(scene: bpy.types.Scene) -> set[bpy.types.ID]:
         if (block := waiting.pop()) is None or block in used or isinstance(block, bpy.types.Camera | bpy.types.Scene):
             continue
         used.add(block)
-        if isinstance(block, bpy.types.Material | bpy.types.World) and (output := surface_output(block)):
-            nodes = [node for socket in output.inputs for node in upstream(socket)]
+        if isinstance(block, bpy.types.Material | bpy.types.World) and (output := cycles_output(block)):
+            nodes = [socket.node for socket in feeding(output.inputs)]
             waiting += [getattr(node, name, None) for node in nodes for name in ("image", "node_tree", "object")]
         elif not isinstance(block, bpy.types.ShaderNodeTree):
             shown = getattr(block, "type", "") != "EMPTY"
