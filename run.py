@@ -16,7 +16,8 @@ import sys
 
 ROOT = os.path.dirname(os.path.realpath(__file__))
 PYTHONS = ("3.11", "3.13")
-BUNDLED = "cmaes==0.13.1"  # pure Python; the extension carries its wheel
+# The extension carries their wheels, in pure Python.
+BUNDLED = ("charset-normalizer==3.5.3", "cmaes==0.13.1", "tqdm==4.70.2")
 VERSION = "%d.%d" % sys.version_info[:2]
 ENVIRONMENT = os.path.join(ROOT, ".venv-" + VERSION)
 PYTHON = os.path.join(ENVIRONMENT, "Scripts\\python.exe" if os.name == "nt" else "bin/python")
@@ -112,8 +113,10 @@ def build_zip():
     os.makedirs(output, exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         source = shutil.copytree(ROOT, os.path.join(folder, "budwood"), ignore=shutil.ignore_patterns(".*"))
-        if subprocess.call(pip("download", "--no-deps", "--dest", os.path.join(source, "wheels"), BUNDLED)):
-            fail("pip could not fetch %s, as it says above" % BUNDLED)
+        pure = ["--only-binary", ":all:", "--implementation", "py", "--platform", "any"]
+        download = pip("download", "--no-deps", "--dest", os.path.join(source, "wheels"))
+        if subprocess.call(download + pure + list(BUNDLED)):
+            fail("pip could not fetch %s, as it says above" % ", ".join(BUNDLED))
         with open(os.path.join(source, "blender_manifest.toml"), "r+") as stream:
             text = "wheels = %r\n%s" % (["./wheels/" + name for name in os.listdir(source + "/wheels")], stream.read())
             stream.seek(0)

@@ -25,5 +25,6 @@ assert bpy.context.object.type == "CURVES"
 assert 0 < young < leaves()
 print(f"Blender {bpy.app.version_string} grew a tree with {leaves()} leaves")
 
-assert importlib.import_module("cmaes").CMA
-assert any(Path(bpy.utils.resource_path("USER")).glob("extensions/.local/**/cmaes")), "the bundled wheel"
+for wheel in ("charset_normalizer", "cmaes", "tqdm"):
+    importlib.import_module(wheel)
+    assert any(Path(bpy.utils.resource_path("USER")).glob(f"extensions/.local/**/{wheel}")), wheel

@@ -1,8 +1,6 @@
 """Whether a file was written to its end. Blender's writers do not say when the disk fills up under them."""
 
 import errno
-import io
-import mmap
 import os
 import struct
 import zipfile
@@ -11,10 +9,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import IO, Any
 
 from .exr import decode_exr
-
-Data = bytes | mmap.mmap
 
 _BLOCK = 2**22  # bytes that are read, or written on trial, at once
 _FBX_END = bytes.fromhex("f85a8c6adef5d97eece90ce3758f290b")
@@ -23,12 +20,8 @@ _SEEK_TABLE_END = 0x8F92EAB1  # of seekable Zstandard, in which Blender compress
 
 def check_whole(path: Path) -> None:
     """Raise OSError, with the cause where the system still gives it, unless the file is all that its format says."""
-    with (
-        suppress(FileNotFoundError, ValueError, struct.error, zipfile.BadZipFile),
-        path.open("rb") as stream,
-        mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data,
-    ):
-        if _CHECKS[path.suffix.lower()](data):
+    with suppress(FileNotFoundError, ValueError, struct.error, zipfile.BadZipFile), path.open("rb") as stream:
+        if _is_whole(stream, path.name, path.stat().st_size):
             return
     raise why_incomplete(path)
 
@@ -55,71 +48,81 @@ def why_incomplete(path: Path) -> OSError:
     return OSError(errno.EIO, "Blender left it incomplete; is this disk, or that of the temporary folder, full?")
 
 
-def _png(data: Data) -> bool:
-    start, kind = 8, b""
-    while kind != b"IEND":
-        length, kind = struct.unpack_from(">I4s", data, start)
-        end = start + 8 + length
-        if struct.unpack_from(">I", data, end) != (zlib.crc32(data[start + 4 : end]),):
+def _is_whole(stream: IO[bytes], name: str, size: int) -> bool:
+    return size > 0 and _CHECKS[Path(name).suffix.lower()](stream, size)
+
+
+def _unpack(stream: IO[bytes], start: int, layout: str) -> tuple[Any, ...]:
+    stream.seek(max(start, 0))
+    return struct.unpack(layout, stream.read(struct.calcsize(layout)))
+
+
+def _ending(*endings: bytes) -> Callable[[IO[bytes], int], bool]:
+    def check(stream: IO[bytes], size: int) -> bool:
+        stream.seek(max(size - max(map(len, endings)), 0))
+        return stream.read().endswith(endings)
+
+    return check
+
+
+def _png(stream: IO[bytes], _size: int) -> bool:
+    start, chunk = 8, b""
+    while not chunk.startswith(b"IEND"):
+        (length,) = _unpack(stream, start, ">I")
+        chunk, checksum = _unpack(stream, start + 4, f">{4 + length}sI")
+        if checksum != zlib.crc32(chunk):
             return False
-        start = end + 4
+        start += 12 + length
     return True
 
 
-def _mp4(data: Data) -> bool:
+def _mp4(stream: IO[bytes], size: int) -> bool:
     start, kinds = 0, set[bytes]()
-    while start < len(data):
-        size, kind = struct.unpack_from(">I4s", data, start)
-        (size,) = struct.unpack_from(">Q", data, start + 8) if size == 1 else (size,)
-        if size < 8:  # the size is filled in when the box is finished
+    while start < size:
+        length, kind = _unpack(stream, start, ">I4s")
+        (length,) = _unpack(stream, start + 8, ">Q") if length == 1 else (length,)
+        if length < 8:  # it is filled in when the box is finished
             return False
-        start, kinds = start + size, kinds | {kind}
-    return start == len(data) and {b"mdat", b"moov"} <= kinds
+        start, kinds = start + length, kinds | {kind}
+    return start == size and {b"mdat", b"moov"} <= kinds
 
 
-def _blend(data: Data) -> bool:
-    frames, _, end = struct.unpack("<IBI", data[-9:])
+def _blend(stream: IO[bytes], size: int) -> bool:
+    """Its compressed frames, and the table of their sizes, add up to the file."""
+    frames, _, end = _unpack(stream, size - 9, "<IBI")
     table = 8 + 8 * frames + 9
-    if end != _SEEK_TABLE_END or table > len(data):
+    if end != _SEEK_TABLE_END or table > size:
         return False
-    return sum(size for size, _ in struct.iter_unpack("<II", data[8 - table : -9])) + table == len(data)
+    return sum(_unpack(stream, size - table + 8, f"<{2 * frames}I")[::2]) + table == size
 
 
-def _usd_crate(data: Data) -> bool:
+def _usd_crate(stream: IO[bytes], size: int) -> bool:
     """Its head points to a table of contents, which is written last."""
-    magic, contents = struct.unpack_from("<8s8xq", data)
-    (count,) = struct.unpack_from("<Q", data, contents)
-    if magic != b"PXR-USDC" or not count or contents + 8 + 32 * count != len(data):
+    magic, contents = _unpack(stream, 0, "<8s8xq")
+    (count,) = _unpack(stream, min(contents, size), "<Q")
+    if magic != b"PXR-USDC" or not count or contents + 8 + 32 * count != size:
         return False
-    sections = struct.iter_unpack("<16sqq", data[contents + 8 :])
-    return all(name[0] and 0 < start <= start + size <= contents for name, start, size in sections)
+    sections = struct.iter_unpack("<16sqq", stream.read())
+    return all(name[0] and 0 < start <= start + length <= contents for name, start, length in sections)
 
 
-def _usd_text(data: Data) -> bool:
-    """All is inside one root prim, and only that one's brace begins a line."""
-    return data[-8:].replace(b"\r", b"").endswith(b"\n}\n\n") and data.find(b"\0") < 0
-
-
-def _usd_package(data: Data) -> bool:
+def _usd_package(stream: IO[bytes], _size: int) -> bool:
     """Blender packs files that it has written to the temporary folder, and they may have been cut short there."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        names = archive.namelist()
-        return bool(names) and all(_CHECKS[Path(name).suffix](archive.read(name)) for name in names)
+    with zipfile.ZipFile(stream) as archive:
+        members = archive.infolist()
+        return bool(members) and all(_is_whole(archive.open(each), each.filename, each.file_size) for each in members)
 
 
-def _lines(data: Data) -> bool:
-    return data[-1:] == b"\n"
-
-
-_CHECKS: dict[str, Callable[[Data], bool]] = {
+_CHECKS: dict[str, Callable[[IO[bytes], int], bool]] = {
     ".png": _png,
-    **dict.fromkeys((".jpg", ".jpeg"), lambda data: data[-2:] == b"\xff\xd9"),
-    ".exr": lambda data: bool(decode_exr(data[:])),
+    **dict.fromkeys((".jpg", ".jpeg"), _ending(b"\xff\xd9")),
+    ".exr": lambda stream, _: bool(decode_exr(stream.read())),
     ".mp4": _mp4,
     ".blend": _blend,
-    ".fbx": lambda data: data[-len(_FBX_END) :] == _FBX_END,
-    **dict.fromkeys((".obj", ".mtl"), _lines),
+    ".fbx": _ending(_FBX_END),
+    **dict.fromkeys((".obj", ".mtl"), _ending(b"\n")),
     **dict.fromkeys((".usd", ".usdc"), _usd_crate),
-    ".usda": _usd_text,
+    # All is inside one root prim, and only that one's brace begins a line.
+    ".usda": _ending(b"\n}\n\n", b"\n}\r\n\r\n"),
     ".usdz": _usd_package,
 }

@@ -1,6 +1,5 @@
 """Batch jobs, with real worker processes."""
 
-import csv
 import json
 import os
 import re
@@ -9,12 +8,14 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
+from jobs import PICTURES, SKELETONS, another_release, manifest, write_job
 from PIL import Image
 
 import budwood
@@ -22,21 +23,7 @@ from budwood.cli.batch.items import trees_of
 from budwood.formats.job import read_job
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-SKELETONS = {"species": ["cornus-kousa"], "ages": [9], "seeds": list(range(12)), "passes": [], "assets": ["csv"]}
-PICTURES = {"species": ["h-model"], "ages": [3], "size": [32, 32], "samples": 1}
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it finds the workers under /proc")
-
-
-def write_job(folder, sections="", **keys):
-    folder.mkdir(exist_ok=True)
-    lines = (f"{key} = {json.dumps(value)}" for key, value in ({"output": "out"} | keys).items())
-    (folder / "job.toml").write_text("\n".join([*lines, sections]), encoding="utf-8")
-    return folder / "job.toml"
-
-
-def manifest(job):
-    with (job.parent / "out" / "manifest.csv").open(encoding="utf-8", newline="") as stream:
-        return list(csv.DictReader(stream))
 
 
 def contents(job):
@@ -123,6 +110,80 @@ def test_a_worker_that_dies_or_hangs_costs_one_item(cli, how, retries, unbroken,
     assert all(("timeout" if how == signal.SIGSTOP else "status -9") in error for error in errors)
     assert f"{1 - retries} made" in cli("batch", job)[1]
     assert contents(job) == unbroken
+
+
+def test_a_second_run_is_refused_and_one_after_a_kill_goes_on(cli, unbroken, tmp_path):
+    job = write_job(tmp_path, **SKELETONS | {"seeds": list(range(500))})
+    with started("batch", job, "--workers", 2):
+        until(lambda: len(records(job)) > 2)
+        status, _, error = cli("batch", job)
+        assert (status, "another run is writing" in error) == (2, True)
+    assert until(lambda: cli("batch", write_job(tmp_path, **SKELETONS))[0] == 0)
+    assert contents(job).items() >= unbroken.items()
+    assert not list(job.parent.glob("out/.*"))
+
+
+def test_a_worker_does_not_render_on_after_its_run_is_killed(tmp_path):
+    job = write_job(tmp_path, **PICTURES | {"samples": 60_000, "size": [512, 512]})
+    with started("batch", job) as run:
+        until(lambda: list(tmp_path.glob("out/.unfinished*/*/*/*_camera.json")))
+        workers = psutil.Process(run.pid).children(recursive=True)
+
+    def working():
+        with suppress(psutil.NoSuchProcess):
+            return [each for each in workers if each.is_running() and each.status() != psutil.STATUS_ZOMBIE]
+
+    try:
+        assert workers
+        until(lambda: working() == [])
+    finally:
+        for each in working() or ():
+            each.kill()
+
+
+def test_a_data_set_holds_one_release(cli, tmp_path):
+    job = write_job(tmp_path, **SKELETONS | {"seeds": [1, 2]})
+    command = [sys.executable, "-P", "-m", "budwood", "batch", job]
+    other = os.pathsep.join([str(another_release(tmp_path / "other")), os.environ.get("PYTHONPATH", "")])
+    subprocess.run(command, env=os.environ | {"PYTHONPATH": other}, check=True, capture_output=True)
+    assert cli("batch", job, "--merge")[::2] == (0, "")
+    assert [row["status"] for row in manifest(job)] == ["done", "done"], "a finished set is whole under any release"
+    _, made, warning = cli("batch", job, "--shard", "1/2")
+    assert (made.startswith("1 made"), "another release" in warning) == (True, True)
+    assert "several releases" in cli("batch", job, "--merge")[2]
+    assert [row["status"] for row in manifest(job)] == ["pending", "done"]
+    assert cli("batch", job)[1].startswith("1 made, 1 already there")
+
+
+def test_unfinished_files_have_short_paths(tmp_path):
+    keys = {"species": ["populus-nigra-italica"], "ages": [3], "seeds": [123456], "seasons": ["summer"]}
+    job, seen = write_job(tmp_path, "[sweep]\nwood.flare = [1]", **keys, passes=[], assets=["fbx"]), set()
+    with started("batch", job) as run:
+        while run.poll() is None:
+            seen.update(str(Path(folder, name)) for folder, _, names in os.walk(tmp_path / "out") for name in names)
+            time.sleep(0.01)
+    assert any(name.endswith("_roughness.png") for name in seen)
+    assert max(map(len, seen)) - len(str(tmp_path / "out")) <= 120
+
+
+def test_an_item_names_no_shared_asset_that_is_not_there(cli, tmp_path):
+    job = write_job(tmp_path, **SKELETONS | {"seeds": [1], "seasons": ["summer", "winter"]})
+    assert cli("batch", job)[0] == 0
+    (tmp_path / "out" / manifest(job)[1]["csv"]).unlink()
+    assert cli("batch", job, "--merge")[0] == 0
+    assert [(row["status"], row["csv"]) for row in manifest(job)] == [("pending", ""), ("done", "")]
+
+
+def test_a_tree_that_died_is_reported(cli, tmp_path):
+    keys = SKELETONS | {"species": ["foliage-cluster"], "ages": [6], "seeds": [1]}
+    job = write_job(tmp_path, "[sweep]\ncluster.recurrent_length = [20, 23.3]", **keys)
+    assert "the tree died in year 5" in cli("batch", job)[2]
+    assert ["died" in row["warning"] for row in manifest(job)] == [False, True]
+
+
+def test_wind_that_moves_a_tree_off_its_skeleton_is_reported(cli, tmp_path):
+    job = write_job(tmp_path, "[set]\nwind.enabled = true", **PICTURES, assets=["csv"])
+    assert "away from its skeleton" in cli("batch", job, "--dry-run")[2]
 
 
 def test_shards_merge(cli, unbroken, tmp_path):

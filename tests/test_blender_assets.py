@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import struct
 import subprocess
@@ -210,6 +211,37 @@ def test_exporting_curves_from_edit_mode_changes_nothing(tmp_path):
     assert bpy.ops.budwood.export(filepath=str(tmp_path / "tree"), format=".fbx", armature=True) == {"FINISHED"}
     assert inventory() == before
     assert [path.name for path in tmp_path.iterdir()] == ["tree.fbx"]
+
+
+@pytest.mark.parametrize("suffix", [".obj", ".gltf", ".usda"])
+def test_companion_files_have_plain_names_of_their_own(suffix, tmp_path):
+    add()
+    names = [f"{stem}{suffix}" for stem in ("my tree", "my_tree", "oak, 'old' #2", "дуб", "бук")]
+    counts = []
+    for number, name in enumerate(names, 1):
+        bpy.ops.budwood.export(filepath=str(tmp_path / name))
+        others = [path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*") if path.name not in names]
+        counts.append(len(others))
+        assert len(others) == number * counts[0] > 0
+        assert all(re.fullmatch(r"[\w./-]+", other, re.ASCII) for other in others)
+        named = re.findall(r'(?:^mtllib |"uri":"|@\./)([^"@\n]+)', (tmp_path / name).read_text("utf-8"), re.MULTILINE)
+        assert named
+        assert set(named) <= set(others)
+
+
+@pytest.mark.parametrize("triangles", [0, 100, 600])
+def test_usd_foliage_is_two_sided(triangles, tmp_path):
+    add("cornus-kousa", 3)
+    bpy.ops.budwood.export(filepath=str(tmp_path / "tree.usda"), triangles=triangles)
+    text = (tmp_path / "tree.usda").read_text(encoding="utf-8")
+    assert text.count("doubleSided = 1") == text.count("def Mesh") > 0
+
+
+def test_a_usdz_export_leaves_the_working_folder_as_it_was(tmp_path, monkeypatch):
+    add()
+    monkeypatch.chdir(tmp_path)
+    bpy.ops.budwood.export(filepath=str(tmp_path / "tree.usdz"))
+    assert Path.cwd() == tmp_path
 
 
 def test_a_failed_export_keeps_the_old_files(tmp_path):

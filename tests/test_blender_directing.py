@@ -5,13 +5,14 @@ import threading
 import bpy
 import numpy as np
 import pytest
-from evaluated import add, change, settle, shown
+from evaluated import add, change, settle, shown, warnings_of
 from mathutils import Matrix
 
 from budwood import load_species
 from budwood.operators import live
 from budwood.operators.base import shown_progress
 from budwood.scene import own_presets, record
+from budwood.scene.notes import notes_of
 from budwood.scene.settings import read_cuts, read_species
 
 pytestmark = pytest.mark.usefixtures("addon")
@@ -157,6 +158,24 @@ def test_regrow_refuses_a_name_that_was_not_found(role):
     setattr(surroundings, role, "Absent")
     setattr(surroundings, role, "")
     assert bpy.ops.budwood.regrow() == {"FINISHED"}
+
+
+def test_a_spruce_grows_on_a_vast_slope_and_a_hedge_in_a_scaled_cube():
+    bpy.ops.mesh.primitive_plane_add(size=500, rotation=(np.radians(12), 0, 0))
+    name = collection_of(bpy.context.object)
+    assert skeleton(change(add("picea-abies", 15), surroundings__obstacles=name)).tip[:, 2].max() > 6.5
+    hull = cube(location=(0, 0, 0.85))
+    hull.scale = 2, 0.45, 0.8
+    hedge = skeleton(change(add("quercus-serrata", 10), surroundings__hull=hull.name))
+    assert np.ptp(hedge.tip, axis=0) == pytest.approx([3.6, 0.8, 1.5], rel=0.15)
+
+
+def test_a_tree_that_died_is_reported_until_it_lives_again():
+    tree = add("foliage-cluster", 6)
+    tree.data.budwood.cluster.recurrent_length = 23.3
+    assert "died in year 5" in warnings_of(bpy.ops.budwood.regrow)
+    assert "died in year 5" in notes_of(change(tree, time_of_year=0.8).data)[0]
+    assert notes_of(change(tree, age=3).data) == []
 
 
 def test_a_base_inside_an_obstacle_is_refused_and_the_old_tree_stays():

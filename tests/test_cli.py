@@ -130,6 +130,14 @@ def test_render_writes_a_picture_and_nothing_else(cli, tmp_path, view):
         assert np.ptp(np.asarray(picture.convert("L"))) > 10
 
 
+def test_render_takes_the_gpu_or_says_that_there_is_none(cli, tmp_path):
+    import bpy
+
+    status, _, warning = cli("render", "h-model", "--age", 3, *TINY, "--device", "gpu", "-o", "tree.png")
+    assert (status, os.listdir(tmp_path)) == (0, ["tree.png"])
+    assert ("there is no GPU" in warning) == (bpy.context.scene.cycles.device == "CPU")
+
+
 def test_render_writes_curves_as_jpeg(cli):
     assert cli("render", "h-model", "--age", 3, "--set", "wood.output=curves", *TINY, "-o", "tree.jpg")[0] == 0
     with Image.open("tree.jpg") as picture:

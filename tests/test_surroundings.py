@@ -76,6 +76,74 @@ def test_a_tree_among_obstacles_is_the_same_individual_at_every_age():
     assert np.array_equal(on_the_way.tip, grown(species_at("cornus-kousa", 8), obstacles=site.obstacles).tip)
 
 
+def slope(size, degrees, turn=0.0, height=0.0):
+    corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * size / 2
+    rise = corners @ (np.cos(turn), np.sin(turn)) * np.tan(np.radians(degrees)) + height
+    return np.column_stack([corners, rise])[[[0, 1, 2], [0, 2, 3]]]
+
+
+@pytest.mark.parametrize(("name", "age"), [("picea-abies", 15), ("quercus-serrata", 10), ("h-model", 6)])
+@pytest.mark.parametrize("ground", [(500, 12, 0, 0), (500, 12, np.pi / 2, 0), (500, 30, 1, 0), (30, 45, 2, 0.2)])
+def test_a_tree_on_a_slope_grows_as_tall_as_on_level_ground_and_not_into_it(name, age, ground):
+    species, (_, degrees, turn, height) = species_at(name, age), ground
+    tree = grown(species, obstacles=slope(*ground).astype(np.float32))
+    assert tree.tip[:, 2].max() == pytest.approx(grow(species).tip[:, 2].max(), rel=0.1)
+    soil = tree.tip[:, :2] @ (np.cos(turn), np.sin(turn)) * np.tan(np.radians(degrees)) + height
+    assert (tree.tip[:, 2] > soil - 0.3).all()
+
+
+@pytest.mark.parametrize(("name", "age"), [("picea-abies", 12), ("h-model", 6)])
+def test_vast_far_obstacles_do_not_push_a_tree_off_a_near_wall(name, age):
+    wall, far = ((0.8, -6, 0), (6, 6, 9)), [box((-70, -70, 0), (-60, -60, 60)), box((60, 60, 0), (70, 70, 9))]
+    alone, among = (grown(species_at(name, age), obstacles=np.vstack([box(*wall), *more])) for more in ([], far))
+    assert wood_in_box(among, *wall) == 0
+    assert len(among) == pytest.approx(len(alone), rel=0.15)
+
+
+def test_a_face_in_the_side_of_the_box_has_points_however_it_is_rounded():
+    for y in np.linspace(0.1, 0.9, 17):
+        face = 1.1 * box((-1, -y, 0), (1, y, 1))
+        points = np.vstack(list(surface_points(face, 0.2, face.min(axis=(0, 1)), face.max(axis=(0, 1)))))
+        assert points[:, 1].max() == pytest.approx(1.1 * y) == -points[:, 1].min()
+
+
+@pytest.mark.parametrize("size", [(4, 0.9, 1.6), (20, 0.9, 1.6), (4, 0.3, 1.7)])
+def test_a_hedge_fills_its_mesh(size):
+    low, high = np.multiply(size, (-0.5, -0.5, 0)) + np.array([0, 0, 0.05]), np.multiply(size, (0.5, 0.5, 1)) + 0.05
+    tree = grown(species_at("quercus-serrata", 10), hull=box(low, high))
+    tips = tree.tip[tree.terminal]
+    assert ((tips > low) & (tips < high)).all()
+    assert len(tips) > 150
+    assert tips[:, 2].max() > 0.85 * high[2]
+
+
+def test_a_tree_without_room_says_so():
+    def warnings(**site):
+        *_, plant = grow_years(species_at("quercus-serrata", 10), Site(**site))
+        return plant.warnings
+
+    assert warnings(obstacles=box((-9, -9, 3), (9, 9, 4))) == []
+    assert "no room" in warnings(obstacles=box((-0.05, -0.05, 0), (0.05, 0.05, 0.4)))[0]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "measure",
+        "grow -o tree.csv",
+        "grow -o tree.blend",
+        "render --size 8x8 --samples 1 -o tree.png",
+        "measure --sweep seed=1:2:2",
+    ],
+)
+def test_a_tree_that_died_says_when(cli, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tree = [*command.split(), "foliage-cluster", "--set", "cluster.recurrent_length=23.3", "--age"]
+    status, _, warning = cli(*tree, 6)
+    assert (status, "the tree died in year 5" in warning) == (0, True)
+    assert cli(*tree, 4)[::2] == (0, "")
+
+
 def test_surface_points_cover_any_triangle():
     random = np.random.default_rng(1)
     triangles = random.normal(size=(12, 3, 3)) * random.choice([0.02, 1], (12, 1, 3))
