@@ -224,7 +224,9 @@ def test_companion_files_have_plain_names_of_their_own(suffix, tmp_path):
         counts.append(len(others))
         assert len(others) == number * counts[0] > 0
         assert all(re.fullmatch(r"[\w./-]+", other, re.ASCII) for other in others)
-        named = re.findall(r'(?:^mtllib |"uri":"|@\./)([^"@\n]+)', (tmp_path / name).read_text("utf-8"), re.MULTILINE)
+        named = re.findall(
+            r'(?:^mtllib |"uri":"|file = @(?:\./)?)([^"@\n]+)', (tmp_path / name).read_text("utf-8"), re.MULTILINE
+        )
         assert named
         assert set(named) <= set(others)
 
@@ -234,7 +236,7 @@ def test_usd_foliage_is_two_sided(triangles, tmp_path):
     add("cornus-kousa", 3)
     bpy.ops.budwood.export(filepath=str(tmp_path / "tree.usda"), triangles=triangles)
     text = (tmp_path / "tree.usda").read_text(encoding="utf-8")
-    assert text.count("doubleSided = 1") == text.count("def Mesh") > 0
+    assert text.count("doubleSided = 1") == len(re.findall(r"faceVertexCounts = \[\d", text)) > 0
 
 
 def test_a_usdz_export_leaves_the_working_folder_as_it_was(tmp_path, monkeypatch):

@@ -117,13 +117,20 @@ def test_a_hedge_fills_its_mesh(size):
     assert tips[:, 2].max() > 0.85 * high[2]
 
 
-def test_a_tree_without_room_says_so():
-    def warnings(**site):
-        *_, plant = grow_years(species_at("quercus-serrata", 10), Site(**site))
+@pytest.mark.parametrize(("name", "age"), [("quercus-serrata", 10), ("h-model", 5)])
+def test_a_tree_without_room_says_so(name, age):
+    def warnings(*boxes):
+        *_, plant = grow_years(species_at(name, age), Site(obstacles=np.vstack(boxes)))
         return plant.warnings
 
-    assert warnings(obstacles=box((-9, -9, 3), (9, 9, 4))) == []
-    assert "no room" in warnings(obstacles=box((-0.05, -0.05, 0), (0.05, 0.05, 0.4)))[0]
+    assert warnings(box((-9, -9, 3), (9, 9, 4))) == []
+    assert "no room" in warnings(box((-9, -0.02, 0), (9, 0.02, 9)), box((-0.02, -9, 0), (0.02, 9, 9)))[0]
+
+
+@pytest.mark.parametrize("name", ["quercus-serrata", "picea-abies"])
+def test_a_low_table_is_not_taken_for_the_ground(name):
+    table = (-9, -9, 0.7), (9, 9, 0.75)
+    assert wood_in_box(grown(species_at(name, 10), obstacles=box(*table)), *table) == 0
 
 
 @pytest.mark.parametrize(

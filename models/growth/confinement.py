@@ -53,6 +53,10 @@ class Confinement:
     def active(self) -> bool:
         return bool(self._obstacles or self._hull or len(self.neighbors[1]))
 
+    @property
+    def obstructed(self) -> bool:
+        return self._obstacles is not None
+
     def adapted(self, species: Species) -> Species:
         """A clipped tree reaches further, forks more and sheds less, and so fills the corners of its shape."""
         if not self._hull:

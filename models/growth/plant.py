@@ -18,6 +18,7 @@ from .light import OPEN_SKY, Shade, response, shoot_area
 from .shoots import Shoots, radius
 
 _SEEDLING_YEARS = 3  # by then any tree that has room is larger than its first shoot
+_STUNTED, _LEAST_HEDGE = 0.15, 0.5  # under both this share of its free height and these meters, a tree is stuck
 
 
 class Plant:
@@ -52,10 +53,13 @@ class Plant:
         """Why the tree is far less than was asked for, if it is."""
         if not len(self.buds):
             return [f"the tree died in year {self._last_alive}: no bud was left to grow"]
-        extent, first_shoot = float(np.abs(self.shoots.tip).max()), float(_seedling(self.species).length[0])
-        if self.confinement.active and self.year >= _SEEDLING_YEARS and extent < 1.1 * first_shoot and not self._made:
-            return ["the tree found no room to grow; move it, or its obstacles or crown shape"]
-        return []
+        if not self.confinement.active or self.year < _SEEDLING_YEARS or self._made:
+            return []
+        species, height = self.species, float(self.shoots.tip[:, 2].max())
+        stunted = np.abs(self.shoots.tip).max() < 1.1 * _seedling(species).length[0]
+        if self.confinement.obstructed and species.crown.enabled:
+            stunted |= height < min(_STUNTED * reach.top(species, self.year), _LEAST_HEDGE)
+        return [f"the tree found no room, and is {height:.2f} m tall; move it, or what is around it"] * bool(stunted)
 
     def advance(self) -> None:
         """Grow for one year."""

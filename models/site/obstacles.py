@@ -76,6 +76,6 @@ def _free_trunk(barrier: Barrier, surface: Array, triangles: Array, centers: tup
     nearby = overlapping(triangles, low - cell, high + cell)
     steep = voxelized(nearby[slopes(nearby) > _STEEPEST_GROUND], low - cell / 2, high + cell / 4, cell, 0)[1]
     # Widened, since two grids may round a face between their cells differently.
-    ground = ~widened(steep) & (z < 2 * GROUND + cell + np.tan(_STEEPEST_GROUND) * np.hypot(x, y))
+    ground = ~widened(steep) & (z < GROUND + cell + np.tan(_STEEPEST_GROUND) * np.hypot(x, y))
     at_trunk = np.maximum(abs(x), abs(y)) < _TRUNK * cell
     barrier.gap[window] = np.where(at_trunk, gaps_around(surface[window] & ~ground), barrier.gap[window])
