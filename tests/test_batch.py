@@ -24,6 +24,7 @@ from budwood.formats.job import read_job
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it finds the workers under /proc")
+KILL, STOP = (getattr(signal, name, None) for name in ("SIGKILL", "SIGSTOP"))  # not on Windows
 
 
 def contents(job):
@@ -76,7 +77,7 @@ def unbroken(tmp_path_factory):
 
 
 @linux_only
-@pytest.mark.parametrize(("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 130)])
+@pytest.mark.parametrize(("how", "status"), [(KILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 130)])
 def test_a_killed_run_goes_on_to_the_same_files(cli, how, status, unbroken, tmp_path):
     job = write_job(tmp_path, **SKELETONS)
     with started("batch", job, "--workers", 1) as run:
@@ -86,14 +87,14 @@ def test_a_killed_run_goes_on_to_the_same_files(cli, how, status, unbroken, tmp_
         assert run.wait() == status
     until(lambda: all(map(has_ended, workers)))
     done = len(records(job))
-    assert how == signal.SIGKILL or [row["status"] for row in manifest(job)].count("pending") == 12 - done
+    assert how == KILL or [row["status"] for row in manifest(job)].count("pending") == 12 - done
     assert f"{12 - done} made, {done} already there" in cli("batch", job)[1]
     assert done < 12
     assert contents(job) == unbroken
 
 
 @linux_only
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGSTOP])
+@pytest.mark.parametrize("how", [KILL, STOP])
 @pytest.mark.parametrize("retries", [0, 1])
 def test_a_worker_that_dies_or_hangs_costs_one_item(cli, how, retries, unbroken, tmp_path):
     job = write_job(tmp_path, **SKELETONS, retries=retries, timeout=8)
@@ -101,13 +102,13 @@ def test_a_worker_that_dies_or_hangs_costs_one_item(cli, how, retries, unbroken,
         until(lambda: len(records(job)) > 2)
         (worker,) = children(run)
         # Held first, so that it cannot die between two items, which would cost none.
-        os.kill(worker, signal.SIGSTOP)
+        os.kill(worker, STOP)
         time.sleep(0.5)
         os.kill(worker, how)
         assert run.wait() == 1 - retries
     errors = [row["error"] for row in manifest(job) if row["status"] != "done"]
     assert len(errors) == 1 - retries
-    assert all(("timeout" if how == signal.SIGSTOP else "status -9") in error for error in errors)
+    assert all(("timeout" if how == STOP else "status -9") in error for error in errors)
     assert f"{1 - retries} made" in cli("batch", job)[1]
     assert contents(job) == unbroken
 
@@ -333,6 +334,7 @@ def test_backgrounds_parts_and_assets(cli, tmp_path):
     assert budwood.measure(budwood.grow(species), species)["leaves"] == int(row["leaves"])
 
 
+@pytest.mark.skipif(os.name == "nt", reason="no file can have this name")
 def test_users_text_stays_text(cli, tmp_path):
     name = "=cmd|<img src=x onerror=alert(1)>&'#.toml"
     (tmp_path / name).write_text('name = "../../<script>"')
