@@ -142,6 +142,7 @@ def test_a_worker_does_not_render_on_after_its_run_is_killed(tmp_path):
             each.kill()
 
 
+@pytest.mark.slow
 def test_a_data_set_holds_one_release(cli, tmp_path):
     job = write_job(tmp_path, **SKELETONS | {"seeds": [1, 2]})
     command = [sys.executable, "-P", "-m", "budwood", "batch", job]

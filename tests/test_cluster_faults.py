@@ -11,6 +11,8 @@ from jobs import SKELETONS, another_release, write_job
 if not os.environ.get("CI"):
     pytest.importorskip("distributed")
 
+pytestmark = pytest.mark.slow
+
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 DASK = "import sys; {}; from dask.__main__ import main; main()"
 WITHOUT_BUDWOOD = "sys.modules['budwood'] = None"

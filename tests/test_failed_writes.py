@@ -110,7 +110,7 @@ def test_a_writer_without_room_fails_and_keeps_the_old_files(cli, writer, crampe
         assert contents(folder) == old
 
 
-@pytest.mark.parametrize("writer", marked([*ASSETS, "color", "depth"], {*ASSETS, "depth"} - {"usdc", "obj"}))
+@pytest.mark.parametrize("writer", marked([*ASSETS, "color", "depth"], {*ASSETS, "color", "depth"} - {"blend"}))
 def test_an_item_without_room_is_not_done_and_is_made_again(cli, writer, cramped, tmp_path):
     folder, limited, cause = cramped
     key = "assets" if writer in ASSETS else "passes"
