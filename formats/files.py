@@ -60,7 +60,7 @@ def check_writable(path: Path) -> Path:
             raise BudwoodError(f"cannot write {path}: there is no drive or share {target.anchor}")
         # Only a trial for now: if the process is killed while it works, nothing is left to clear up.
         # Not by `tempfile`, which on Windows tries two billion names in a folder that refuses them all.
-        trial = nearest / f".{short_token()}{path.suffix.lower()}"
+        trial = nearest / f".budwood-{short_token()}{path.suffix.lower()}"
         trial.touch(exist_ok=False)
         trial.unlink()
         return trial
@@ -68,12 +68,12 @@ def check_writable(path: Path) -> Path:
 
 def short_token() -> str:
     """A name for something unfinished. Windows allows a path only 260 characters."""
-    return secrets.token_hex(4)
+    return secrets.token_hex(3)
 
 
 def companion_stem(path: Path) -> str:
     """For the files that this one names: letters that every reader takes, and not those of any other file."""
-    plain = re.sub(r"[^A-Za-z0-9._-]+", "_", path.stem)
+    plain = re.sub(r"[^A-Za-z0-9._-]+|^-", "_", path.stem)  # in an .mtl, a dash begins an option
     if plain == path.stem:
         return plain
     return f"{plain.strip('_.')[:40] or 'tree'}_{zlib.crc32(path.stem.encode(errors='replace')):08x}"
@@ -135,7 +135,7 @@ def check_room(folder: Path, size: int) -> None:
     """Raise OSError unless a file of `size` bytes can be written there now."""
     if shutil.disk_usage(folder).free < size:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-    trial = folder / f".{short_token()}"
+    trial = folder / f".budwood-{short_token()}"
     try:
         with trial.open("xb") as stream:
             # For a quota, and a limit on the size of files.

@@ -26,6 +26,7 @@ _SCENE: dict[str, tuple[object, str]] = {
     "render.image_settings.color_management": ("FOLLOW_SCENE", "color override for output"),
     "cycles.time_limit": (0, "time limit"),
     "cycles.use_sample_subset": (False, "subset of samples"),
+    "cycles.sample_offset": (0, ""),  # only the first sample has a depth
     "cycles.film_transparent_glass": (False, "transparent glass"),
     "cycles.transparent_max_bounces": (256, ""),  # past these, a cutout turns black and has no depth
     "render.use_compositing": (False, ""),
@@ -54,6 +55,8 @@ def open_own_stage(path: Path) -> list[str]:
     scene.animation_data_clear()
     for other in [other for other in scene.view_layers if other != layer]:
         other.use = False
+    if scene.camera and scene.camera.type == "CAMERA":
+        scene.camera = _fixed(scene.camera)
     used = rendered_data(scene)
     if missing := set(missing_files(used)):
         raise BudwoodError(f"the stage {path} needs files that are missing or damaged: {_listed(missing)}")
@@ -68,6 +71,16 @@ def open_own_stage(path: Path) -> list[str]:
             left_out.append("Grease Pencil")
     warnings = [f"a batch leaves out its {', '.join(dict.fromkeys(left_out))}"] * bool(left_out)
     return [f"{path.name}: {warning}" for warning in (*warnings, *_surprises(scene, used))]
+
+
+def _fixed(camera: bpy.types.Object) -> bpy.types.Object:
+    """A copy without parent, constraints or drivers, which may put a camera elsewhere in a render than out of one."""
+    evaluated = camera.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    copy = bpy.data.objects.new(camera.name, evaluated.data.copy())
+    copy.data.animation_data_clear()
+    copy.matrix_world = evaluated.matrix_world.normalized()
+    bpy.context.scene.collection.objects.link(copy)
+    return copy
 
 
 def _settle(owner: Any, wanted: dict[str, tuple[object, str]]) -> Iterator[str]:

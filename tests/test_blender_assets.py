@@ -216,14 +216,14 @@ def test_exporting_curves_from_edit_mode_changes_nothing(tmp_path):
 @pytest.mark.parametrize("suffix", [".obj", ".gltf", ".usda"])
 def test_companion_files_have_plain_names_of_their_own(suffix, tmp_path):
     add()
-    names = [f"{stem}{suffix}" for stem in ("my tree", "my_tree", "oak, 'old' #2", "дуб", "бук")]
+    names = [f"{stem}{suffix}" for stem in ("my tree", "my_tree", "oak, 'old' #2", "дуб", "бук", "-o")]
     counts = []
     for number, name in enumerate(names, 1):
         bpy.ops.budwood.export(filepath=str(tmp_path / name))
         others = [path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*") if path.name not in names]
         counts.append(len(others))
         assert len(others) == number * counts[0] > 0
-        assert all(re.fullmatch(r"[\w./-]+", other, re.ASCII) for other in others)
+        assert all(re.fullmatch(r"\w[\w./-]+", other, re.ASCII) for other in others)
         named = re.findall(
             r'(?:^mtllib |"uri":"|file = @(?:\./)?)([^"@\n]+)', (tmp_path / name).read_text("utf-8"), re.MULTILINE
         )

@@ -148,6 +148,23 @@ def hidden_camera_on_a_rig(scene):
     scene.camera.parent, bpy.context.object.hide_viewport, scene.camera.hide_viewport = bpy.context.object, True, True
 
 
+def camera_on_render_only_ground(scene):
+    plane(0).rotation_euler = 0, 0, 0
+    ground = bpy.context.object
+    ground.visible_camera, ground.modifiers.new("Hills", "DISPLACE").show_viewport = False, False
+    scene.camera.constraints.new("SHRINKWRAP").target = ground
+
+
+def driven_lens(scene):
+    scene.camera.data.driver_add("lens").driver.expression = "40 + frame"
+
+
+def more_passes(scene):
+    layer = scene.view_layers[0]
+    layer.use_pass_cryptomatte_object = layer.use_pass_mist = layer.cycles.denoising_store_passes = True
+    layer.pass_alpha_threshold, layer.aovs.add().name = 0, "Mine"
+
+
 def keyed_settings(scene):
     scene.cycles.filter_width, scene.cycles.samples = 9, 50
     for name in ("filter_width", "samples"):
@@ -204,6 +221,11 @@ HARMLESS = {
     "view layers": (other_layer_first, ""),
     "motion blur": (moving_camera, "motion blur"),
     "hidden camera": (hidden_camera_on_a_rig, ""),
+    "constrained camera": (camera_on_render_only_ground, ""),
+    "driven lens": (driven_lens, ""),
+    "sample offset": (setting("cycles.sample_offset", 5), ""),
+    "tiles": (setting("cycles.tile_size", 16), ""),
+    "more passes": (more_passes, ""),
     "mirrored camera": (setting("camera.scale", (-2, 1, 3)), ""),
     "lens": (several(setting("camera.data.shift_x", 0.1), setting("camera.data.sensor_fit", "VERTICAL")), ""),
     "keyed settings": (keyed_settings, ""),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from budwood import BudwoodError, grow, load_species, measure
-from budwood.formats.presets import parse_preset, preset_text
+from budwood.formats.presets import parse_preset, preset_text, species_names
 from budwood.models.growth import grow_years
 from budwood.models.growth.grove import Planting, grow_together
 from budwood.models.parameters.direction import Cut
@@ -149,6 +149,19 @@ def test_a_tree_that_died_says_when(cli, command, tmp_path, monkeypatch):
     status, _, warning = cli(*tree, 6)
     assert (status, "the tree died in year 5" in warning) == (0, True)
     assert cli(*tree, 4)[::2] == (0, "")
+
+
+@pytest.mark.parametrize("changes", [{"light.cell": 0.05}, {"shedding.threshold": 0.9}])
+def test_a_tree_that_starves_says_so(changes):
+    *_, plant = grow_years(species_at("quercus-serrata", 14, **changes))
+    assert f"only {len(plant.buds)} of its tips" in plant.warnings[0]
+
+
+@pytest.mark.parametrize("name", species_names())
+@pytest.mark.parametrize("setting", [0, 1])
+def test_a_healthy_tree_gets_no_warning(name, setting):
+    species = species_at(name, 12, seed=7, **{"light.setting": setting})
+    assert [plant.warnings for plant in grow_years(species)] == [[]] * 13
 
 
 def test_surface_points_cover_any_triangle():

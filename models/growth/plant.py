@@ -11,14 +11,11 @@ from ..parameters.direction import Cut
 from ..rules.buds import Buds, Rank
 from ..site import OPEN_GROUND, Site
 from ..skeleton import Branchwork, Kind, Skeleton
-from . import crown, flow, interference, reach, sag, shedding, sprouts, tropism
+from . import crown, distress, flow, interference, reach, sag, shedding, sprouts, tropism
 from .confinement import Confinement
 from .guide import Guide
 from .light import OPEN_SKY, Shade, response, shoot_area
 from .shoots import Shoots, radius
-
-_SEEDLING_YEARS = 3  # by then any tree that has room is larger than its first shoot
-_STUNTED, _LEAST_HEDGE = 0.15, 0.5  # under both this share of its free height and these meters, a tree is stuck
 
 
 class Plant:
@@ -53,13 +50,9 @@ class Plant:
         """Why the tree is far less than was asked for, if it is."""
         if not len(self.buds):
             return [f"the tree died in year {self._last_alive}: no bud was left to grow"]
-        if not self.confinement.active or self.year < _SEEDLING_YEARS or self._made:
+        if self._made:
             return []
-        species, height = self.species, float(self.shoots.tip[:, 2].max())
-        stunted = np.abs(self.shoots.tip).max() < 1.1 * _seedling(species).length[0]
-        if self.confinement.obstructed and species.crown.enabled:
-            stunted |= height < min(_STUNTED * reach.top(species, self.year), _LEAST_HEDGE)
-        return [f"the tree found no room, and is {height:.2f} m tall; move it, or what is around it"] * bool(stunted)
+        return distress.failure_to_thrive(self.species, self.shoots, len(self.buds), self.confinement, self.year)
 
     def advance(self) -> None:
         """Grow for one year."""

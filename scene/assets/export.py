@@ -55,7 +55,7 @@ def _through_blender(asset: Asset, path: Path, family: str) -> None:
     # Blender names an OBJ's materials after the file, and knows a format only by a suffix in lower case.
     stem, suffix = companion_stem(path), path.suffix.lower()
     written, packed = path.with_name(stem + suffix), suffix in {".fbx", ".usdz"}
-    folder = path.with_name("images" if packed else f"{stem}_{suffix[1:]}_textures")
+    folder = path.with_name("png" if packed else f"{stem}_{suffix[1:]}_textures")
     materials = {
         look: look_material(look, f"{asset.name}_{look.name}", folder, opacity=family != "usd") for look in asset.looks
     }

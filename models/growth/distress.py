@@ -1,0 +1,28 @@
+"""Telling when a living tree is far less than its settings promise."""
+
+import numpy as np
+
+from ..parameters import Species
+from . import reach
+from .confinement import Confinement
+from .shoots import Shoots
+
+_SEEDLING_YEARS = 3  # by then any tree that has room is larger than its first shoot
+_SPECK = 1.1  # lengths of that shoot
+_SAPLING_YEARS = 10  # by then any tree that has light has more tips than years
+_STUNTED, _LEAST_HEDGE = 0.15, 0.5  # under both this share of its free height and these meters, a tree is stuck
+
+
+def failure_to_thrive(species: Species, shoots: Shoots, tips: int, confinement: Confinement, year: int) -> list[str]:
+    """A warning, or none, for an uncut tree with this many living `tips`."""
+    height = float(shoots.tip[:, 2].max())
+    if confinement.active and year >= _SEEDLING_YEARS:
+        youth = species.crown.pace / species.crown.youth if species.crown.enabled else 1
+        stuck = np.abs(shoots.tip).max() < _SPECK * species.stem.length * youth
+        if confinement.obstructed and species.crown.enabled:
+            stuck |= height < min(_STUNTED * reach.top(species, year), _LEAST_HEDGE)
+        if stuck:
+            return [f"the tree found no room, and is {height:.2f} m tall; move it, or what is around it"]
+    if species.light.enabled and year >= _SAPLING_YEARS and tips < year:
+        return [f"the tree has kept only {tips} of its tips; its shoots may die of shade, as with a small light.cell"]
+    return []
