@@ -18,6 +18,7 @@ from ..models.errors import BudwoodError
 NOT_ON_WINDOWS = re.compile(
     r'[\x00-\x1f<>:"/\\|?*]|[. ]$|^(?=(con|prn|aux|nul|com[1-9]|lpt[1-9]) *(\.|$))', re.IGNORECASE
 )
+_FOREIGN_NAME = "the system's encoding lacks some of its letters; use a UTF-8 locale"
 
 
 class WriteError(BudwoodError):
@@ -33,6 +34,8 @@ def reading(path: Path) -> Iterator[BufferedReader]:
             yield stream
     except OSError as error:
         raise BudwoodError(f"cannot read {path}: {error.strerror}") from None
+    except UnicodeEncodeError:
+        raise BudwoodError(f"cannot read {path}: {_FOREIGN_NAME}") from None
 
 
 @contextmanager
@@ -190,3 +193,5 @@ def _writing(path: Path) -> Iterator[None]:
         failure = WriteError(f"cannot write {path}: {error.strerror or error}")
         failure.errno = error.errno
         raise failure from None
+    except UnicodeEncodeError:
+        raise BudwoodError(f"cannot write {path}: {_FOREIGN_NAME}") from None

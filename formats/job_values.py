@@ -1,5 +1,6 @@
 """The kinds of value in a job file: names, choices, lists, series, ranges and sizes."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
@@ -18,7 +19,7 @@ def setting(default: Any, low: float = 0, high: float = 1) -> Parameter:
 
 
 def parse_name(key: str, value: object) -> str:
-    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+    if not isinstance(value, str) or not value.strip() or re.search(r"[\x00-\x1f\x7f]", value):
         raise BudwoodError(f"{key} must be a name in quotes, not {value!r}; in a path, write / for a backslash")
     return value.strip()
 

@@ -104,7 +104,9 @@ def render_now() -> None:
     try:
         bpy.ops.render.render()
     except RuntimeError as error:  # such as a GPU without enough memory
-        raise BudwoodError(f"Cycles could not render: {str(error).strip().removeprefix('Error: ')}") from None
+        cause = str(error).strip().splitlines()[-1].removeprefix("Error: ")
+        hint = f"; a large picture needs room in the temporary folder {bpy.app.tempdir}" * ("tile" in cause)
+        raise BudwoodError(f"Cycles could not render: {cause}{hint}") from None
 
 
 def save_render(scene: bpy.types.Scene, path: Path, file_format: str, **more: str) -> None:

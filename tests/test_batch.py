@@ -349,6 +349,18 @@ def test_users_text_stays_text(cli, tmp_path):
     assert (tags.count("img"), tags.count("script"), tags.count("figure"), name in texts) == (0, 1, 2, True)
 
 
+def test_a_folder_may_have_any_letters_that_the_system_can_spell(cli, tmp_path):
+    job = write_job(tmp_path, **SKELETONS | {"seeds": [1], "output": "forêt\xa0d\u200dessai"})
+    assert cli("batch", job)[0] == 0
+    assert (tmp_path / "forêt\xa0d\u200dessai" / "manifest.csv").exists()
+    if sys.platform == "linux":
+        plain = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+        run = subprocess.run(
+            [sys.executable, "-m", "budwood", "batch", job], env=plain, capture_output=True, check=False
+        )
+        assert (run.returncode, b"use a UTF-8 locale" in run.stderr) == (2, True)
+
+
 def test_a_full_disk_is_named(tmp_path):
     (tmp_path / "out").mkdir()
     job = write_job(tmp_path, **SKELETONS)
