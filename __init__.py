@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .formats.presets import load_species
+    from .models.analysis.dimensions import measure
     from .models.errors import BudwoodError
     from .models.growth import grow
-    from .models.measure import measure
     from .models.parameters import Species
 
 __version__ = "0.1.0"
@@ -22,7 +22,7 @@ _HOMES = {
     "Species": ".models.parameters",
     "grow": ".models.growth",
     "load_species": ".formats.presets",
-    "measure": ".models.measure",
+    "measure": ".models.analysis.dimensions",
 }
 
 

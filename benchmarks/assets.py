@@ -16,9 +16,9 @@ import numpy as np
 
 import budwood
 from budwood.formats.presets import species_names
-from budwood.models import masks
 from budwood.models.assets.asset import build_asset
 from budwood.models.assets.request import Request
+from budwood.models.numeric import masks
 from budwood.models.steps import finish
 
 PIXELS = 400

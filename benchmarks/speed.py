@@ -15,8 +15,8 @@ import bpy
 
 import budwood
 from budwood.formats.presets import species_names
+from budwood.models.analysis.dimensions import dimensions
 from budwood.models.growth import grow_years
-from budwood.models.measure import dimensions
 
 # Trees that are grown to a size: the preset, and the least branches or living shoots.
 SIZED = {"10000-branches": ("quercus-serrata", 10_000, 0), "old-oak": ("quercus-robur", 0, 200_000)}

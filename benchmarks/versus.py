@@ -24,9 +24,9 @@ from editing import edits
 from speed import with_branches
 
 import budwood
-from budwood.models import geometry
+from budwood.models.analysis.dimensions import dimensions
 from budwood.models.growth.plant import Plant
-from budwood.models.measure import dimensions
+from budwood.models.tree import geometry
 from budwood.scene import geometry as writing
 from budwood.scene import tree as building
 

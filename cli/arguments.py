@@ -11,7 +11,7 @@ from ..formats.cells import METERS
 from ..formats.presets import preset_name
 from ..models.errors import BudwoodError, unknown
 from ..models.parameters import SEASONS
-from ..models.viewpoint import VIEWS
+from ..models.photograph.viewpoint import VIEWS
 from . import commands, kinds, photographs
 
 ANIMATIONS = ("growth", "wind", "turntable", "seasons")

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ..formats.files import checked_suffix, legible, refuse_overwriting, replacing
 from ..formats.presets import load_species, preset_name, preset_names, preset_text, species_names
+from ..models.analysis.dimensions import UNITS, all_keys, flattened
+from ..models.analysis.dimensions import measure as measure_tree
 from ..models.errors import BudwoodError
-from ..models.measure import UNITS, all_keys, flattened
-from ..models.measure import measure as measure_tree
 from .blender import empty_scene
 from .meter import metered
 from .printing import print_table, warn

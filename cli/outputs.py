@@ -12,8 +12,8 @@ from ..models.assets.request import Request
 from ..models.assets.source import Source
 from ..models.errors import BudwoodError
 from ..models.parameters import Species
-from ..models.skeleton import Skeleton
 from ..models.steps import Steps
+from ..models.tree.skeleton import Skeleton
 from .blender import empty_scene
 from .meter import Meter, metered
 from .trees import Tree

@@ -13,13 +13,13 @@ from ..figures.sweep import sweep_figure
 from ..formats.files import check_writable, replacing_with_companions
 from ..formats.spreadsheet import csv_text
 from ..models import limits
-from ..models.architecture import architecture
-from ..models.build import growing
+from ..models.analysis.architecture import architecture
+from ..models.analysis.dimensions import all_keys, flattened, measure
 from ..models.errors import BudwoodError, LimitError, unknown
 from ..models.growth import grow
-from ..models.measure import all_keys, flattened, measure
 from ..models.parameters import PARAMETERS, Species, applies
 from ..models.steps import finish
+from ..models.tree.build import growing
 from .meter import Meter
 from .printing import print_table, warn
 from .trees import growth_warnings

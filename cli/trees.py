@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from ..formats.files import legible
 from ..formats.presets import is_measured, load_species, preset_name, refuse_measured
-from ..models.build import Built, build, growing
 from ..models.errors import BudwoodError
 from ..models.growth.grove import Planting
 from ..models.growth.plant import Plant
-from ..models.measured.look import dressed, needs_growth
 from ..models.parameters import Species
-from ..models.skeleton import Skeleton
+from ..models.scans.look import dressed, needs_growth
+from ..models.tree.build import Built, build, growing
+from ..models.tree.skeleton import Skeleton
 from .meter import metered
 from .printing import warn
 

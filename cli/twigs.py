@@ -15,7 +15,7 @@ from ..formats.files import (
 from ..formats.presets import load_species, preset_text
 from ..formats.spreadsheet import csv_text
 from ..formats.twig_table import read_twigs
-from ..models.measured.twigs import COEFFICIENTS, fit_twig, fitted_species
+from ..models.analysis.twigs import COEFFICIENTS, fit_twig, fitted_species
 from .printing import print_table, warn
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..models import masks
-from ..models.arrays import Array
+from ..models.numeric import masks
+from ..models.numeric.arrays import Array
 from ..models.photograph.pixels import nearest, resampled
 from ..models.photograph.scores import TRAITS, Figure
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..formats.presets import load_species
-from ..models.arrays import inclination, unit
 from ..models.growth import grow
+from ..models.numeric.arrays import inclination, unit
 from .sheet import Figure
 from .sketch import END, SIDE, TOP, Sketch, View
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..formats.presets import load_species
 from ..models.growth import grow_years
-from ..models.skeleton import Kind, Skeleton
+from ..models.tree.skeleton import Kind, Skeleton
 from .sheet import RED, Figure, Panel
 from .sketch import Sketch, View
 

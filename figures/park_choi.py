@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..formats.presets import load_species
-from ..models.arrays import Array
 from ..models.growth import grow, grow_years
+from ..models.numeric.arrays import Array
 from .sheet import BLUE, GRAY, INK, Figure, Panel, lines, text
 from .sketch import TOP, Sketch
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.arrays import Array
+from ..models.numeric.arrays import Array
 from .sheet import GRAY, INK, Panel, lines, text
 
 _WIDTH, _HEIGHT = 210, 160  # pixels within the axes

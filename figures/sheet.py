@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..models.arrays import Array
+from ..models.numeric.arrays import Array
 
 INK = "#222222"
 GRAY = "#b4b4b4"

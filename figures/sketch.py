@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..models.arrays import Array, Table
-from ..models.skeleton import Skeleton
+from ..models.numeric.arrays import Array, Table
+from ..models.tree.skeleton import Skeleton
 from .sheet import BLUE, INK, Panel, lines, text
 
 _PADDING = 14  # pixels, enough for a numeral beyond a tip

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..formats.presets import load_species
 from ..models.growth import grow_years
-from ..models.skeleton import Skeleton
+from ..models.tree.skeleton import Skeleton
 from .sheet import GRAY, GREEN, INK, RED, Figure
 from .sketch import Sketch, View
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.measure import UNITS
+from ..models.analysis.dimensions import UNITS
+from ..models.numeric.arrays import Array
 from ..models.parameters import PARAMETERS
 from .plot import Series, plot
 from .sheet import BLUE, GRAY, Figure

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..models.measured.twigs import Relation, TwigFit
+from ..models.analysis.twigs import Relation, TwigFit
 from .plot import Series, plot
 from .sheet import GRAY, INK, RED, Figure, Panel
 

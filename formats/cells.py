@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..models.arrays import Array
 from ..models.errors import BudwoodError
-from ..models.measured.notes import on_lines
+from ..models.numeric.arrays import Array
+from ..models.scans.notes import on_lines
 
 METERS = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048, "0.1mm": 0.0001}
 

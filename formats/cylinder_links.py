@@ -4,10 +4,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..models.arrays import Array, dot, norm
 from ..models.errors import BudwoodError
-from ..models.measured import links
-from ..models.measured.parts import ONE_TREE
+from ..models.numeric.arrays import Array, dot, norm
+from ..models.scans import links
+from ..models.scans.parts import ONE_TREE
 from .cells import Cells
 
 _FAR = 3  # median lengths; a parent further off than this is as bad as none

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ..models.arrays import Array, norm
-from ..models.measured.cylinders import Cylinders
-from ..models.measured.girth import FILLED
-from ..models.skeleton import Kind
+from ..models.numeric.arrays import Array, norm
+from ..models.scans.cylinders import Cylinders
+from ..models.scans.girth import FILLED
+from ..models.tree.skeleton import Kind
 from .cells import Cells
 from .cylinder_links import parent_rows
 from .tables import Layout, NoHeaderError, parse_table, parse_under

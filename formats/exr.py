@@ -6,7 +6,7 @@ import zlib
 
 import numpy as np
 
-from ..models.arrays import Array
+from ..models.numeric.arrays import Array
 
 _LINES = 16  # in a block of the ZIP compression
 

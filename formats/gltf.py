@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..models.arrays import Array
 from ..models.assets.asset import Asset
 from ..models.assets.parts import Copies, Level, Look, Piece
 from ..models.assets.rig import FRAME_RATE, Rig, quaternions
 from ..models.assets.texture import ALPHA, CUTOFF
 from ..models.errors import LimitError
+from ..models.numeric.arrays import Array
 from .files import companion_stem
 from .textures import encode_look
 

@@ -14,7 +14,7 @@ from ..models.assets.request import Request
 from ..models.errors import BudwoodError, LimitError, unknown
 from ..models.parameters import PARAMETERS, SEASONS, SECTIONS, Species
 from ..models.parameters.declare import Parameter
-from ..models.viewpoint import VIEWS
+from ..models.photograph.viewpoint import VIEWS
 from .assets import ASSET_FORMATS, asset_format
 from .files import blaming, reading
 from .job_values import Range, choice_of, parse_list, parse_name, parse_range, parse_series, parse_size, setting

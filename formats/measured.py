@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..models.measured.cylinders import Cylinders, assemble
-from ..models.measured.girth import THINNEST
-from ..models.measured.notes import on_lines
-from ..models.measured.parts import attached
-from ..models.skeleton import Skeleton
+from ..models.scans.cylinders import Cylinders, assemble
+from ..models.scans.girth import THINNEST
+from ..models.scans.notes import on_lines
+from ..models.scans.parts import attached
+from ..models.tree.skeleton import Skeleton
 from .cylinder_table import parse_cylinders
 from .files import blaming
 from .foreign import is_mtg, naming_other_kinds

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..models.arrays import Array
 from ..models.errors import BudwoodError
+from ..models.numeric.arrays import Array
 from .files import reading
 
 _MOST_SEGMENTS = 100_000

@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 
-from ..models.arrays import Array
+from ..models.numeric.arrays import Array
 
 _COLOR_TYPES = {1: 0, 3: 2, 4: 6}  # by channels
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..models.arrays import Array
 from ..models.errors import BudwoodError
-from ..models.measured.notes import on_lines
+from ..models.numeric.arrays import Array
+from ..models.scans.notes import on_lines
 from .cells import METERS, Cells, unit_name
 
 SEPARATORS = ",;\t| "

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..models.skeleton import Kind, Skeleton
+from ..models.tree.skeleton import Kind, Skeleton
 
 COLUMNS = "id,parent,born,order,kind,x0,y0,z0,x1,y1,z1,radius0,radius1,place,lineage"
 _ROW = "%d,%d,%d,%d,%s" + ",%.10g" * 9 + ",L%016x\n"

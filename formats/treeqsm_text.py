@@ -9,8 +9,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..models.arrays import Array, norm
 from ..models.errors import BudwoodError
+from ..models.numeric.arrays import Array, norm
 from .rows import COMMENT, NUMBER, SEPARATORS, split_line
 from .tables import top_lines
 

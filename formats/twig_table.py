@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from ..models import limits
-from ..models.arrays import Array
+from ..models.analysis.twigs import Daughters, Twig
 from ..models.errors import LimitError, unknown
-from ..models.measured.twigs import Daughters, Twig
+from ..models.numeric.arrays import Array
 from .cells import METERS, Cells
 from .files import blaming
 from .foreign import naming_other_kinds

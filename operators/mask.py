@@ -127,7 +127,7 @@ class BUDWOOD_OT_paint_mask(_Pointing):
         return super().invoke(context, event)
 
     def modal(self, context: Context, event: Event) -> set[str]:
-        from ..models.masks import stroke
+        from ..models.numeric.masks import stroke
         from ..scene.photograph.reference import preview_mask, set_mask
 
         frame = self.frame(context)

@@ -10,7 +10,7 @@ from ..formats.cells import METERS
 from ..formats.files import legible
 from ..formats.presets import load_species, species_names
 from ..models.errors import BudwoodError
-from ..models.measured.look import dressed
+from ..models.scans.look import dressed
 from ..models.steps import Progress, Steps
 from .base import Stepped, place_new, why_not_here
 

@@ -8,12 +8,12 @@ from bpy.props import FloatVectorProperty, IntProperty
 from bpy.types import Context, Event
 from mathutils import Vector
 
-from ..models.arrays import Array, norm
 from ..models.errors import BudwoodError
+from ..models.numeric.arrays import Array, norm
 from ..models.parameters.direction import Cut
-from ..models.picking import nearest_shoot, shoot_on_ray
-from ..models.skeleton import Skeleton
 from ..models.steps import Steps
+from ..models.tree.picking import nearest_shoot, shoot_on_ray
+from ..models.tree.skeleton import Skeleton
 from ..scene.settings import read_cuts, write_cuts
 from .base import NAVIGATION, Growing, Stepped, tentatively
 from .tree import regrowing_active

@@ -7,8 +7,8 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
-from ..models.measured.look import needs_growth
 from ..models.parameters import PARAMETERS, SECTIONS, applies, lookup
+from ..models.scans.look import needs_growth
 from ..operators.base import shown_progress, why_locked
 from ..scene.notes import notes_of, sentence
 from ..scene.settings import is_measured, is_tree

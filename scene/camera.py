@@ -7,8 +7,8 @@ import bpy
 import numpy as np
 from mathutils import Matrix, Vector
 
-from ..models.arrays import Array
-from ..models.skeleton import Skeleton
+from ..models.numeric.arrays import Array
+from ..models.tree.skeleton import Skeleton
 
 _MARGIN = 1.06
 _SENSOR = 36.0  # millimeters across the picture's height

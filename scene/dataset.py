@@ -11,7 +11,7 @@ from mathutils import Matrix
 from ..formats.job import Job, check_scenery_unchanged
 from ..models.errors import BudwoodError
 from ..models.parameters import Species
-from ..models.skeleton import Skeleton
+from ..models.tree.skeleton import Skeleton
 from .camera import Stance
 from .device import choose_device
 from .modifier import find_modifier, set_input

@@ -3,8 +3,8 @@
 import bpy
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.geometry import CurvesGeometry, Geometry, MeshGeometry
+from ..models.numeric.arrays import Array
+from ..models.tree.geometry import CurvesGeometry, Geometry, MeshGeometry
 from .scratch import acting_on
 
 # By the array's kind and width: Blender's type, and the name of the value in each element.

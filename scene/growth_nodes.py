@@ -3,7 +3,7 @@
 from bpy.types import NodeSocket
 
 from ..models.animation.history import POSES
-from ..models.geometry import FIRST_MODEL, WOOD
+from ..models.tree.geometry import FIRST_MODEL, WOOD
 from .nodes import GeometryGraph
 
 

@@ -16,7 +16,7 @@ import bpy
 import numpy as np
 
 from ..models.errors import BudwoodError
-from ..models.geometry import Geometry, MeshGeometry
+from ..models.tree.geometry import Geometry, MeshGeometry
 from .geometry import has_topology, read_values
 from .notes import listed
 from .settings import TreeData, objects_of

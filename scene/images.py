@@ -9,7 +9,7 @@ import bpy
 import numpy as np
 
 from ..formats.png import encode_png
-from ..models.arrays import Array
+from ..models.numeric.arrays import Array
 from .claims import claim, is_claimed, may_share, remove_unused
 
 TAG = "budwood_key"

@@ -1,12 +1,12 @@
-"""Materials of leaves, flowers and fruit: `models.organs.paint` in shader nodes."""
+"""Materials of leaves, flowers and fruit: `models.foliage.organs.paint` in shader nodes."""
 
 from collections.abc import Callable
 
 from bpy.types import Material, Node, NodeSocket
 
-from ..models.arrays import Array
-from ..models.organs import flower_pattern, fruit_pattern, leaf_pattern, leaf_pattern_key
-from ..models.organs.paint import Marks, fruit_relief, leaf_relief, paint_flower, paint_fruit, paint_leaf
+from ..models.foliage.organs import flower_pattern, fruit_pattern, leaf_pattern, leaf_pattern_key
+from ..models.foliage.organs.paint import Marks, fruit_relief, leaf_relief, paint_flower, paint_fruit, paint_leaf
+from ..models.numeric.arrays import Array
 from ..models.parameters.declare import Color
 from ..models.parameters.organs import Blade, Flower, Fruit
 from .images import packed_image

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..formats.exr import decode_exr
 from ..formats.files import temporary_folder
-from ..models.arrays import Array
+from ..models.numeric.arrays import Array
 from .nodes import Graph
 from .render import render_now, save_render
 from .shader_graph import cycles_output

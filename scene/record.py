@@ -15,7 +15,7 @@ from ..models.errors import BudwoodError
 from ..models.parameters import PARAMETERS, Species
 from ..models.parameters.declare import Stage
 from ..models.parameters.direction import Cut
-from ..models.skeleton import Skeleton
+from ..models.tree.skeleton import Skeleton
 from .settings import TreeData, become
 
 _SETTINGS, _TEXTS, _SKELETON, _MISSED, _PREVIEW = "built", "built_texts", "skeleton", "missed_cuts", "preview"

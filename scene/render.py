@@ -9,10 +9,10 @@ import numpy as np
 from mathutils import Matrix
 
 from ..formats.files import temporary_folder
-from ..models.arrays import Array
 from ..models.errors import BudwoodError
-from ..models.foliage import Part, organ_model
-from ..models.skeleton import Skeleton
+from ..models.foliage.table import Part, organ_model
+from ..models.numeric.arrays import Array
+from ..models.tree.skeleton import Skeleton
 from . import camera as framing
 from .camera import Stance
 from .images import read_pixels

@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 
 from ..models import limits
-from ..models.arrays import cross, norm
 from ..models.errors import BudwoodError, LimitError
+from ..models.numeric.arrays import cross, norm
 from ..models.steps import Progress, Steps
 from .claims import may_share
 from .fingerprint import is_copy, is_unedited, stamp

@@ -13,10 +13,10 @@ import bpy
 from bpy import props
 
 from ..formats.presets import check_format, cut_tables, load_species, parse_cuts, preset_names
-from ..models.measured.look import dressed
 from ..models.parameters import FORMAT_VERSION, PARAMETERS, SEASONS, SECTIONS, Species, lookup
 from ..models.parameters.declare import Parameter
 from ..models.parameters.direction import Cut
+from ..models.scans.look import dressed
 from . import surroundings
 from .thumbnails import release_thumbnails, thumbnail
 

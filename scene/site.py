@@ -5,9 +5,9 @@ import numpy as np
 from mathutils import Matrix
 
 from ..models import limits
-from ..models.arrays import Array, transformed
 from ..models.errors import BudwoodError, LimitError
 from ..models.growth.grove import Planting
+from ..models.numeric.arrays import Array, transformed
 from ..models.parameters import Species
 from ..models.site import Site
 from ..models.site.obstacles import GROUND

@@ -3,8 +3,8 @@
 import bpy
 import numpy as np
 
-from ..models.arrays import Array
-from ..models.geometry import FIRST_MODEL
+from ..models.numeric.arrays import Array
+from ..models.tree.geometry import FIRST_MODEL
 from .geometry import read_values, write_attribute
 from .settings import TreeData
 

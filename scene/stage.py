@@ -5,7 +5,7 @@ import math
 import bpy
 import numpy as np
 
-from ..models.geometry import MeshGeometry
+from ..models.tree.geometry import MeshGeometry
 from ..models.wood.surface import Surface
 from .geometry import write_mesh
 from .nodes import fresh_graph

@@ -2,14 +2,14 @@
 
 import bpy
 
-from ..models.build import Built, build
 from ..models.errors import BudwoodError
-from ..models.geometry import CurvesGeometry, Geometry, MeshGeometry, build_geometry
 from ..models.growth.grove import Planting
 from ..models.parameters import PARAMETERS, Species
 from ..models.parameters.declare import Stage
-from ..models.skeleton import Skeleton
 from ..models.steps import Steps, finish
+from ..models.tree.build import Built, build
+from ..models.tree.geometry import CurvesGeometry, Geometry, MeshGeometry, build_geometry
+from ..models.tree.skeleton import Skeleton
 from . import handwork, record
 from .geometry import check_memory, has_topology, write_curves, write_mesh, write_values
 from .groups import remove_unused_groups

@@ -9,10 +9,10 @@ from typing import Any
 import bpy
 from bpy.types import NodeSocket
 
-from ..models import foliage
-from ..models.foliage import Part
-from ..models.geometry import FIRST_MODEL, FIRST_SITE, WOOD
+from ..models.foliage import table as foliage
+from ..models.foliage.table import Part
 from ..models.parameters import PARAMETERS
+from ..models.tree.geometry import FIRST_MODEL, FIRST_SITE, WOOD
 from .growth_nodes import at_age
 from .nodes import GeometryGraph
 from .wind_nodes import WIND_INPUTS, in_wind

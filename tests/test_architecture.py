@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import budwood
-from budwood.models.architecture import architecture, covered_area
+from budwood.models.analysis.architecture import architecture, covered_area
 
 
 def grown(name="h-model", **changes):

@@ -8,11 +8,11 @@ import pytest
 
 import budwood
 from budwood.formats.presets import species_names
-from budwood.models import masks, raster
 from budwood.models.assets.asset import build_asset
 from budwood.models.assets.painter import View, side_axes, silhouette
 from budwood.models.assets.request import Request
 from budwood.models.assets.source import Source
+from budwood.models.numeric import masks, raster
 from budwood.models.steps import finish
 
 

@@ -6,7 +6,7 @@ import pytest
 from evaluated import add, change, shown, warnings_of
 
 from budwood.models.assets.texture import ALPHA, COLOR
-from budwood.models.foliage import Part
+from budwood.models.foliage.table import Part
 from budwood.scene.assets import source
 from budwood.scene.images import read_pixels
 from budwood.scene.modifier import find_modifier, set_input

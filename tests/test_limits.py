@@ -9,8 +9,8 @@ from sound import assert_sound, extremes, limits_of
 from budwood import BudwoodError, grow, load_species, measure
 from budwood.formats.presets import parse_preset, preset_names, preset_text
 from budwood.models.errors import LimitError
-from budwood.models.geometry import build_geometry
 from budwood.models.parameters import PARAMETERS, SECTIONS, applies
+from budwood.models.tree.geometry import build_geometry
 
 pytestmark = [pytest.mark.usefixtures("low_limits"), pytest.mark.filterwarnings("error::RuntimeWarning")]
 

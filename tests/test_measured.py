@@ -12,8 +12,8 @@ from budwood.cli.outputs import write_tree
 from budwood.cli.trees import Tree
 from budwood.formats.measured import read_measured
 from budwood.models import limits
+from budwood.models.analysis.dimensions import flattened
 from budwood.models.assets.request import Request
-from budwood.models.measure import flattened
 
 
 @pytest.fixture

@@ -19,8 +19,8 @@ from budwood.formats.job import read_job
 from budwood.formats.measured import read_measured
 from budwood.formats.mtg.write import write_mtg
 from budwood.formats.presets import parse_preset, preset_text
-from budwood.models.geometry import build_geometry
-from budwood.models.measured.look import dressed
+from budwood.models.scans.look import dressed
+from budwood.models.tree.geometry import build_geometry
 
 pytestmark = pytest.mark.filterwarnings("error")
 

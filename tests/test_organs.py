@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 import pytest
 
-from budwood.models import organs
-from budwood.models.organs.patches import BODY_BAND
+from budwood.models.foliage import organs
+from budwood.models.foliage.organs.patches import BODY_BAND
 from budwood.models.parameters.organs import Blade, Flower, Fruit
 from budwood.scene.organ_materials import flower_material, fruit_material, leaf_material
 

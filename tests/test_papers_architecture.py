@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from papers import between, compass, daughters, fork, forks, from_vertical, main_axis, tree, vectors, wrapped, years
 
-from budwood.models.skeleton import Kind
+from budwood.models.tree.skeleton import Kind
 
 TIERS = {"tier.count": 5, "tier.angle": 90, "tier.divergence": 138.5, "tier.ratio": 0.4}
 TERMINALIA = TIERS | fork(24.4, 36.9, 0.94, 0.87)

@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 from papers import daughters, species, tree, vectors, years
 
+from budwood.models.analysis.dimensions import measure
 from budwood.models.growth import grow
-from budwood.models.measure import measure
 
 CHOSEN = {"recurrent_length": 20, "a1": 0.02, "a2": 0.2, "b2": 0.25, "b3": 0.5, "b4": 0.3}
 OTHER = {"recurrent_length": 31, "a1": 0.009, "a2": -0.4, "b2": 0.21, "b3": 1.7, "b4": 0.45}

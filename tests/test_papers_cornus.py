@@ -5,9 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 from papers import between, daughters, forks, from_vertical, i_formula, main_axis, species, tree, turns, vectors
 
-from budwood.models import chance, rules
+from budwood.models import rules
+from budwood.models.numeric import chance
 from budwood.models.rules.buds import Buds
-from budwood.models.skeleton import Kind
+from budwood.models.tree.skeleton import Kind
 
 TABLE_2 = {
     "A": ["A", "BC1", "BC1", "BC1", "BC1"],

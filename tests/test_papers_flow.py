@@ -9,7 +9,7 @@ import pytest
 from papers import TABLE_1, fork, tree, years
 
 from budwood.models.growth import interference
-from budwood.models.skeleton import Kind
+from budwood.models.tree.skeleton import Kind
 
 TIERS = {"tier.count": 5, "tier.ratio": 1}
 

@@ -21,7 +21,7 @@ from papers import (
     years,
 )
 
-from budwood.models.skeleton import Kind
+from budwood.models.tree.skeleton import Kind
 
 LATERAL = fork(29, 54, 0.99, 0.85)
 EQUAL = fork(35, 35, 1, 1)

@@ -13,7 +13,7 @@ from photograph import painted
 from PIL import Image, ImageOps
 
 import budwood
-from budwood.models import masks
+from budwood.models.numeric import masks
 from budwood.models.photograph.colors import colored, crown_colors, season_of
 from budwood.models.photograph.fitting import Fit, Wishes
 from budwood.models.photograph.judge import Judge, fine_mask

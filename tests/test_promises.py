@@ -16,7 +16,7 @@ import budwood
 from budwood.cli.batch.items import trees_of
 from budwood.formats.job import read_job
 from budwood.formats.measured import read_measured
-from budwood.models.measure import flattened
+from budwood.models.analysis.dimensions import flattened
 
 STORED = Path(__file__).with_name("format_1")
 TABLE = np.genfromtxt(STORED / "skeleton.csv", delimiter=",", names=True, encoding="utf-8")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from budwood.formats.presets import load_species, species_names
+from budwood.models.analysis.dimensions import measure
 from budwood.models.growth import grow, grow_years
-from budwood.models.measure import measure
 
 SEEDS = range(1, 6)
 SPECIES = species_names()

@@ -11,10 +11,10 @@ from budwood.formats.presets import parse_preset, preset_text, species_names
 from budwood.models.growth import grow_years
 from budwood.models.growth.grove import Planting, grow_together
 from budwood.models.parameters.direction import Cut
-from budwood.models.picking import nearest_shoot, shoot_on_ray
 from budwood.models.site import Site
 from budwood.models.site.triangles import encloses, surface_points
-from budwood.models.skeleton import Kind
+from budwood.models.tree.picking import nearest_shoot, shoot_on_ray
+from budwood.models.tree.skeleton import Kind
 
 RULES = [("quercus-serrata", 18), ("cornus-kousa", 10), ("magnolia-denudata", 22), ("p-model", 8)]
 

@@ -13,7 +13,7 @@ import pytest
 
 import budwood
 from budwood.formats.spreadsheet import csv_text
-from budwood.models.measured.regression import significance
+from budwood.models.analysis.regression import significance
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 synthetic = runpy.run_path(str(EXAMPLES / "make_synthetic_twigs.py"))["table"]

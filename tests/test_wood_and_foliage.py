@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from budwood import grow, load_species, measure
-from budwood.models.foliage import Part
-from budwood.models.organs import leaf_organ
-from budwood.models.placement import foliate
-from budwood.models.skeleton import Kind
+from budwood.models.foliage.organs import leaf_organ
+from budwood.models.foliage.placement import foliate
+from budwood.models.foliage.table import Part
+from budwood.models.tree.skeleton import Kind
 from budwood.models.wood.axes import trace_axes
 from budwood.models.wood.surface import Surface
 from budwood.models.wood.tubes import build_tubes

@@ -12,11 +12,11 @@ from ...formats.exr import encode_exr
 from ...formats.job import SKELETONS, Job
 from ...formats.png import encode_png, without_text
 from ...formats.presets import preset_name, preset_text
+from ...models.analysis.dimensions import dimensions
 from ...models.assets.request import Request
-from ...models.build import growing
-from ...models.measure import dimensions
-from ...models.skeleton import Skeleton
 from ...models.steps import finish
+from ...models.tree.build import growing
+from ...models.tree.skeleton import Skeleton
 from ..blender import empty_scene, import_bpy
 from ..outputs import needs_blender, write_tree
 from ..trees import Tree, growth_warnings

@@ -10,7 +10,7 @@ from ...formats.contact_sheet import contact_sheet
 from ...formats.files import commit
 from ...formats.job import Job
 from ...formats.spreadsheet import csv_text
-from ...models.measure import DIMENSIONS
+from ...models.analysis.dimensions import DIMENSIONS
 from ...models.parameters import SEASONS
 from ..errors import CommandError
 from .items import Item, JobTree, trees_of

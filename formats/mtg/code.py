@@ -8,7 +8,7 @@ import numpy as np
 
 from ...models import limits
 from ...models.errors import BudwoodError, LimitError
-from ...models.measured.notes import on_lines
+from ...models.scans.notes import on_lines
 from ..cells import Cells
 from ..rows import split_line
 

@@ -8,12 +8,12 @@ import re
 
 import numpy as np
 
-from ...models.arrays import Array
 from ...models.errors import BudwoodError
-from ...models.measured import links
-from ...models.measured.cylinders import Cylinders
-from ...models.measured.girth import FILLED
-from ...models.measured.parts import ONE_TREE
+from ...models.numeric.arrays import Array
+from ...models.scans import links
+from ...models.scans.cylinders import Cylinders
+from ...models.scans.girth import FILLED
+from ...models.scans.parts import ONE_TREE
 from ..cells import Cells, unit_name
 from ..units import Units
 from .code import NONE, Graph, parse_code

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .. import chance
-from ..arrays import Array, pick, vectors
-from ..foliage import Foliage
+from ..foliage.placement import foliate
+from ..foliage.table import Foliage
+from ..numeric import chance
+from ..numeric.arrays import Array, pick, vectors
 from ..parameters import Species
-from ..placement import foliate
 from ..wood.axes import Axes
 from .history import NEVER, POSES, Chronicle
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Table, pick, vectors
 from ..growth.plant import Plant
-from ..measured.links import depth_first
-from ..skeleton import ALIVE, Skeleton
+from ..numeric.arrays import Array, Table, pick, vectors
+from ..scans.links import depth_first
+from ..tree.skeleton import ALIVE, Skeleton
 
 NEVER = 30_000  # the year in which a shoot that is still there goes
 # Besides the final pose, sag is kept at these shares of the final age, and blended between them.

@@ -6,9 +6,9 @@ accumulates along the wood from the base, so joints never come apart, and the ba
 
 import numpy as np
 
-from .. import chance
-from ..arrays import Array, vectors
-from ..skeleton import Skeleton
+from ..numeric import chance
+from ..numeric.arrays import Array, vectors
+from ..tree.skeleton import Skeleton
 from ..wood.axes import Axes
 
 # Meters of sway at strength 1: the top per meter of height, and a limb and a twig per meter of length.

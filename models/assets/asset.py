@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
-from ..arrays import Array
 from ..errors import LimitError
+from ..numeric.arrays import Array
 from ..steps import Progress, Steps
 from .levels import Levels
 from .parts import Level, Look, Piece

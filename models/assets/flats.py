@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import UP, Array, norm, unit
+from ..numeric.arrays import UP, Array, norm, unit
 from .painter import SQUARE, View, paint, side_axes, silhouette
 from .parts import Look, Piece, merged
 from .source import Source

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..numeric.arrays import Array
 
 
 def split(points: Array, weights: Array, count: int) -> Array:

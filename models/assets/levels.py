@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import norm
+from ..numeric.arrays import norm
 from . import cards
 from .flats import billboard, flat_organs
 from .parts import Level, Piece

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ..arrays import Array
 from ..bark import Pattern
 from ..bark.noise import noise
 from ..bark.paint import FLAKE_DEPTH, GRAIN_DEPTH, Spot, maturity_at, paint_bark
-from ..brush import ArrayBrush
-from ..foliage import Part
-from ..organs import flower_pattern, fruit_pattern, leaf_pattern
-from ..organs.paint import Marks, fruit_relief, leaf_relief, paint_flower, paint_fruit, paint_leaf
+from ..foliage.organs import flower_pattern, fruit_pattern, leaf_pattern
+from ..foliage.organs.paint import Marks, fruit_relief, leaf_relief, paint_flower, paint_fruit, paint_leaf
+from ..foliage.table import Part
+from ..numeric.arrays import Array
 from ..parameters import Species
 from ..parameters.bark import Bark
+from ..shading import ArrayBrush
 from .texture import compose, normals_of, resized
 
 BARK_AGES = ("Bark", "Bark_Mature", "Bark_Young", "Bark_Twig")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import raster
-from ..arrays import Array, unit, vectors
+from ..numeric import raster
+from ..numeric.arrays import Array, unit, vectors
 from .parts import Piece
 from .texture import ALPHA, CHANNELS, COLOR, NORMAL
 

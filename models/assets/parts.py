@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, cross, norm, unit
+from ..numeric.arrays import Array, cross, norm, unit
 from .texture import ALPHA, CUTOFF
 
 

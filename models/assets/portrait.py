@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..numeric.arrays import Array
 from .flats import crown_brightness
 from .levels import Levels
 from .painter import View, paint, side_axes

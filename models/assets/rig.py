@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import chance
 from ..animation import sway
-from ..arrays import UP, Array, compass, cross, hypot, norm, smoothstep, unit
+from ..numeric import chance
+from ..numeric.arrays import UP, Array, compass, cross, hypot, norm, smoothstep, unit
 from .source import Source
 
 WIND_SETS = ("WindTrunk", "WindLimb", "WindTwig")

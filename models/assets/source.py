@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import raster
-from ..arrays import Array, norm, vectors
-from ..foliage import Foliage, Part, organ_model
-from ..organs import Organ
+from ..foliage.organs import Organ
+from ..foliage.placement import foliate
+from ..foliage.table import Foliage, Part, organ_model
+from ..numeric import raster
+from ..numeric.arrays import Array, norm, vectors
 from ..parameters import Species
-from ..placement import foliate
-from ..skeleton import Skeleton
+from ..tree.skeleton import Skeleton
 from ..wood.axes import Axes, trace_axes
 from ..wood.rings import side_count
 from . import groups, looks

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import UP, Array, norm
+from ..numeric.arrays import UP, Array, norm
 
 # The channels: linear color, alpha, the unit normal in tangent space, and roughness.
 COLOR, ALPHA, NORMAL, ROUGHNESS = slice(0, 3), 3, slice(4, 7), 7

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, norm, pick, vectors
+from ..numeric.arrays import Array, norm, pick, vectors
 from ..wood.axes import Axes
 from ..wood.rings import side_count
 from .parts import Piece

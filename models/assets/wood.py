@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, cross, unit
+from ..numeric.arrays import Array, cross, unit
 from ..parameters.body import Wood
 from ..wood.axes import Axes
 from ..wood.rings import ring_blocks, side_count

@@ -4,7 +4,7 @@ from dataclasses import astuple, dataclass, fields
 
 import numpy as np
 
-from ..arrays import Array
+from ..numeric.arrays import Array
 from ..parameters.bark import Bark
 from .furrows import furrows
 from .noise import SIZE, noise

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..numeric.arrays import Array
 from .noise import COLUMNS, ROWS, SIZE, noise, soften, waves, wrap
 
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array
+from ..numeric.arrays import Array
 
 SIZE = 512
 

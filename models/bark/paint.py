@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..brush import Brush, Field
 from ..parameters.bark import Bark
+from ..shading import Brush, Field
 
 ALGAE_TINT = (0.72, 0.88, 0.48)
 LICHEN_COLOR = (0.31, 0.325, 0.26)

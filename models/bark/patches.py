@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, expand
+from ..numeric.arrays import Array, expand
 from .noise import SIZE, displaced, noise, soften, wrap
 
 

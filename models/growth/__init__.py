@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..errors import BudwoodError
 from ..parameters import Species
 from ..site import OPEN_GROUND, Site
-from ..skeleton import Skeleton
+from ..tree.skeleton import Skeleton
 from .plant import Plant
 
 

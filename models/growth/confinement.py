@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import UP, Array, cell_keys, dot, pick, pooled, square_to, unit
+from ..numeric.arrays import UP, Array, cell_keys, dot, pick, pooled, square_to, unit
 from ..parameters import Species
 from ..rules.buds import Buds, Rank
 from ..site import Site, hulls, obstacles

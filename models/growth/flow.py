@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..numeric.arrays import Array
 from ..parameters import Species
 from ..rules import five_fork
 from ..rules.buds import Buds, Rank
 from ..rules.fork import second_phase_share
-from ..skeleton import Kind
+from ..tree.skeleton import Kind
 
 # Lets three thirds make a whole, though a ratio is stored in single precision.
 _TOLERANCE = 1e-6

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Array, pooled, transformed
+from ..numeric.arrays import Array, pooled, transformed
 from ..parameters import Species
 from ..site import OPEN_GROUND, Site
 from .plant import Plant

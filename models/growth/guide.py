@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .. import chance
-from ..arrays import Array, norm, square_to, unit
+from ..numeric import chance
+from ..numeric.arrays import Array, norm, square_to, unit
 from ..parameters import Species
 from ..rules.buds import SHORTEST, Buds, Rank
 

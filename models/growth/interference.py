@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Array, dot, expand, pick
-from ..skeleton import Branchwork
+from ..numeric.arrays import Array, dot, expand, pick
+from ..tree.skeleton import Branchwork
 
 _OLDER_NODE, _MAIN_TIP, _SIDE_TIP = 2, 1, 0
 _PAIRS_AT_ONCE = 2_000_000

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import limits
-from ..arrays import GOLDEN_ANGLE, Array, dot, vectors
+from ..numeric.arrays import GOLDEN_ANGLE, Array, dot, vectors
 from ..parameters.regulation import Light
 
 # Leaves that face every way cast half their area as shadow.

@@ -4,14 +4,15 @@ from dataclasses import fields
 
 import numpy as np
 
-from .. import chance, limits, rules
-from ..arrays import UP, Array, pick, rows_of, square_to
+from .. import limits, rules
+from ..numeric import chance
+from ..numeric.arrays import UP, Array, pick, rows_of, square_to
 from ..parameters import Species
 from ..parameters.direction import Cut
 from ..rules.buds import Buds, Rank
 from ..site import OPEN_GROUND, Site
-from ..skeleton import Branchwork, Kind, Skeleton
-from . import crown, distress, flow, interference, reach, sag, shedding, sprouts, tropism
+from ..tree.skeleton import Branchwork, Kind, Skeleton
+from . import distress, flow, interference, ranks, reach, sag, shedding, sprouts, tropism
 from .confinement import Confinement
 from .guide import Guide
 from .light import OPEN_SKY, Shade, response, shoot_area
@@ -71,14 +72,14 @@ class Plant:
             leaders = tips[buds.rank == Rank.LEADER]
             self._apex = leaders[leaders[:, 2].argmax()] if len(leaders) else self._apex
         woken = self._light(tips)
-        crown.keep_top(buds, tips[:, 2], species)
+        ranks.keep_top(buds, tips[:, 2], species)
         growing = flow.fill(buds, species)
         enclosure = self.confinement.enclosure(shoots.tip) if species.light.enabled else 0.0
         living = shedding.surviving(shoots, buds, tips, species, year, enclosure)
         if species.cuts:
             living = np.where(buds.kind == Kind.STUMP, shoots.wakes[buds.row] >= year, living)
         growing &= living
-        crown.hold_dwindled(growing, buds, species)
+        ranks.hold_dwindled(growing, buds, species)
         if species.interference.radius:
             growing[growing] = ~interference.crowded(shoots, buds.row, buds.row[growing], species.interference.radius)
 
@@ -154,7 +155,7 @@ class Plant:
         index[mothers.row] = np.arange(len(mothers))
         mother = source = index.take(born.row)
         flow.share(born, mothers, mother, species, year)
-        crown.assign_ranks(born, mother, tips, species, year)
+        ranks.assign_ranks(born, mother, tips, species, year)
         if self._guide:
             self._guide.promote(born)
         tropism.steer(born, mothers, mother, species)

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from .. import chance
-from ..arrays import Array, compass, dot, rows_of, unit, vectors
+from ..numeric import chance
+from ..numeric.arrays import Array, compass, dot, rows_of, unit, vectors
 from ..parameters import Species
 from ..rules.buds import SHORTEST, Buds, Rank
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import hypot, pick, rows_of, unit, vectors
+from ..numeric.arrays import hypot, pick, rows_of, unit, vectors
 from ..parameters import Species
 from ..rules.buds import Buds
 from .light import shoot_area

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .. import chance
-from ..arrays import Array, cell_keys, changes, rows_of, run_totals
+from ..numeric import chance
+from ..numeric.arrays import Array, cell_keys, changes, rows_of, run_totals
 from ..parameters import Species
 from ..rules.buds import Buds, Rank
-from ..skeleton import ALIVE
+from ..tree.skeleton import ALIVE
 from . import reach
 from .light import shoot_area
 from .shoots import Shoots, radius

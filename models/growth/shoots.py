@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import chance, limits
-from ..arrays import Array, pick, put, rows_of, running_total, unit
+from .. import limits
+from ..numeric import chance
+from ..numeric.arrays import Array, pick, put, rows_of, running_total, unit
 from ..parameters import Species
 from ..parameters.body import Wood
 from ..rules.buds import Buds
-from ..skeleton import ALIVE, Branchwork, Kind
+from ..tree.skeleton import ALIVE, Branchwork, Kind
 
 _NEVER = -1
 _MEAN_DORMANCY = 12  # years

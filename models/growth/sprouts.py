@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .. import chance
-from ..arrays import UP, Array, perpendicular, rows_of, square_to, turn, unit
+from ..numeric import chance
+from ..numeric.arrays import UP, Array, perpendicular, rows_of, square_to, turn, unit
 from ..parameters import Species
 from ..parameters.direction import Cut
 from ..rules import limb_vigor
 from ..rules.buds import Buds, Rank
-from ..skeleton import ALIVE, Kind
+from ..tree.skeleton import ALIVE, Kind
 from . import reach
 from .shoots import Shoots, radius
 

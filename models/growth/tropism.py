@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .. import chance
-from ..arrays import Array, cross, dot, hypot, inclination, pick, rows_of, square_to, unit, vectors
+from ..numeric import chance
+from ..numeric.arrays import Array, cross, dot, hypot, inclination, pick, rows_of, square_to, unit, vectors
 from ..parameters import Species
 from ..rules.buds import Buds, Rank
 from .light import OPEN_SKY

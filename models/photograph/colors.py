@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..numeric.arrays import Array
 from ..parameters import Species
 from .pixels import to_linear
 from .traits import clamped

@@ -12,9 +12,9 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import BudwoodError, LimitError
 from ..growth import grow_years, reach
+from ..numeric.arrays import Array
 from ..parameters import Species
 from ..steps import Progress, Steps
 from . import traits

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import masks
-from ..arrays import Array
-from ..foliage import Part, organ_model
+from ..foliage.table import Part, organ_model
+from ..numeric import masks
+from ..numeric.arrays import Array
 from ..parameters import Species
-from ..skeleton import Skeleton
+from ..tree.skeleton import Skeleton
 from .pixels import resampled
 from .scores import Figure
 from .silhouette import Cloud, Frame, Pose

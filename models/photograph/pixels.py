@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..numeric.arrays import Array
 
 
 def blurred(picture: Array, radius: int, axes: tuple[int, ...] = (0, 1)) -> Array:

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import masks
-from ..arrays import Array
 from ..errors import BudwoodError
+from ..numeric import masks
+from ..numeric.arrays import Array
 
 TRAITS = ("width_to_height", "crown_base", "gap_fraction", "box_dimension")
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array, vectors
 from ..growth import reach
+from ..numeric.arrays import Array, vectors
 from ..parameters import Species
 from .judge import TURNS
 from .traits import clamped

@@ -6,9 +6,9 @@ looks like its upper half, and the trunk is the clearest upright band below it.
 
 import numpy as np
 
-from .. import masks
-from ..arrays import Array
 from ..errors import BudwoodError
+from ..numeric import masks
+from ..numeric.arrays import Array
 from .pixels import blurred
 from .sky import find_sky, texture
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import chance, raster
-from ..arrays import Array, expand, hypot, pick, unit, vectors
-from ..organs import leaf_organ
+from ..foliage.organs import leaf_organ
+from ..foliage.placement import leafy_shoots
+from ..numeric import chance, raster
+from ..numeric.arrays import Array, expand, hypot, pick, unit, vectors
 from ..parameters import Species
 from ..parameters.organs import Blade
-from ..placement import leafy_shoots
-from ..skeleton import Skeleton
-from ..viewpoint import Viewpoint
+from ..tree.skeleton import Skeleton
+from .viewpoint import Viewpoint
 
 
 class Frame(NamedTuple):

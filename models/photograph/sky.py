@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .. import masks
-from ..arrays import Array
+from ..numeric import masks
+from ..numeric.arrays import Array
 from .pixels import blurred, local_mean
 
 _SMOOTH = 0.014  # mean change of color from pixel to pixel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..foliage import Part, organ_model
+from ..foliage.table import Part, organ_model
 from ..growth.reach import top
 from ..parameters import Species
 from .scores import Figure

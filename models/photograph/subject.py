@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import masks
-from ..arrays import Array
 from ..errors import BudwoodError
+from ..numeric import masks
+from ..numeric.arrays import Array
 from .pixels import nearest, resampled
 from .scores import Figure
 from .segment import Box, find_tree

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
 from ..growth.reach import top
+from ..numeric.arrays import Array
 from ..parameters import PARAMETERS, Species
 
 # For each key: one step, as a factor or else as a sum (of heights, for a length); and the most steps either way.

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import chance, limits
-from ..arrays import Array, Table, cross, expand, hypot, rounding, rows_of, square_to, turn, vectors
+from .. import limits
+from ..numeric import chance
+from ..numeric.arrays import Array, Table, cross, expand, hypot, rounding, rows_of, square_to, turn, vectors
 
 # Shorter shoots are not made: their direction would be lost to rounding.
 SHORTEST = 1e-5

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, rows_of, turn
+from ..numeric.arrays import Array, rows_of, turn
 from ..parameters import Species
 from ..parameters.branching import Cluster
-from ..skeleton import Kind
+from ..tree.skeleton import Kind
 from .buds import Buds
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .. import limits
-from ..arrays import Array, inclination
+from ..numeric.arrays import Array, inclination
 from ..parameters import Species
-from ..skeleton import Kind
+from ..tree.skeleton import Kind
 from .buds import Buds
 
 _NONE = -1

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from .. import chance, limits
-from ..arrays import Array, cross, dot, expand, inclination, rounding, turn
+from .. import limits
+from ..numeric import chance
+from ..numeric.arrays import Array, cross, dot, expand, inclination, rounding, turn
 from ..parameters import Species
-from ..skeleton import Kind
+from ..tree.skeleton import Kind
 from .buds import Buds
 
 _SHORT_SHOOT_ANGLE = np.radians(55)

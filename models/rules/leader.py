@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import cross, square_to
+from ..numeric.arrays import cross, square_to
 from ..parameters import Species
-from ..skeleton import Kind
+from ..tree.skeleton import Kind
 from .buds import Buds
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, expand, norm, pick, vectors
+from ..numeric.arrays import Array, expand, norm, pick, vectors
 from .triangles import surface_points
 
 FARTHEST = 4  # cells

@@ -4,13 +4,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from .. import masks
-from ..arrays import Array
 from ..errors import BudwoodError
+from ..numeric import masks
+from ..numeric.arrays import Array
+from ..numeric.raster import Triangles
 from ..parameters import PARAMETERS
 from ..parameters.direction import Shape
-from ..raster import Triangles
-from ..viewpoint import Viewpoint
+from ..photograph.viewpoint import Viewpoint
 from .barrier import FARTHEST, MOST_CELLS, Barrier, gaps_around, voxelized, widened
 
 _HULL_CELLS = 96  # along its longest side

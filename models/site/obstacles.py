@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..numeric.arrays import Array
 from .barrier import FARTHEST, MOST_CELLS, Barrier, gaps_around, voxelized, widened
 from .triangles import overlapping, slopes
 

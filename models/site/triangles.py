@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array, cross, dot, norm
 from ..errors import LimitError
+from ..numeric.arrays import Array, cross, dot, norm
 
 _AT_ONCE = 100_000
 _MOST_PIECES = 60_000_000

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import chance, limits
-from ..arrays import Array, dot, expand, norm, pick, put, rows_of, running_total, unit, vectors
+from .. import limits
+from ..numeric import chance
+from ..numeric.arrays import Array, dot, expand, norm, pick, put, rows_of, running_total, unit, vectors
 from ..parameters.body import Wood
-from ..skeleton import Kind, Skeleton
+from ..tree.skeleton import Kind, Skeleton
 
 _TURN_PER_RING = 0.3  # radians, at detail 1
 _FINEST_CURVE = 0.07  # meters between rings, at detail 1

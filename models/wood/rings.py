@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import limits
-from ..arrays import Array, changes, cross, dot, perpendicular, pick, rows_of, smoothstep, turn, unit
+from ..numeric.arrays import Array, changes, cross, dot, perpendicular, pick, rows_of, smoothstep, turn, unit
 from ..parameters.body import Wood
 from .axes import THINNEST_COLLAR, Axes, flare_share
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Array, put
+from ..numeric.arrays import Array, put
 
 
 class Counts(NamedTuple):

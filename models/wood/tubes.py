@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, interleaved, rows_of
+from ..numeric.arrays import Array, interleaved, rows_of
 from ..parameters import Species
 from .axes import Axes
 from .rings import ring_blocks, side_count

@@ -5,8 +5,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...models.arrays import Array
 from ...models.assets.rig import Rig, quaternions
+from ...models.numeric.arrays import Array
 from ..scratch import acting_on
 
 _WEIGHT_STEPS = 255  # Blender sets one weight at a call, and engines keep eight bits

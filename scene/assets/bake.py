@@ -5,9 +5,9 @@ from collections.abc import Callable
 import bpy
 import numpy as np
 
-from ...models.arrays import UP, Array
 from ...models.assets.texture import ALPHA, CUTOFF, compose
 from ...models.errors import BudwoodError
+from ...models.numeric.arrays import UP, Array
 from ..images import image_pixels
 from ..nodes import Graph
 from ..notes import listed, warn

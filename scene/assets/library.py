@@ -8,15 +8,15 @@ import bpy
 from ...formats.catalogs import catalog_id, with_catalogs
 from ...formats.files import check_writable, checked_suffix, replacing_with_companions
 from ...formats.png import to_srgb
-from ...models.arrays import Array
 from ...models.assets.asset import build_asset
 from ...models.assets.portrait import portrait
 from ...models.assets.request import Request
 from ...models.assets.source import Source
-from ...models.build import Built, build, growing
 from ...models.growth.grove import Planting
+from ...models.numeric.arrays import Array
 from ...models.parameters import Species
 from ...models.steps import Progress, Steps, finish
+from ...models.tree.build import Built, build, growing
 from ..save import blender_writing
 from ..scratch import borrowing_names, discarding, own_scene
 from ..tree import planted

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import bpy
 import numpy as np
 
-from ...models.arrays import Array
 from ...models.assets.asset import Asset
 from ...models.assets.parts import Copies, Level, Look, Piece
 from ...models.assets.rig import WIND_SETS
+from ...models.numeric.arrays import Array
 from ..geometry import write_attribute
 from ..nodes import GeometryGraph
 from .armature import add_armature, bind

@@ -5,12 +5,12 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
-from ...models.arrays import Array
 from ...models.assets.source import Own, Source
 from ...models.assets.texture import COLOR, atlas
 from ...models.errors import BudwoodError
-from ...models.foliage import Part
-from ...models.organs import Organ
+from ...models.foliage.organs import Organ
+from ...models.foliage.table import Part
+from ...models.numeric.arrays import Array
 from ...models.parameters import Species
 from .. import handwork, record
 from ..bark_material import RADIUS_ATTRIBUTE

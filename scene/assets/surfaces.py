@@ -3,9 +3,9 @@
 import bpy
 import numpy as np
 
-from ...models import raster
-from ...models.arrays import Array, cross, norm
 from ...models.assets.painter import SQUARE
+from ...models.numeric import raster
+from ...models.numeric.arrays import Array, cross, norm
 from ..geometry import read_values, write_attribute
 from ..nodes import GeometryGraph
 from ..replace import copy_custom

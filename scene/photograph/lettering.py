@@ -3,9 +3,9 @@
 import bpy
 import numpy as np
 
-from ...models.arrays import Array
+from ...models.numeric.arrays import Array
+from ...models.numeric.raster import Triangles
 from ...models.photograph.pixels import resampled
-from ...models.raster import Triangles
 from ..geometry import read_values
 
 _FINE = 4  # samples across a pixel

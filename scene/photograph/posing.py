@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import bpy
 
-from ...models.arrays import Array
+from ...models.numeric.arrays import Array
 from ...models.photograph.judge import TURNS, Judge, with_room
 from ...models.photograph.pixels import resampled
 from ...models.photograph.scores import Figure

@@ -9,8 +9,8 @@ import numpy as np
 from ...formats.pictures import read_head, upright
 from ...formats.png import to_srgb
 from ...models import limits
-from ...models.arrays import Array
 from ...models.errors import BudwoodError, LimitError
+from ...models.numeric.arrays import Array
 from ...models.photograph.subject import Picture
 from ..images import image_pixels
 

@@ -7,11 +7,11 @@ import bpy
 import numpy as np
 
 from ...formats.png import encode_png
-from ...models.arrays import Array
+from ...models.numeric.arrays import Array
 from ...models.photograph.scores import Figure
 from ...models.photograph.silhouette import Pose
 from ...models.photograph.subject import Picture
-from ...models.viewpoint import Viewpoint
+from ...models.photograph.viewpoint import Viewpoint
 from ..images import image_of, image_pixels, remove_unused_images
 from .camera import match_camera
 

@@ -1,0 +1,1 @@
+"""Measuring trees, and fitting a rule to measured twigs."""

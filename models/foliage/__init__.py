@@ -1,0 +1,1 @@
+"""Leaves, flowers and fruit: their models, their places and their year."""

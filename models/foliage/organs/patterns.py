@@ -1,0 +1,120 @@
+"""Pattern images: where on an organ each of its colors goes.
+
+A pattern has shape (height, width, 4), bottom row first, with values from 0 to 1. Its channels are
+accent, stalk, shade and relief, which `paint` turns into colors. No pattern depends on any color.
+"""
+
+import numpy as np
+
+from ...numeric.arrays import Array, smoothstep
+from ...parameters.organs import Blade, Flower, Fruit
+from .outline import blade_half_width, lobe_count, lobe_phase, sweep
+from .patches import BODY_BAND, CENTER_BAND, STALK_BAND
+
+LEAF_PIXELS = 192
+SMALL_PIXELS = 128
+
+
+def leaf_pattern_key(blade: Blade) -> tuple[object, ...]:
+    """Equal for blades that have the same pattern."""
+    if blade.form == "needles":
+        return (blade.form,)
+    outline = blade.length / blade.width, blade.widest, blade.base, blade.point, lobe_count(blade)
+    return (*outline, blade.veins, blade.vein_curve)
+
+
+def leaf_pattern(blade: Blade) -> Array:
+    if blade.form == "needles":
+        # Across is the way along one needle; along is the way from old needles to young ones.
+        across, along = _coordinates(SMALL_PIXELS)
+        shade = (0.42 + 0.24 * across) * (0.8 + 0.4 * along)
+        return _banded(0.22 * across * smoothstep(0.55, 1, along), shade, 0.5, 0.5)
+    across, along = _coordinates(LEAF_PIXELS)
+    side, out = np.sign(across - 0.5), np.abs(2 * across - 1)
+    slender = float(np.clip(blade.length / blade.width, 0.5, 8))
+    to_margin = np.minimum(out / np.maximum(blade_half_width(blade, along), 0.05), 1.1)
+
+    # Distances are in half-widths.
+    phase = _vein_phase(blade, side, out, along, to_margin)
+    rate_along, rate_across = np.gradient(phase)
+    slope = np.hypot(rate_along / (2 * slender), rate_across * BODY_BAND[1] / 2) * LEAF_PIXELS
+    between = np.abs(phase - np.floor(phase) - 0.5)
+    laterals = _line(between / np.maximum(slope, 1e-3), 0.022 * (1.15 - 0.6 * to_margin))
+    # The more side veins there are, the finer each is.
+    boldness = min(10 / blade.veins, 1)
+    laterals *= boldness * (1 - 0.75 * smoothstep(0.6, 1.05, to_margin))
+    midrib = _line(out, (0.03 + 0.006 * slender) * (1.1 - 0.8 * along))
+    network = _line(np.abs(_noise(LEAF_PIXELS, 26, min(int(26 * slender), 70), 1)), 0.13)
+
+    veins = np.maximum(np.maximum(0.9 * midrib, 0.5 * laterals), 0.08 * network)
+    mottle = 0.055 * _noise(LEAF_PIXELS, 4, 6, 2) + 0.025 * _noise(LEAF_PIXELS, 17, 29, 3)
+    # The blade puffs up between its veins.
+    quilt = (1 - (1 - 2 * between) ** 2) * smoothstep(0, 0.2, out)
+    relief = 0.1 + 0.5 * quilt * boldness**2 + 0.3 * smoothstep(0, 0.3, out) + 1.5 * mottle
+    return _banded(veins, 0.51 + mottle - 0.035 * quilt * boldness, relief, 0.5)
+
+
+def _vein_phase(blade: Blade, side: Array, out: Array, along: Array, to_margin: Array) -> Array:
+    """A field that is a whole number and a half on each side vein."""
+    advance = sweep(blade) * out
+    origin = (along - advance) / (1 - advance)
+    if lobes := lobe_count(blade):
+        return lobe_phase(lobes, side, origin)
+    origin = origin - blade.vein_curve * (0.3 * to_margin**3 + 0.2 * to_margin) * along * (1 - along**5)
+    wander = 0.07 * _noise(LEAF_PIXELS, 3, 7, 4)
+    return origin * blade.veins * 1.1 + 0.15 * side + wander
+
+
+def flower_pattern(flower: Flower) -> Array:
+    across, along = _coordinates(SMALL_PIXELS)
+    streaks = _noise(SMALL_PIXELS, 26, 2, 5)
+    # The base color runs farthest up the middle of a petal.
+    reach = along + 0.3 * np.abs(across - 0.5) + 0.05 * streaks
+    blush = 1 - smoothstep(0.12, 0.75 if flower.form == "catkin" else 0.55, reach)
+    grain = 0.5 + 0.3 * _noise(SMALL_PIXELS, 128, 40, 6)
+    return _banded(blush, 0.49 + 0.015 * streaks, 0.5 + 0.15 * streaks, 0.25, center=grain)
+
+
+def fruit_pattern(fruit: Fruit) -> Array:
+    _, along = _coordinates(SMALL_PIXELS)
+    streaks, blotches = _noise(SMALL_PIXELS, 22, 2, 7), _noise(SMALL_PIXELS, 6, 6, 8)
+    blush = 1 - smoothstep(0.3 if fruit.form == "cone" else 0, 0.8, along + 0.15 * blotches)
+    grain = 0.5 + 0.22 * _noise(SMALL_PIXELS, 128, 18, 9)
+    speckles = _noise(SMALL_PIXELS, 30, 24, 10)
+    return _banded(blush, 0.5 + 0.04 * (streaks + speckles), 0.5 + 0.2 * speckles, 0.5, center=grain)
+
+
+def _coordinates(pixels: int) -> tuple[Array, Array]:
+    """Pixel centers within the body's band: across (1, pixels) and along (pixels, 1), from 0 to 1."""
+    centers = (np.arange(pixels, dtype=np.float32) + 0.5) / pixels
+    return np.minimum(centers / BODY_BAND[1], 1)[None], centers[:, None]
+
+
+def _line(distance: Array, width: Array | float) -> Array:
+    return np.maximum(1 - (distance / width) ** 2, 0)
+
+
+def _noise(pixels: int, columns: int, rows: int, stream: int) -> Array:
+    """Smooth noise from -1 to 1 with that many cells, shape (pixels, pixels)."""
+    values = np.random.RandomState(stream).uniform(-1, 1, (rows + 1, columns + 1)).astype(np.float32)
+    for cells in (rows, columns):
+        place = np.arange(pixels, dtype=np.float32) * cells / pixels
+        cell = place.astype(int)
+        share = smoothstep(0, 1, place - np.floor(place))[:, None]
+        values = (values[cell] * (1 - share) + values[cell + 1] * share).T
+    return values
+
+
+def _banded(
+    accent: Array, shade: Array, relief: Array | float, stalk_shade: float, center: Array | None = None
+) -> Array:
+    """The body's channels, with the bands of the center (given as its shade) and the stalk beside them."""
+    pixels = len(accent)
+    pattern = np.zeros((pixels, pixels, 4), np.float32)
+    pattern[..., 0], pattern[..., 2], pattern[..., 3] = accent, shade, relief
+    if center is not None:
+        start = int((BODY_BAND[1] + CENTER_BAND[0]) / 2 * pixels)
+        pattern[:, start:, 1] = 1
+        pattern[:, start:, 2:] = center[:, start:, None]
+    pattern[:, int((CENTER_BAND[1] + STALK_BAND[0]) / 2 * pixels) :] = (0, 1, stalk_shade, 0.5)
+    return np.clip(pattern, 0, 1)

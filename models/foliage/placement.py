@@ -1,0 +1,225 @@
+"""Placing leaves, flowers and fruit on a skeleton: where each sits, which way it faces, and when it shows."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import limits
+from ..numeric import chance
+from ..numeric.arrays import (
+    UP,
+    Array,
+    Table,
+    cross,
+    dot,
+    expand,
+    perpendicular,
+    pick,
+    rows_of,
+    smoothstep,
+    square_to,
+    turn,
+    unit,
+)
+from ..parameters import Species
+from ..rules.cluster import leaf_area
+from ..tree.skeleton import Kind, Skeleton
+from ..wood.axes import Axes
+from .table import ALL_YEAR, Foliage, Part
+
+_AT_ONCE = 16_000  # leaves; few enough for their arrays to stay in the processor's cache
+_UP = UP.astype(np.float32)
+# Leaves on a crown's flank tilt further out than the mean of its light, which is mostly from above.
+_OUTWARD = np.array([1.7, 1.7, 1], np.float32)
+
+
+def foliate(
+    skeleton: Skeleton,
+    axes: Axes,
+    species: Species,
+    blade_area: float,
+    only: Array | None = None,
+    when_new: bool = False,
+) -> Foliage:
+    """All organs of a tree whose leaf, at scale 1, has `blade_area` m², or those on the shoots in the mask `only`.
+
+    With `when_new`, each of these shoots bears what it did in its first year.
+    """
+    bearing = (skeleton.alive if only is None else only) & (skeleton.kind != Kind.STUMP)
+    terminal = bearing if when_new else bearing & skeleton.terminal
+    age = skeleton.born if when_new else species.age
+    young = bearing & (skeleton.born > age - species.leaves.years)
+    bloom, calendar = species.bloom, species.calendar
+    sites = terminal & (age >= bloom.first_year)
+    if bloom.site == "reproductive":
+        sites &= (skeleton.kind == Kind.R) | (skeleton.kind == Kind.THIRD)
+    rows = np.flatnonzero(sites)
+    # Flowers need light, and the same shoots go on to fruit.
+    draw = chance.uniform(skeleton.lineage[rows], "bloom") / np.clip(2.5 * skeleton.light[rows], 1e-6, 1)
+    flowers = Part.FLOWER, bloom.per_shoot, bloom.flower_lift, calendar.flowers_from, calendar.flowers_until
+    fruit = Part.FRUIT, 1, bloom.fruit_lift, calendar.fruit_from, calendar.fruit_until
+    return Foliage.join(
+        [
+            *_leaves(skeleton, axes, species, terminal, young, blade_area),
+            _bloom(skeleton, axes, rows[draw < bloom.flowers], *flowers),
+            _bloom(skeleton, axes, rows[draw < bloom.fruit], *fruit),
+        ]
+    )
+
+
+def leafy_shoots(skeleton: Skeleton, species: Species, blade_area: float) -> tuple[Array, Array, Array]:
+    """The rows that bear leaves, how many each does, and their mean scale; without placing any."""
+    young = skeleton.alive & (skeleton.born > species.age - species.leaves.years)
+    rows, nodes, scale = _leaf_nodes(skeleton, species, skeleton.terminal | young, young, blade_area)
+    return rows, nodes * species.leaves.per_node, scale
+
+
+def _leaf_nodes(
+    skeleton: Skeleton, species: Species, leafy: Array, young: Array, blade_area: float
+) -> tuple[Array, Array, Array]:
+    leaves = species.leaves
+    rows = np.flatnonzero(leafy & (skeleton.kind != Kind.THIRD) & leaves.enabled)
+    length = skeleton.length.take(rows)
+    # A tip that rests bears a rosette, not leaves along its old wood.
+    nodes = np.maximum(np.rint(length / leaves.internode) * young[rows], leaves.least_nodes)
+    scale = np.ones(len(rows))
+    if species.stem.rule == "cluster" and species.cluster.measured_area:
+        blades = leaf_area(length * 100, species.cluster) * 1e-4 / blade_area / leaves.per_node
+        nodes = np.maximum(np.rint(blades), blades > 0)
+        scale = np.sqrt(blades / np.maximum(nodes, 1))
+    limits.check(nodes.sum() * leaves.per_node, limits.LEAVES, "leaves", "lower the age or the leaves per shoot")
+    return rows, nodes, scale
+
+
+def _leaves(
+    skeleton: Skeleton, axes: Axes, species: Species, terminal: Array, young: Array, blade_area: float
+) -> Iterator[Foliage]:
+    leaves = species.leaves
+    rows, nodes, scale = _leaf_nodes(skeleton, species, terminal | young, young, blade_area)
+    # Sprays lie along their shoot; leaves on a tip that rests are a rosette.
+    crowding = np.array([max(leaves.crowding, 0.9), leaves.crowding]).take(young.take(rows) | (leaves.angle < 20))
+    values = (nodes, scale, crowding, _by_branch(skeleton).take(rows), skeleton.light.take(rows))
+    shoots = _LeafyShoots(rows, *(each.astype(np.float32) for each in values))
+    batch = (np.cumsum(nodes) * (leaves.per_node / _AT_ONCE)).astype(np.int64)
+    for part in np.split(np.arange(len(rows)), rows_of(batch[1:] != batch[:-1]) + 1):
+        yield _leaves_on(shoots.take(part), skeleton, axes, species)
+
+
+@dataclass
+class _LeafyShoots(Table):
+    row: Array
+    nodes: Array
+    scale: Array  # the mean of its leaves'
+    crowding: Array
+    branch: Array  # see `_by_branch`
+    light: Array
+
+
+def _leaves_on(shoots: _LeafyShoots, skeleton: Skeleton, axes: Axes, species: Species) -> Foliage:
+    leaves, calendar = species.leaves, species.calendar
+    counts, lineage = shoots.nodes.astype(np.int64) * leaves.per_node, skeleton.lineage.take(shoots.row)
+    on, number = expand(counts)
+    node = (number // leaves.per_node).astype(np.float32)
+    # In turns. The members of a node are spread evenly, so whole turns may come between nodes.
+    around = chance.uniform(lineage, "phyllotaxis").astype(np.float32).take(on) + node * (leaves.divergence / 360)
+    around += number.astype(np.float32) / leaves.per_node - node
+    lineage = chance.descend((~lineage).take(on), number)
+    # Sprays lie along their shoot, and so start a node earlier than leaves that stand off it.
+    standing = float(smoothstep(10, 30, np.array(leaves.angle)))
+    from_tip = 1.0 - (node + standing) / shoots.nodes.take(on)
+    anchors = axes.locate(shoots.row.take(on), 1.0 - from_tip * (1.0 - shoots.crowding).take(on))
+    position, tangent, radius = axes.at(*anchors)
+
+    first = perpendicular(tangent)
+    outward = turn(first, cross(tangent, first), 2 * np.pi * around)
+    # The youngest leaves stand nearest the shoot's own line, and hide its tip.
+    angle = (math.radians(leaves.angle) * (0.8 + 0.45 * from_tip))[:, None]
+    cosine, sine = np.cos(angle), np.sin(angle)
+    direction, upper = tangent * cosine + outward * sine, tangent * sine - outward * cosine
+    light = pick(pick(skeleton.toward_light, shoots.row) * _OUTWARD, on)
+    light = unit(light + chance.scatter(lineage, "face") * leaves.scatter)
+    direction += chance.scatter(lineage, "heading") * (0.6 * leaves.scatter)
+    direction -= light * (leaves.facing * dot(direction, light))[:, None]
+    direction = unit(unit(direction) - leaves.droop * _UP)
+    upper = square_to(upper * (1 - leaves.facing) ** 2 + light * leaves.facing, direction)
+
+    size = np.exp(leaves.size_variation * chance.normal(lineage, "size", np.float32))
+    # Sizes vary, but each shoot keeps its leaf area.
+    size *= (shoots.scale * np.sqrt(counts / np.maximum(np.bincount(on, size**2, len(shoots)), 1e-30))).take(on)
+    # Whole branches run early or late, and leaves in the sun turn first.
+    branch, own = shoots.branch.take(on), chance.scatter(lineage, "calendar")
+    appears = calendar.bud_break + 0.008 * branch + 0.003 * own[:, 0]
+    falls = calendar.leaf_fall + 0.012 * branch + 0.02 * own[:, 1]
+    turns = (calendar.coloring + 0.014 * shoots.branch + 0.05 * (0.5 - shoots.light)).take(on) + 0.008 * own[:, 2]
+
+    def after_appearing(time: Array) -> Array:
+        return np.full(len(on), ALL_YEAR) if calendar.evergreen else time - appears - np.floor(time - appears)
+
+    return _organs(
+        Part.LEAF,
+        anchors,
+        position + outward * (radius * standing)[:, None],
+        direction,
+        upper,
+        scale=size,
+        tint=(0.5 + 0.11 * branch + 0.15 * chance.normal(lineage, "tint", np.float32)).clip(0.0, 1.0),
+        appears=appears,
+        lasts=after_appearing(falls),
+        turns=after_appearing(turns),
+    )
+
+
+def _by_branch(skeleton: Skeleton) -> Array:
+    """A value of deviation about 1 that the shoots of one branch largely share."""
+    forks = ~skeleton.follows & (skeleton.end - np.arange(len(skeleton)) > 12)
+    rows = np.flatnonzero(forks)
+    steps = np.zeros(len(skeleton))
+    steps[rows] = chance.normal(skeleton.lineage[rows], "branch")
+    return skeleton.inherited(steps) / np.sqrt(np.maximum(skeleton.inherited(forks), 1))
+
+
+def _bloom(
+    skeleton: Skeleton, axes: Axes, rows: Array, part: Part, per_shoot: int, lift: float, opens: float, ends: float
+) -> Foliage:
+    limits.check(len(rows) * per_shoot, limits.LEAVES, "flowers", "lower the age or bloom.per_shoot")
+    on, number = expand(np.full(len(rows), per_shoot))
+    lineage = chance.descend(skeleton.lineage[rows[on]] + np.uint64(part), number)
+    anchors = axes.locate(rows[on], 1 - number / per_shoot)
+    position, tangent, _ = axes.at(*anchors)
+    heading = unit(tangent + chance.scatter(lineage, "heading") * np.where(number, 1.0, 0.2)[:, None])
+    # What stands up leans out to the light as well.
+    goal = unit(pick(skeleton.toward_light, rows[on]) * _OUTWARD) if lift > 0 else UP
+    direction = unit(heading * (1.25 - abs(lift)) + lift * goal)
+    return _organs(
+        part,
+        anchors,
+        position,
+        direction,
+        square_to(chance.scatter(lineage, "roll").astype(float), direction),
+        scale=np.exp(0.12 * chance.normal(lineage, "size")),
+        tint=chance.uniform(lineage, "tint"),
+        appears=opens + 0.005 * chance.normal(lineage, "opens"),
+        lasts=(ends - opens) % 1 * (1 + 0.05 * chance.normal(lineage, "ends")).clip(max=1),
+        turns=np.full(len(on), ALL_YEAR),
+    )
+
+
+def _organs(
+    part: Part, anchors: tuple[Array, Array], position: Array, direction: Array, upper: Array, **values: Array
+) -> Foliage:
+    side = cross(direction, upper)
+    angles = (
+        np.arctan2(direction[:, 2], upper[:, 2]),
+        -np.arcsin(side[:, 2].clip(-1.0, 1.0)),
+        np.arctan2(side[:, 1], side[:, 0]),
+    )
+    return Foliage(
+        part=np.full(len(position), part, np.int8),
+        position=position.astype(np.float32, copy=False),
+        rotation=np.array(angles, np.float32).T,
+        ring=anchors[0],
+        share=anchors[1],
+        **{name: column.astype(np.float32, copy=False) for name, column in values.items()},
+    )

@@ -1,0 +1,1 @@
+"""Arrays, chance, masks and a rasterizer. Nothing here knows of trees."""

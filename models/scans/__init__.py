@@ -1,0 +1,1 @@
+"""Real trees, scanned or digitized, as skeletons."""

@@ -1,0 +1,1 @@
+"""A grown tree: its skeleton, and the arrays of its object."""

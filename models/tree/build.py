@@ -1,0 +1,58 @@
+"""From plantings to geometry, in steps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..animation.history import History
+from ..growth import grow_years
+from ..growth.grove import Planting, grow_together
+from ..growth.plant import Plant
+from ..parameters import Species
+from ..parameters.direction import Cut
+from ..steps import Progress, Steps
+from .geometry import Geometry, build_geometry
+from .skeleton import Skeleton
+
+_GROWING = 0.75  # share of the time
+
+
+@dataclass
+class Built:
+    skeleton: Skeleton
+    geometry: Geometry
+    missed_cuts: list[Cut]
+    warnings: Sequence[str] = ()
+
+
+def growing(species: Species) -> Steps[Plant]:
+    """One tree on open ground, without its mesh."""
+    for plant in grow_years(species):
+        yield Progress(_effort(plant.year) / _effort(species.age), f"Year {plant.year} of {species.age}")
+    return plant
+
+
+def build(plantings: Sequence[Planting], *, preview: bool = False) -> Steps[list[Built]]:
+    """Grow trees together, and mesh each."""
+    histories = {n: History() for n, each in enumerate(plantings) if each.species.animation.growth and not preview}
+    plants, done = {}, 0
+    total = sum(_effort(each.species.age) for each in plantings)
+    for number, plant in grow_together(plantings):
+        plants[number], done = plant, done + plant.year + 1
+        if number in histories:
+            histories[number].record(plant)
+        yield Progress(_GROWING * done / total, f"Year {plant.year} of {plant.species.age}")
+    built = []
+    for number in range(len(plantings)):
+        yield Progress(_GROWING + (1 - _GROWING) * number / len(plantings), "Meshing")
+        plant = plants.pop(number)
+        skeleton = plant.skeleton()
+        chronicle = histories.pop(number).chronicle(skeleton) if number in histories else None
+        geometry = build_geometry(skeleton, plant.species, chronicle, preview=preview)
+        built.append(Built(skeleton, geometry, plant.missed_cuts, plant.warnings))
+    yield Progress(1, "Meshing")
+    return built
+
+
+def _effort(age: int) -> int:
+    """A year takes time in proportion to the tree's size, and so roughly to its age."""
+    return (age + 1) * (age + 2) // 2

@@ -1,0 +1,108 @@
+"""The skeleton: one row per shoot, in depth-first order.
+
+In that order a shoot and all it carries are the rows `i` to `end[i] - 1`, so sums toward the base
+and toward the tips are each one running total, with no loop over shoots or generations.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from ..numeric.arrays import Array, Table, norm, pick, running_total
+
+
+class Kind(IntEnum):
+    """What a shoot is to its rule. A to R are the branching types of Cornus kousa."""
+
+    MAIN = 0
+    SIDE = 1
+    A = 2
+    BC1 = 3
+    BC = 4
+    DC = 5
+    R = 6
+    SHORT = 7
+    THIRD = 8
+    STUMP = 9  # what a cut has left of a shoot
+
+
+ALIVE = -1
+
+
+@dataclass
+class Branchwork(Table):
+    """What a growing tree and a finished one share. Lengths are in meters, Z is up."""
+
+    parent: Array  # (n,) the mother's row; -1 for the first shoot
+    end: Array  # (n,) one past the last row that this shoot carries
+    lineage: Array  # (n,) uint64, the same at every age of the tree
+    born: Array  # (n,) year
+    died: Array  # (n,) ALIVE, or the year in which a stub's limb was shed
+    kind: Array  # (n,) Kind
+    follows: Array  # (n,) whether the shoot continues its mother's axis
+    place: Array  # (n,) where it starts on its mother, from her base (0) to her tip (1)
+    start: Array  # (n, 3)
+    tip: Array  # (n, 3)
+
+    @property
+    def alive(self) -> Array:
+        return self.died == ALIVE
+
+    @property
+    def length(self) -> Array:
+        return norm(self.tip - self.start)
+
+    def carried(self, values: Array) -> Array:
+        """For each shoot, the sum of `values` (n,) over it and all it carries."""
+        running = running_total(values)
+        return running.take(self.end) - running[:-1]
+
+    def inherited(self, values: Array) -> Array:
+        """For each shoot, the sum of `values` (n,) over it and its ancestors."""
+        return np.add.accumulate(values - np.bincount(self.end, values, len(values) + 1)[:-1])
+
+    def accumulated(self, steps: Array) -> Array:
+        """At each shoot's start, the total of a quantity that rises evenly by `steps` (n,) along each shoot."""
+        inherited = self.place * steps.take(self.parent)
+        inherited[0] = 0
+        return self.inherited(inherited)
+
+    def beyond(self, rows: Array) -> Array:
+        """A mask of the given rows and all they carry."""
+        size = len(self) + 1
+        return np.cumsum(np.bincount(rows, minlength=size) - np.bincount(self.end[rows], minlength=size))[:-1] > 0
+
+    def along(self, rows: Array, place: Array) -> Array:
+        """Points on shoots, shape (len(rows), 3). Place 1 gives the tip exactly."""
+        tip = pick(self.tip, rows)
+        return tip - (tip - pick(self.start, rows)) * (1.0 - place)[:, None]
+
+
+@dataclass
+class Skeleton(Branchwork):
+    """A grown tree: its living shoots, and the stubs of shed limbs."""
+
+    radius0: Array  # (n,) at the start
+    radius1: Array  # (n,) at the tip
+    light: Array  # (n,) share of full daylight at the tip
+    toward_light: Array  # (n, 3) the mean direction of that light, shorter the more diffuse it is
+
+    @property
+    def order(self) -> Array:
+        """Branching order: 0 on the first axis, one more on each side shoot."""
+        return np.rint(self.inherited(~self.follows)).astype(np.int64)
+
+    @property
+    def terminal(self) -> Array:
+        """A mask of the living shoots without a living daughter."""
+        alive = self.alive
+        return alive & (self.carried(alive) == 1)
+
+    def leading_to(self, wanted: Array) -> tuple["Skeleton", Array]:
+        """The tree cut down to the shoots in the mask `wanted` and all that carry them, and a mask of the rows kept."""
+        kept = self.carried(wanted) > 0
+        kept[0] = True
+        moved, result = np.append(0, np.cumsum(kept)), self.take(kept)
+        result.parent, result.end = np.where(result.parent < 0, -1, moved[result.parent]), moved[result.end]
+        return result, kept
