@@ -6,7 +6,7 @@ import bpy
 
 from .operators import assets, grove, live, mask, measured, photograph, presets, prune, tree
 from .panels import directing, exporting, matching, menu, sidebar
-from .scene import settings
+from .scene.tree import settings
 
 _MODULES = (
     tree,

@@ -22,7 +22,7 @@ PATIENCE = 120  # seconds, for software OpenGL on a busy machine
 
 record, base, settings, reference = (
     importlib.import_module(f"bl_ext.user_default.budwood.{name}")
-    for name in ("scene.record", "operators.base", "scene.settings", "scene.photograph.reference")
+    for name in ("scene.tree.record", "operators.base", "scene.tree.settings", "scene.photograph.reference")
 )
 bpy.context.preferences.view.show_splash = False
 bpy.context.preferences.view.show_tooltips = False

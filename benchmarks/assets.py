@@ -47,8 +47,8 @@ def likeness(name):
     with empty_scene() as scene:
         from budwood.scene.assets.real import add_real
         from budwood.scene.assets.source import read_source
-        from budwood.scene.camera import add_camera
-        from budwood.scene.tree import add_tree
+        from budwood.scene.render.camera import add_camera
+        from budwood.scene.tree.building import add_tree
 
         tree = add_tree(budwood.load_species(name), scene.collection)
         source = read_source(tree)

@@ -13,8 +13,8 @@ from speed import with_branches
 
 import budwood
 from budwood.models.steps import finish
-from budwood.scene.settings import write_species
-from budwood.scene.tree import add_tree, regrowing
+from budwood.scene.tree.building import add_tree, regrowing
+from budwood.scene.tree.settings import write_species
 
 SEEDS = range(11, 16)
 

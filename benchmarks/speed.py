@@ -32,8 +32,8 @@ def with_branches(species, least, shoots=0):
 
 
 def measure(name):
-    from budwood.scene.record import stored_skeleton
-    from budwood.scene.tree import add_tree
+    from budwood.scene.tree.building import add_tree
+    from budwood.scene.tree.record import stored_skeleton
 
     budwood.register()
     runs = []

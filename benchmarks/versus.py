@@ -27,8 +27,8 @@ import budwood
 from budwood.models.analysis.dimensions import dimensions
 from budwood.models.growth.plant import Plant
 from budwood.models.tree import geometry
-from budwood.scene import geometry as writing
-from budwood.scene import tree as building
+from budwood.scene.tree import building
+from budwood.scene.tree import geometry as writing
 
 BRANCHES, LEAVES = 12_434, 52_360  # of Sapling's Japanese maple
 SEEDS = range(21, 30)

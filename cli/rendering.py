@@ -43,7 +43,7 @@ def render_film(options: Namespace) -> None:
     paths = [output] if video else [output.with_stem(f"{output.stem}_{n:04}") for n in range(1, frames + 1)]
     check_writable(paths[0])
     with empty_scene() as scene:
-        from ..scene import film
+        from ..scene.render import film
 
         studio = _studio(scene, tree, options)
         film.animate(studio, options.animation, frames)
@@ -62,7 +62,7 @@ def render_film(options: Namespace) -> None:
 @contextmanager
 def following_renders(meter: Meter) -> Iterator[None]:
     """Show the meter, which counts pictures."""
-    from ..scene.device import watching_renders
+    from ..scene.render.device import watching_renders
 
     def report(finished: int, seconds: float | None) -> None:
         if seconds is None:
@@ -75,8 +75,8 @@ def following_renders(meter: Meter) -> Iterator[None]:
 
 
 def _studio(scene: Any, tree: Tree, options: Namespace) -> Any:
-    from ..scene.device import choose_device
-    from ..scene.render import Studio
+    from ..scene.render.device import choose_device
+    from ..scene.render.studio import Studio
 
     studio = Studio(scene, tree.add(scene), options.samples)
     studio.turn(options.turn)

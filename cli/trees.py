@@ -36,7 +36,7 @@ class Tree(NamedTuple):
 
     def add(self, scene: Any) -> Any:
         """As an object in Blender's `scene`."""
-        from ..scene.tree import add_grown, planted
+        from ..scene.tree.building import add_grown, planted
 
         # A skeleton does not hold the past that a growth animation shows.
         if self.skeleton is None or self.species.animation.growth:

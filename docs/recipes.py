@@ -10,9 +10,9 @@ from gallery import IMAGES, save
 from PIL import Image
 
 import budwood
-from budwood.scene.modifier import find_modifier, set_input
-from budwood.scene.record import stored_skeleton
-from budwood.scene.render import Studio
+from budwood.scene.nodes.modifier import find_modifier, set_input
+from budwood.scene.render.studio import Studio
+from budwood.scene.tree.record import stored_skeleton
 
 
 def add(species, location=(0, 0, 0), **options):

@@ -11,7 +11,7 @@ from ..formats.presets import load_species, preset_name, species_names
 from ..models.assets.request import Request
 from ..models.errors import BudwoodError
 from ..models.steps import Steps
-from ..scene.settings import is_tree, season_items
+from ..scene.tree.settings import is_tree, season_items
 from .base import Stepped, select_only
 
 _OFFERED = (".glb", ".gltf", ".fbx", ".obj", ".usdz", ".usdc")

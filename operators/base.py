@@ -11,8 +11,8 @@ from bpy.types import Context, Event
 from ..models.errors import OUT_OF_MEMORY, BudwoodError
 from ..models.parameters import FORMAT_VERSION
 from ..models.steps import Progress, Steps, finish
-from ..scene.notes import collecting
-from ..scene.settings import TreeData, become, is_measured, is_tree, read_species
+from ..scene.tree.notes import collecting
+from ..scene.tree.settings import TreeData, become, is_measured, is_tree, read_species
 
 _SLICE = 0.25  # seconds of work between redraws
 NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM", "NDOF_MOTION"}
@@ -125,7 +125,7 @@ class Stepped(bpy.types.Operator):
         return not reason
 
     def execute(self, context: Context) -> set[str]:
-        from ..scene.handwork import scripted
+        from ..scene.tree.handwork import scripted
 
         try:
             with scripted():

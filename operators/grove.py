@@ -7,7 +7,7 @@ from bpy.props import FloatProperty, IntProperty
 from bpy.types import Context
 
 from ..models.steps import Steps
-from ..scene.settings import is_tree, objects_of
+from ..scene.tree.settings import is_tree, objects_of
 from .base import Stepped, select_only, tentatively, why_locked, why_not_grown, why_not_here
 
 
@@ -31,7 +31,7 @@ class BUDWOOD_OT_grow_grove(Stepped):
         return next(filter(None, map(why_not_grown, trees)), "") if trees[1:] else "Select two or more Budwood trees"
 
     def steps(self, context: Context) -> Steps[None]:
-        from ..scene.tree import regrowing
+        from ..scene.tree.building import regrowing
 
         objects, shared = _selected_trees(context), {}
         for obj in objects:
@@ -63,7 +63,7 @@ class BUDWOOD_OT_leave_grove(Stepped):
         return _any_locked(context) if members else "Select a tree that is in a grove"
 
     def steps(self, context: Context) -> Steps[None]:
-        from ..scene.tree import regrowing
+        from ..scene.tree.building import regrowing
 
         for obj in _selected_trees(context):
             if obj.data.budwood.grove:
@@ -90,7 +90,7 @@ class BUDWOOD_OT_scatter(Stepped):
         return why_not_here(context) or _any_locked(context)
 
     def steps(self, context: Context) -> Steps[None]:
-        from ..scene.scatter import scattering
+        from ..scene.tree.scatter import scattering
 
         trees, (surface,) = _selected_trees(context), _surfaces(context)
         select_only(context, (yield from scattering(trees, surface, self.variants, self.spacing, self.seed)))

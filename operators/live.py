@@ -13,7 +13,7 @@ import bpy
 from ..models.errors import OUT_OF_MEMORY, BudwoodError
 from ..models.parameters import Species
 from ..models.steps import Steps
-from ..scene.settings import TreeData, all_trees, find_tree, objects_of, read_species
+from ..scene.tree.settings import TreeData, all_trees, find_tree, objects_of, read_species
 from .base import redraw_sidebars, show_progress, shown_progress, why_locked, work_a_while
 
 _REST = 0.35  # seconds without an edit before the full tree is built
@@ -74,7 +74,7 @@ def tick() -> float | None:
 
 def cancel() -> None:
     """Abandon the work in hand, and put back the settings of the tree that is still there."""
-    from ..scene.record import revert_settings
+    from ..scene.tree.record import revert_settings
 
     if job := _state.job:
         _drop_job()
@@ -92,13 +92,13 @@ def _abandoned_edit(data: TreeData) -> set[tuple[int, Species]]:
 
 
 def _rough_trees() -> list[int]:
-    from ..scene.record import is_preview
+    from ..scene.tree.record import is_preview
 
     return [data.session_uid for data in all_trees() if is_preview(data)]
 
 
 def _begin(number: int, preview: bool) -> None:
-    from ..scene.tree import regrowing
+    from ..scene.tree.building import regrowing
 
     _state.refused.add(number)  # until it has succeeded, so that a failure is not tried for ever
     data = find_tree(number)
@@ -168,7 +168,7 @@ class BUDWOOD_OT_watch(bpy.types.Operator):
 @bpy.app.handlers.persistent
 def _after_undo(*_: object) -> None:
     """An undo step holds an edit's new settings with the geometry from before the timer ran."""
-    from ..scene.record import revert_settings
+    from ..scene.tree.record import revert_settings
 
     _drop_job()
     for data in all_trees():

@@ -53,7 +53,7 @@ class BUDWOOD_OT_import_tree(Stepped):
 
     def steps(self, context: Context) -> Steps[None]:
         from ..formats.measured import read_measured
-        from ..scene.tree import add_grown
+        from ..scene.tree.building import add_grown
 
         if not self.filepath:
             raise BudwoodError("choose a file to import")

@@ -11,7 +11,7 @@ from bpy.types import Context, Event
 from ..formats.presets import load_species, species_names
 from ..models.errors import BudwoodError
 from ..models.steps import Steps
-from ..scene.settings import is_tree
+from ..scene.tree.settings import is_tree
 from .base import Stepped, place_new, why_not_here
 
 
@@ -133,7 +133,7 @@ class BUDWOOD_OT_fit(Stepped):
         from ..models.photograph.fitting import Fit, Wishes
         from ..models.photograph.subject import Subject
         from ..scene.photograph.reference import mask_of, photograph
-        from ..scene.tree import adding
+        from ..scene.tree.building import adding
 
         scene, state = context.scene, context.scene.budwood_photograph
         subject = Subject.of(photograph(scene), mask_of(scene))
@@ -160,7 +160,7 @@ def _compare(scene: bpy.types.Scene, tree: bpy.types.Object) -> None:
     from ..models.photograph.subject import Subject
     from ..scene.photograph.camera import match_camera
     from ..scene.photograph.reference import mask_of, photograph
-    from ..scene.record import built_species, required_skeleton
+    from ..scene.tree.record import built_species, required_skeleton
 
     state, mask = scene.budwood_photograph, mask_of(scene)
     subject, whole = Subject.of(photograph(scene), mask), Figure(mask)

@@ -9,8 +9,8 @@ from bpy.types import Context, Event
 from ..formats.presets import read_preset
 from ..models.errors import BudwoodError
 from ..models.steps import Steps
-from ..scene import own_presets
-from ..scene.settings import become, is_measured, is_tree, read_species
+from ..scene.tree import own_presets
+from ..scene.tree.settings import become, is_measured, is_tree, read_species
 from .base import Growing, Stepped, tentatively
 from .tree import regrowing_active
 

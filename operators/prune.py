@@ -14,7 +14,7 @@ from ..models.parameters.direction import Cut
 from ..models.steps import Steps
 from ..models.tree.picking import nearest_shoot, shoot_on_ray
 from ..models.tree.skeleton import Skeleton
-from ..scene.settings import read_cuts, write_cuts
+from ..scene.tree.settings import read_cuts, write_cuts
 from .base import NAVIGATION, Growing, Stepped, tentatively
 from .tree import regrowing_active
 
@@ -22,7 +22,7 @@ _SLACK = 5  # pixels by which a click may miss
 
 
 def _skeleton(context: Context) -> Skeleton:
-    from ..scene.record import stored_skeleton
+    from ..scene.tree.record import stored_skeleton
 
     if (skeleton := stored_skeleton(context.object.data)) is None:
         raise BudwoodError("press Regrow before pruning this tree")
@@ -38,8 +38,8 @@ class BUDWOOD_OT_prune(Growing):
     location: FloatVectorProperty(name="Location", description="The shoot nearest to this point in the world is cut")
 
     def steps(self, context: Context) -> Steps[None]:
-        from ..scene.site import world_matrix
-        from ..scene.tree import regrowing
+        from ..scene.tree.building import regrowing
+        from ..scene.tree.site import world_matrix
 
         data = context.object.data
         yield from regrowing(data)

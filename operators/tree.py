@@ -10,15 +10,15 @@ from ..formats.presets import load_species, preset_names, read_preset
 from ..models.errors import BudwoodError
 from ..models.parameters import PARAMETERS
 from ..models.steps import Steps
-from ..scene.settings import choice_items, is_measured, season_items, species_items
+from ..scene.tree.settings import choice_items, is_measured, season_items, species_items
 from .base import Growing, Stepped, place_new, tentatively, why_not_here
 
 
 def regrowing_active(operator: bpy.types.Operator, context: Context, force: bool = False) -> Steps[None]:
     """Regrow the active tree, and tell the user what went wrong."""
-    from ..scene.record import missed_cuts
-    from ..scene.surroundings import refuse_unfound
-    from ..scene.tree import regrowing
+    from ..scene.tree.building import regrowing
+    from ..scene.tree.record import missed_cuts
+    from ..scene.tree.surroundings import refuse_unfound
 
     obj = context.object
     name = obj.name
@@ -74,7 +74,7 @@ class BUDWOOD_OT_add_tree(Stepped):
         return why_not_here(context)
 
     def steps(self, context: Context) -> Steps[None]:
-        from ..scene.tree import adding
+        from ..scene.tree.building import adding
 
         species = read_preset(Path(bpy.path.abspath(self.filepath))) if self.filepath else load_species(self.species)
         # What the caller leaves out comes from the preset, as on the command line.
@@ -119,8 +119,8 @@ class BUDWOOD_OT_bake_growth(Growing):
     bl_label = "Bake Growth"
 
     def steps(self, context: Context) -> Steps[None]:
-        from ..scene.modifier import find_modifier, has_input, is_keyed, key_input
-        from ..scene.tree_nodes import SHOWN_AGE
+        from ..scene.nodes.modifier import find_modifier, has_input, is_keyed, key_input
+        from ..scene.nodes.tree import SHOWN_AGE
 
         with tentatively(context.object.data):
             context.object.data.budwood.animation.growth = True

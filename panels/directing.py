@@ -3,8 +3,8 @@
 import bpy
 from bpy.types import Context
 
-from ..scene.settings import is_tree, read_cuts
-from ..scene.surroundings import ROLES
+from ..scene.tree.settings import is_tree, read_cuts
+from ..scene.tree.surroundings import ROLES
 from .sidebar import Sidebar, TreePanel, draw_note, draw_parameter, shown_keys, tree_form
 
 
@@ -23,7 +23,7 @@ class BUDWOOD_PT_pruning(TreePanel, bpy.types.Panel):
     bl_label = "Pruning"
 
     def draw(self, context: Context) -> None:
-        from ..scene.record import missed_cuts
+        from ..scene.tree.record import missed_cuts
 
         data, form = context.object.data, tree_form(self.layout, context)
         form.operator("budwood.prune", icon="SCULPTMODE_HLT")
@@ -41,8 +41,8 @@ class BUDWOOD_PT_animation(TreePanel, bpy.types.Panel):
     bl_label = "Animation"
 
     def draw(self, context: Context) -> None:
-        from ..scene.modifier import find_modifier, has_input, input_property
-        from ..scene.tree_nodes import SHOWN_AGE
+        from ..scene.nodes.modifier import find_modifier, has_input, input_property
+        from ..scene.nodes.tree import SHOWN_AGE
 
         obj, form = context.object, tree_form(self.layout, context)
         if obj.data.budwood.animation.growth and (modifier := find_modifier(obj)):
@@ -63,7 +63,7 @@ class BUDWOOD_PT_grove(Sidebar, bpy.types.Panel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
-        from ..scene.site import grove_of
+        from ..scene.tree.site import grove_of
 
         for name in ("grow_grove", "leave_grove", "scatter"):
             self.layout.operator(f"budwood.{name}")

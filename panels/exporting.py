@@ -4,8 +4,8 @@ import bpy
 from bpy.types import Context
 
 from ..models.errors import BudwoodError
-from ..scene.notes import sentence
-from ..scene.settings import is_tree
+from ..scene.tree.notes import sentence
+from ..scene.tree.settings import is_tree
 from .sidebar import Sidebar, draw_note
 
 

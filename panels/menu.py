@@ -5,8 +5,8 @@ from collections.abc import Callable
 import bpy
 
 from ..formats.presets import is_textbook, load_species, preset_names
-from ..scene.own_presets import own_presets
-from ..scene.thumbnails import thumbnail
+from ..scene.tree.own_presets import own_presets
+from ..scene.tree.thumbnails import thumbnail
 
 ICON = "OUTLINER_OB_CURVES"
 

@@ -10,8 +10,8 @@ from bpy.types import Context, UILayout
 from ..models.parameters import PARAMETERS, SECTIONS, applies, lookup
 from ..models.scans.look import needs_growth
 from ..operators.base import shown_progress, why_locked
-from ..scene.notes import notes_of, sentence
-from ..scene.settings import is_measured, is_tree
+from ..scene.tree.notes import notes_of, sentence
+from ..scene.tree.settings import is_measured, is_tree
 from .menu import ICON, BUDWOOD_MT_add, BUDWOOD_MT_presets
 
 # Blender's own split gives labels 0.4 of the width, which cuts off those with a unit.
@@ -56,7 +56,7 @@ class BUDWOOD_PT_tree(Sidebar, bpy.types.Panel):
 
 
 def _draw_trouble(layout: UILayout, context: Context) -> None:
-    from ..scene.record import missed_cuts
+    from ..scene.tree.record import missed_cuts
 
     data = context.object.data
     if message := why_locked(context.object) or data.budwood.error:
@@ -112,8 +112,8 @@ class BUDWOOD_PT_models(_Subpanel, bpy.types.Panel):
     bl_label = _MODELS
 
     def draw(self, context: Context) -> None:
-        from ..scene.modifier import find_modifier, has_input, input_property
-        from ..scene.tree_nodes import MATERIAL_INPUTS, OBJECT_INPUTS
+        from ..scene.nodes.modifier import find_modifier, has_input, input_property
+        from ..scene.nodes.tree import MATERIAL_INPUTS, OBJECT_INPUTS
 
         obj, form = context.object, tree_form(self.layout, context)
         form.use_property_split = True

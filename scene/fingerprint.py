@@ -11,7 +11,7 @@ import numpy as np
 from bpy.types import ID, Node
 
 from .claims import claim
-from .images import TAG, is_unpainted
+from .materials.images import TAG, is_unpainted
 from .scratch import discarding
 
 _STAMP = "budwood_stamp"

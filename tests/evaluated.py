@@ -10,7 +10,7 @@ import numpy as np
 
 import budwood
 from budwood.operators import live
-from budwood.scene.settings import read_species
+from budwood.scene.tree.settings import read_species
 
 
 @dataclass

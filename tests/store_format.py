@@ -18,9 +18,9 @@ import budwood
 from budwood.cli import main
 from budwood.formats.presets import preset_text
 from budwood.models.parameters.direction import Cut
-from budwood.scene.modifier import find_modifier, set_input
-from budwood.scene.record import stored_skeleton
-from budwood.scene.settings import is_tree, read_species
+from budwood.scene.nodes.modifier import find_modifier, set_input
+from budwood.scene.tree.record import stored_skeleton
+from budwood.scene.tree.settings import is_tree, read_species
 
 # Old enough to compete and shed.
 PRESETS = {

@@ -9,9 +9,9 @@ import pytest
 from budwood.models.bark import FLAKE, MARK, RELIEF, Pattern
 from budwood.models.parameters import PARAMETERS, Species, applies
 from budwood.models.parameters.bark import Bark
-from budwood.scene.bark_material import RADIUS_ATTRIBUTE, bark_material
-from budwood.scene.images import TAG, packed_image, remove_unused_images
-from budwood.scene.nodes import Graph, fresh_graph
+from budwood.scene.materials.bark import RADIUS_ATTRIBUTE, bark_material
+from budwood.scene.materials.images import TAG, packed_image, remove_unused_images
+from budwood.scene.nodes.graph import Graph, fresh_graph
 
 EVERYTHING = Bark(flakes=0.8, lenticels=0.8, lenticel_length=0.04, scars=0.8, old_height=3.0)
 NAMES = [field.name for field in fields(Bark)]

@@ -264,7 +264,7 @@ def test_a_picture_does_not_depend_on_what_came_before(cli, tmp_path):
 
 
 def check_ground_truth(output, row):
-    from budwood.scene.images import read_pixels
+    from budwood.scene.materials.images import read_pixels
 
     table = np.genfromtxt(output / row["csv"], delimiter=",", names=True, encoding="utf-8")
     camera = json.loads((output / row["camera"]).read_text())
@@ -314,7 +314,7 @@ def test_a_users_own_stage(cli, tmp_path):
     assert cli("batch", job)[0] == 0
     for row in manifest(job):
         check_ground_truth(tmp_path / "out", row)
-    from budwood.scene.images import read_pixels
+    from budwood.scene.materials.images import read_pixels
 
     assert read_pixels(tmp_path / "out" / manifest(job)[0]["depth"])[0, 0, 0] == pytest.approx(18, abs=1e-3)
 

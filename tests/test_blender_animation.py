@@ -10,12 +10,12 @@ from evaluated import add, change, shown
 from mathutils.kdtree import KDTree
 
 import budwood
-from budwood.scene import record
-from budwood.scene.images import read_pixels
-from budwood.scene.modifier import find_modifier, get_input, is_keyed, set_input
-from budwood.scene.settings import read_species
-from budwood.scene.tree_nodes import SHOWN_AGE, TIME_OF_YEAR
-from budwood.scene.wind_nodes import WIND_INPUTS
+from budwood.scene.materials.images import read_pixels
+from budwood.scene.nodes.modifier import find_modifier, get_input, is_keyed, set_input
+from budwood.scene.nodes.tree import SHOWN_AGE, TIME_OF_YEAR
+from budwood.scene.nodes.wind import WIND_INPUTS
+from budwood.scene.tree import record
+from budwood.scene.tree.settings import read_species
 
 pytestmark = pytest.mark.usefixtures("addon")
 

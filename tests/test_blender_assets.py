@@ -18,7 +18,7 @@ from budwood.formats import files
 from budwood.models.errors import BudwoodError
 from budwood.scene.assets import export
 from budwood.scene.assets.source import full_triangles
-from budwood.scene.images import image_pixels
+from budwood.scene.materials.images import image_pixels
 
 pytestmark = pytest.mark.usefixtures("addon")
 
@@ -175,8 +175,8 @@ def test_gltf_passes_the_khronos_validator(cli, tmp_path):
 
 
 def test_own_models_and_materials_are_baked(tmp_path):
-    from budwood.scene.modifier import find_modifier, set_input
-    from budwood.scene.nodes import fresh_graph
+    from budwood.scene.nodes.graph import fresh_graph
+    from budwood.scene.nodes.modifier import find_modifier, set_input
 
     def checkered(name, color, socket):
         material = bpy.data.materials.new(name)

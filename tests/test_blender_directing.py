@@ -11,9 +11,9 @@ from mathutils import Matrix
 from budwood import load_species
 from budwood.operators import live
 from budwood.operators.base import shown_progress
-from budwood.scene import own_presets, record
-from budwood.scene.notes import notes_of
-from budwood.scene.settings import read_cuts, read_species
+from budwood.scene.tree import own_presets, record
+from budwood.scene.tree.notes import notes_of
+from budwood.scene.tree.settings import read_cuts, read_species
 
 pytestmark = pytest.mark.usefixtures("addon")
 

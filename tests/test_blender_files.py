@@ -16,8 +16,8 @@ from budwood.formats.skeleton_table import write_skeleton
 from budwood.models.parameters import FORMAT_VERSION, PARAMETERS
 from budwood.operators import live
 from budwood.operators.base import why_locked
-from budwood.scene.record import stored_skeleton
-from budwood.scene.settings import read_species
+from budwood.scene.tree.record import stored_skeleton
+from budwood.scene.tree.settings import read_species
 
 pytestmark = pytest.mark.usefixtures("addon")
 

@@ -7,7 +7,7 @@ from evaluated import add, change, settle, shown
 from measured import MTG, rows, text
 
 from budwood.panels import directing, sidebar
-from budwood.scene.record import stored_skeleton
+from budwood.scene.tree.record import stored_skeleton
 
 LOW, HIGH = (-0.05, -0.05, 0), (0.774, 0.5, 3)  # of the wood, with its girth
 

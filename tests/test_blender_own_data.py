@@ -10,8 +10,8 @@ from evaluated import add, change, leaves_measured, reopen, settle, shown, warni
 from budwood import BudwoodError
 from budwood.models.steps import finish
 from budwood.operators.tree import BUDWOOD_OT_set_output
-from budwood.scene.modifier import find_modifier, get_input, set_input
-from budwood.scene.notes import notes_of
+from budwood.scene.nodes.modifier import find_modifier, get_input, set_input
+from budwood.scene.tree.notes import notes_of
 
 pytestmark = pytest.mark.usefixtures("addon")
 

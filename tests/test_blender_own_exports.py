@@ -8,11 +8,11 @@ from evaluated import add, change, shown, warnings_of
 from budwood.models.assets.texture import ALPHA, COLOR
 from budwood.models.foliage.table import Part
 from budwood.scene.assets import source
-from budwood.scene.images import read_pixels
-from budwood.scene.modifier import find_modifier, set_input
-from budwood.scene.nodes import GeometryGraph, Graph, fresh_graph
-from budwood.scene.notes import collecting
+from budwood.scene.materials.images import read_pixels
+from budwood.scene.nodes.graph import GeometryGraph, Graph, fresh_graph
+from budwood.scene.nodes.modifier import find_modifier, set_input
 from budwood.scene.scratch import own_scene
+from budwood.scene.tree.notes import collecting
 
 pytestmark = pytest.mark.usefixtures("addon")
 

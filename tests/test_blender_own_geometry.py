@@ -8,10 +8,10 @@ from evaluated import add, array, change, leaves_measured, settle, shown, warnin
 from budwood import BudwoodError
 from budwood.models.steps import finish
 from budwood.operators import live
-from budwood.scene import record
-from budwood.scene.modifier import find_modifier, get_input, set_input
-from budwood.scene.notes import notes_of
-from budwood.scene.tree import regrowing
+from budwood.scene.nodes.modifier import find_modifier, get_input, set_input
+from budwood.scene.tree import record
+from budwood.scene.tree.building import regrowing
+from budwood.scene.tree.notes import notes_of
 
 pytestmark = pytest.mark.usefixtures("addon")
 

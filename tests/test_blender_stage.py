@@ -15,8 +15,8 @@ from budwood.cli.batch.items import JobTree
 from budwood.cli.batch.maker import Maker
 from budwood.formats.job import read_job
 from budwood.formats.png import encode_png
-from budwood.scene.images import read_pixels
-from budwood.scene.nodes import Graph, fresh_graph
+from budwood.scene.materials.images import read_pixels
+from budwood.scene.nodes.graph import Graph, fresh_graph
 
 pytestmark = pytest.mark.usefixtures("addon")
 

@@ -8,10 +8,10 @@ from evaluated import add, array, change, leaves_measured, shown
 from budwood.formats.presets import load_species, preset_names
 from budwood.models.parameters import PARAMETERS, SEASONS
 from budwood.panels.sidebar import shown_keys
-from budwood.scene import record
-from budwood.scene.modifier import find_modifier, set_input
-from budwood.scene.settings import read_species
-from budwood.scene.tree_nodes import TIME_OF_YEAR
+from budwood.scene.nodes.modifier import find_modifier, set_input
+from budwood.scene.nodes.tree import TIME_OF_YEAR
+from budwood.scene.tree import record
+from budwood.scene.tree.settings import read_species
 
 pytestmark = pytest.mark.usefixtures("addon")
 BLOOM = {"bloom__flowers": 1, "bloom__fruit": 1, "bloom__first_year": 0}

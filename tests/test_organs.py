@@ -9,7 +9,7 @@ import pytest
 from budwood.models.foliage import organs
 from budwood.models.foliage.organs.patches import BODY_BAND
 from budwood.models.parameters.organs import Blade, Flower, Fruit
-from budwood.scene.organ_materials import flower_material, fruit_material, leaf_material
+from budwood.scene.materials.organs import flower_material, fruit_material, leaf_material
 
 FLAT = Blade(fold=0, arch=0, waviness=0)
 KINDS = [

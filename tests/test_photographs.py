@@ -234,7 +234,7 @@ def test_the_panel_fits_a_tree_behind_a_matched_camera(photo, tmp_path):
     from mathutils import Vector
 
     from budwood.scene.photograph.reference import mask_of
-    from budwood.scene.record import stored_skeleton
+    from budwood.scene.tree.record import stored_skeleton
 
     assert not bpy.ops.budwood.fit.poll()
     bpy.context.scene.cursor.location = 3, 4, 1

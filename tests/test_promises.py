@@ -95,8 +95,8 @@ def test_a_blend(tmp_path):
     import bpy
     from evaluated import change, leaves_measured, shown
 
-    from budwood.scene.record import stored_skeleton
-    from budwood.scene.settings import read_species
+    from budwood.scene.tree.record import stored_skeleton
+    from budwood.scene.tree.settings import read_species
 
     bpy.ops.wm.open_mainfile(filepath=shutil.copy(STORED / "tree.blend", tmp_path))
     (tree,) = bpy.data.objects
@@ -129,8 +129,8 @@ def opened(request, addon, tmp_path):
 def test_a_blend_of_directed_trees_opens_whole(opened):
     import bpy
 
-    from budwood.scene.record import stored_skeleton
-    from budwood.scene.settings import read_species
+    from budwood.scene.tree.record import stored_skeleton
+    from budwood.scene.tree.settings import read_species
 
     facts, trees = opened
     assert_shows(facts)
@@ -147,7 +147,7 @@ def test_a_stored_tree_keeps_its_branches_through_a_leaf_edit(opened):
     import bpy
     from evaluated import change
 
-    from budwood.scene.record import stored_skeleton
+    from budwood.scene.tree.record import stored_skeleton
 
     facts, trees = opened
     before = {name: stored_skeleton(bpy.data.objects[name].data) for name in trees}
@@ -168,8 +168,8 @@ def test_stored_materials_and_node_groups_still_count_as_generated(opened):
     """They have no stamp, and are compared with new ones. If they differ, they stop following the settings."""
     import bpy
 
-    from budwood.scene.materials import own_materials
-    from budwood.scene.modifier import own_group
+    from budwood.scene.materials.assignment import own_materials
+    from budwood.scene.nodes.modifier import own_group
 
     for name in opened[1]:
         assert (own_materials(bpy.data.objects[name]), own_group(bpy.data.objects[name])) == ([None] * 4, None)
@@ -178,8 +178,8 @@ def test_stored_materials_and_node_groups_still_count_as_generated(opened):
 def test_stored_trees_regrow_with_their_grove_and_obstacle(addon, tmp_path):
     import bpy
 
-    from budwood.scene.record import stored_skeleton
-    from budwood.scene.settings import read_species
+    from budwood.scene.tree.record import stored_skeleton
+    from budwood.scene.tree.settings import read_species
 
     path = STORED / "blends" / "together.blend"
     bpy.ops.wm.open_mainfile(filepath=shutil.copy(path, tmp_path))

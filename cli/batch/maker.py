@@ -46,7 +46,7 @@ class Maker:
                 check_export(path, job.request)
         if not job.passes:
             return []
-        from ...scene.dataset import check_scenery
+        from ...scene.render.dataset import check_scenery
 
         windy = "wind.enabled" in job.sweep or any(each.wind.enabled for each in job.species.values())
         moved = ["wind moves the tree in the pictures, away from its skeleton, which is at rest"]
@@ -77,7 +77,7 @@ class Maker:
         return self._warning
 
     def _photograph(self, item: Item, skeleton: Skeleton, studio: Any, paths: dict[str, Path]) -> Any:
-        from ...scene import dataset, passes
+        from ...scene.render import dataset, passes
 
         job = self._job
         if studio is None:

@@ -8,10 +8,10 @@ import numpy as np
 from ...models.assets.texture import ALPHA, CUTOFF, compose
 from ...models.errors import BudwoodError
 from ...models.numeric.arrays import UP, Array
-from ..images import image_pixels
-from ..nodes import Graph
-from ..notes import listed, warn
+from ..materials.images import image_pixels
+from ..nodes.graph import Graph
 from ..scratch import acting_on, discarding
+from ..tree.notes import listed, warn
 from .dependencies import missing_images, output_node, unbaked
 from .emitters import TRANSPARENCY, Emitters
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from bpy.types import Material, Node, NodeSocket
 
-from ..shader_graph import cycles_output, feeding, source_of
+from ..nodes.shader_links import cycles_output, feeding, source_of
 
 _VIEW, _PLACE = "its change with the view", "its change from place to place"
 # By a node's type, or its type and output.

@@ -9,8 +9,8 @@ from typing import Any
 
 from bpy.types import Node, NodeSocket, NodeTree
 
-from ..nodes import Graph
-from ..shader_graph import source_of
+from ..nodes.graph import Graph
+from ..nodes.shader_links import source_of
 
 COLOR, TRANSPARENCY = "color", "transparency"
 _METAL, _GLASS, _GLOW = "its metallic look", "its transmission", "its glow"

@@ -19,7 +19,7 @@ from ...models.steps import Progress, Steps, finish
 from ...models.tree.build import Built, build, growing
 from ..save import blender_writing
 from ..scratch import borrowing_names, discarding, own_scene
-from ..tree import planted
+from ..tree.building import planted
 from .real import add_real
 
 _CATALOGS = "blender_assets.cats.txt"

@@ -8,8 +8,8 @@ import bpy
 from ...formats.textures import encode_look, encode_opacity
 from ...models.assets.parts import Look
 from ...models.assets.texture import COLOR
-from ..images import image_of
-from ..nodes import fresh_graph
+from ..materials.images import image_of
+from ..nodes.graph import fresh_graph
 
 
 def look_material(look: Look, name: str, folder: Path | None = None, *, opacity: bool = False) -> bpy.types.Material:

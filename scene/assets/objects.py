@@ -9,8 +9,8 @@ from ...models.assets.asset import Asset
 from ...models.assets.parts import Copies, Level, Look, Piece
 from ...models.assets.rig import WIND_SETS
 from ...models.numeric.arrays import Array
-from ..geometry import write_attribute
-from ..nodes import GeometryGraph
+from ..nodes.graph import GeometryGraph
+from ..tree.geometry import write_attribute
 from .armature import add_armature, bind
 
 Materials = Mapping[Look, bpy.types.Material]

@@ -4,12 +4,12 @@ import bpy
 
 from ...models.assets.asset import Asset
 from ..claims import claim, set_aside
-from ..groups import remove_unused_groups
-from ..materials import is_generated, own_materials, remove_unused_materials
-from ..modifier import find_modifier
-from ..notes import listed, warn
-from ..replace import copy_custom
+from ..materials.assignment import is_generated, own_materials, remove_unused_materials
+from ..nodes.groups import remove_unused_groups
+from ..nodes.modifier import find_modifier
 from ..scratch import discarding
+from ..tree.notes import listed, warn
+from ..tree.replace import copy_custom
 from .materials import look_material
 from .objects import add_asset
 from .source import left_out, own_objects

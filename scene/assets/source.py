@@ -12,14 +12,14 @@ from ...models.foliage.organs import Organ
 from ...models.foliage.table import Part
 from ...models.numeric.arrays import Array
 from ...models.parameters import Species
-from .. import handwork, record
-from ..bark_material import RADIUS_ATTRIBUTE
-from ..geometry import read_values, write_attribute
-from ..materials import own_materials
-from ..modifier import find_modifier, get_input, own_group
-from ..notes import collecting, listed, warn
+from ..materials.assignment import own_materials
+from ..materials.bark import RADIUS_ATTRIBUTE
+from ..nodes.modifier import find_modifier, get_input, own_group
+from ..nodes.tree import OBJECT_INPUTS, TIME_OF_YEAR
 from ..scratch import discarding
-from ..tree_nodes import OBJECT_INPUTS, TIME_OF_YEAR
+from ..tree import handwork, record
+from ..tree.geometry import read_values, write_attribute
+from ..tree.notes import collecting, listed, warn
 from . import surfaces
 from .bake import baked_texture
 from .dependencies import follows_uv, uses_generated

@@ -6,10 +6,10 @@ import numpy as np
 from ...models.assets.painter import SQUARE
 from ...models.numeric import raster
 from ...models.numeric.arrays import Array, cross, norm
-from ..geometry import read_values, write_attribute
-from ..nodes import GeometryGraph
-from ..replace import copy_custom
+from ..nodes.graph import GeometryGraph
 from ..scratch import acting_on
+from ..tree.geometry import read_values, write_attribute
+from ..tree.replace import copy_custom
 
 _BAKED = "Budwood Bake"
 _TRIAL_PIXELS = 128

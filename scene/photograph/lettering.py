@@ -6,7 +6,7 @@ import numpy as np
 from ...models.numeric.arrays import Array
 from ...models.numeric.raster import Triangles
 from ...models.photograph.pixels import resampled
-from ..geometry import read_values
+from ..tree.geometry import read_values
 
 _FINE = 4  # samples across a pixel
 

@@ -9,9 +9,9 @@ from ...models.photograph.judge import TURNS, Judge, with_room
 from ...models.photograph.pixels import resampled
 from ...models.photograph.scores import Figure
 from ...models.photograph.subject import Subject
-from ..passes import trace
-from ..render import Studio
-from ..settings import read_species
+from ..render.passes import trace
+from ..render.studio import Studio
+from ..tree.settings import read_species
 from .camera import match_camera
 
 

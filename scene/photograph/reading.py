@@ -12,7 +12,7 @@ from ...models import limits
 from ...models.errors import BudwoodError, LimitError
 from ...models.numeric.arrays import Array
 from ...models.photograph.subject import Picture
-from ..images import image_pixels
+from ..materials.images import image_pixels
 
 _LONGEST = 1600  # pixels that are kept
 _UNPACKS_TIFF = (4, 5)  # the first Blender that is known to

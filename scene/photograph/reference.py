@@ -12,7 +12,7 @@ from ...models.photograph.scores import Figure
 from ...models.photograph.silhouette import Pose
 from ...models.photograph.subject import Picture
 from ...models.photograph.viewpoint import Viewpoint
-from ..images import image_of, image_pixels, remove_unused_images
+from ..materials.images import image_of, image_pixels, remove_unused_images
 from .camera import match_camera
 
 _TINT = (1.0, 0.1, 0.8)

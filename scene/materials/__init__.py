@@ -1,0 +1,1 @@
+"""A tree's materials and their images."""

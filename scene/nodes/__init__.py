@@ -1,0 +1,1 @@
+"""Building and reading node trees, and a tree's modifier."""

@@ -1,0 +1,158 @@
+"""The node group of a tree: it moves the wood, and puts organs on their points by the time of year.
+
+There is a group for each kind of object and motion, since nodes that read the scene's time make Blender evaluate
+a tree on every frame. All have the same inputs, so a modifier keeps its values and keyframes from one to the next.
+"""
+
+from typing import Any
+
+import bpy
+from bpy.types import NodeSocket
+
+from ...models.foliage import table as foliage
+from ...models.foliage.table import Part
+from ...models.parameters import PARAMETERS
+from ...models.tree.geometry import FIRST_MODEL, FIRST_SITE, WOOD
+from .graph import GeometryGraph
+from .growth import at_age
+from .wind import WIND_INPUTS, in_wind
+
+# The groups of version 1 have no stamp, and are told from edited ones by building them again.
+VERSION = 2
+TIME_OF_YEAR, SHOWN_AGE = "Time of Year", "Shown Age"
+OBJECT_INPUTS = tuple(f"{part.name.title()} Object" for part in Part)
+MATERIAL_INPUTS = ("Bark Material", *(f"{part.name.title()} Material" for part in Part))
+# In the order of their sockets' identifiers, which follow the two of the geometry.
+INPUTS = (TIME_OF_YEAR, *OBJECT_INPUTS, SHOWN_AGE, *WIND_INPUTS.values(), *MATERIAL_INPUTS)
+
+
+def group_name(curves: bool, wind: bool, baked: bool) -> str:
+    return " ".join(["Budwood", "Curves" if curves else "Mesh", *["Wind"] * wind, *["Growth"] * baked])
+
+
+def build_group(curves: bool, wind: bool, baked: bool, version: int = VERSION) -> bpy.types.GeometryNodeTree:
+    graph = GeometryGraph.for_modifier(group_name(curves, wind, baked))
+    _declare_inputs(graph, curves)
+    inputs = graph.add("NodeGroupInput").outputs
+    tree, leafing, rotation = inputs["Geometry"], 1.0, graph.read("rotation", "FLOAT_VECTOR")
+    if baked:
+        tree, leafing = at_age(graph, tree, inputs[SHOWN_AGE], curves)
+    if wind:
+        tree, rotation = in_wind(graph, tree, rotation, inputs)
+
+    part = graph.read("part")
+    wood, rest = graph.split(tree, graph.math("COMPARE", part, WOOD, 0.1))
+    sites, models = graph.split(rest, graph.math("LESS_THAN", part, FIRST_MODEL))
+    if curves:
+        wood = _with_material(graph, _tubes(graph, wood), inputs[MATERIAL_INPUTS[0]])
+    sites, size = _in_season(graph, sites, inputs[TIME_OF_YEAR])
+    if baked:
+        size = graph.math("MULTIPLY", size, leafing)
+    join = graph.add("GeometryNodeJoinGeometry", {0: wood})
+    for kind in Part:
+        model, _ = graph.split(models, graph.math("COMPARE", part, FIRST_MODEL + kind, 0.1))
+        if curves:
+            model = _with_material(graph, _triangles(graph, model), inputs[MATERIAL_INPUTS[1 + kind]])
+        own = graph.output(graph.add("GeometryNodeObjectInfo", {"Object": inputs[OBJECT_INPUTS[kind]]}), "Geometry")
+        if version > 1:
+            # A model that is all instances would count as empty.
+            own = graph.output(graph.add("GeometryNodeRealizeInstances", {0: own}))
+        given = graph.add("GeometryNodeAttributeDomainSize", {0: own})
+        placing = {
+            "Points": sites,
+            "Selection": graph.math("COMPARE", part, FIRST_SITE + kind, 0.1),
+            "Instance": graph.add("GeometryNodeSwitch", {0: given, "False": model, "True": own}, input_type="GEOMETRY"),
+            "Rotation": rotation,
+            "Scale": _curled(graph, size, given) if kind == Part.LEAF else size,
+        }
+        graph.connect(join, 0, graph.add("GeometryNodeInstanceOnPoints", placing))
+    return graph.close(join)
+
+
+def _declare_inputs(graph: GeometryGraph, curves: bool) -> None:
+    graph.declare(TIME_OF_YEAR, "Float", "0 and 1 are midwinter; it wraps", default_value=0.5)
+    for name in OBJECT_INPUTS:
+        graph.declare(name, "Object", "Your own model, along +Y and facing +Z")
+    oldest = PARAMETERS["age"].high
+    graph.declare(SHOWN_AGE, "Float", "Years; needs baked growth", default_value=oldest, min_value=0, max_value=oldest)
+    for key, name in WIND_INPUTS.items():
+        declared = PARAMETERS[key]
+        kind = type(declared.default)
+        limits = {"min_value": kind(declared.low), "max_value": kind(declared.high)}
+        graph.declare(name, kind.__name__.title(), declared.tooltip, default_value=declared.default, **limits)
+    for name in MATERIAL_INPUTS * curves:
+        graph.declare(name, "Material")
+
+
+def _with_material(graph: GeometryGraph, geometry: Any, material: NodeSocket) -> NodeSocket:
+    return graph.output(graph.add("GeometryNodeSetMaterial", {"Geometry": geometry, "Material": material}))
+
+
+def _curled(graph: GeometryGraph, size: NodeSocket, own_model: Any) -> NodeSocket:
+    """`Foliage.curl` in nodes. A user's own leaf keeps its shape."""
+    draw = graph.math("FRACT", graph.math("MULTIPLY", graph.read("tint"), foliage.CURL_KEY))
+    least = graph.math("MINIMUM", graph.math("ADD", own_model, foliage.LEAST_CURL), 1)
+    curl = graph.map_range(draw, 0, 0.5, least, 1)
+    curl.node.clamp = False
+    return graph.vector("SCALE", graph.combine(1, 1, curl), size)
+
+
+def _in_season(graph: GeometryGraph, sites: NodeSocket, time: NodeSocket) -> tuple[NodeSocket, NodeSocket]:
+    """The sites whose organ shows now, with the attributes that materials read, and their scale.
+
+    This is `Foliage.size_at` and `color_at` in nodes.
+    """
+    lasts = graph.read("lasts")
+    since = graph.math("FRACT", graph.math("SUBTRACT", time, graph.read("appears")))
+    sites, _ = graph.split(sites, graph.math("LESS_THAN", since, lasts))
+    grown = graph.math("MAXIMUM", since, graph.math("GREATER_THAN", lasts, 1))
+    sites = graph.store(sites, "youth", graph.map_range(grown, 0, foliage.MATURING, 1, 0, smooth=True))
+    turned = graph.math("SUBTRACT", since, graph.read("turns"))
+    sites = graph.store(sites, "autumn", graph.map_range(turned, 0, foliage.TURNING, smooth=True))
+    unfolding = graph.map_range(lasts, 0, foliage.BRIEF, 0, foliage.UNFOLDING)
+    size = graph.map_range(grown, 0, unfolding, foliage.SIZE_AT_BUD_BREAK, 1, smooth=True)
+    return sites, graph.math("MULTIPLY", size, graph.read("scale"))
+
+
+def _tubes(graph: GeometryGraph, curves: NodeSocket) -> NodeSocket:
+    """Bark around the wood's curves: few sides on twigs, more on any axis that starts thick."""
+    base = graph.add("GeometryNodePointsOfCurve")
+    girth = graph.add("GeometryNodeFieldAtIndex", {"Index": base, "Value": graph.read("radius")}, domain="POINT")
+    by_girth = {"Geometry": curves, "Selection": graph.math("GREATER_THAN", girth, 0.006)}
+    groups = graph.add("GeometryNodeSeparateGeometry", by_girth, domain="CURVE").outputs
+    join = graph.add("GeometryNodeJoinGeometry")
+    for group, sides in zip(groups, (16, 4), strict=True):
+        # An open circle with both ends at one place, so that the UVs do not run backward at the seam.
+        circle = graph.add("GeometryNodeCurveArc", {"Resolution": sides + 1, "Radius": 1.0, "Sweep Angle": 6.283185})
+        profile = graph.store(circle, "around", graph.add("GeometryNodeSplineParameter"))
+        tubes = graph.add("GeometryNodeCurveToMesh", {"Curve": group, "Profile Curve": profile})
+        if "Scale" in tubes.inputs:
+            graph.connect(tubes, "Scale", graph.read("radius"))
+        graph.connect(join, 0, tubes)
+    factors = graph.add("ShaderNodeCombineXYZ", {0: graph.read("around"), 1: 1.0})
+    uv = graph.add("ShaderNodeVectorMath", {0: graph.read("mapping", "FLOAT_VECTOR"), 1: factors}, operation="MULTIPLY")
+    return graph.store(join, "UVMap", uv, "FLOAT2", "CORNER")
+
+
+def _triangles(graph: GeometryGraph, curves: NodeSocket) -> NodeSocket:
+    """The mesh of an organ's model, from curves of three points each."""
+    size = graph.add("GeometryNodeAttributeDomainSize", {0: curves}, component="CURVE")
+    points = graph.add("GeometryNodePoints", {"Count": graph.output(size, "Spline Count")})
+    triangle = graph.add("GeometryNodeMeshCircle", {"Vertices": 3}, fill_type="NGON")
+    mesh = graph.add(
+        "GeometryNodeRealizeInstances",
+        {0: graph.add("GeometryNodeInstanceOnPoints", {"Points": points, "Instance": triangle})},
+    )
+
+    def sampled(name: str) -> bpy.types.Node:
+        inputs = {
+            "Geometry": curves,
+            "Value": graph.read(name, "FLOAT_VECTOR"),
+            "Index": graph.add("GeometryNodeInputIndex"),
+        }
+        return graph.add("GeometryNodeSampleIndex", inputs, data_type="FLOAT_VECTOR")
+
+    placed = graph.add("GeometryNodeSetPosition", {"Geometry": mesh, "Position": sampled("position")})
+    mapped = graph.store(placed, "UVMap", sampled("mapping"), "FLOAT2", "CORNER")
+    welded = graph.add("GeometryNodeMergeByDistance", {"Geometry": mapped, "Distance": 1e-6})
+    return graph.output(graph.add("GeometryNodeSetShadeSmooth", {0: welded}))

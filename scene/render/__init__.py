@@ -1,0 +1,1 @@
+"""Cameras, light, renders and their ground truth."""

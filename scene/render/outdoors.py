@@ -1,0 +1,135 @@
+"""A place for a tree to stand: sun, sky and a meadow."""
+
+import math
+
+import bpy
+import numpy as np
+
+from ...models.tree.geometry import MeshGeometry
+from ...models.wood.surface import Surface
+from ..nodes.graph import fresh_graph
+from ..tree.geometry import write_mesh
+
+# The camera looks along +Y. The sun is over its left shoulder, far enough round to model the crown.
+SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH = 219.0, 38.0, 5.5
+_SMALLEST_IN_GRASS = 3.0  # meters; grass would hide part of a smaller tree
+_HAZE = (0.62, 0.74, 0.88)
+_SKY = ((0.0, _HAZE), (0.07, (0.46, 0.64, 0.85)), (0.25, (0.23, 0.43, 0.78)), (0.7, (0.11, 0.27, 0.6)))
+# What lights the tree is paler and brighter than the blue behind it, as if there were clouds.
+_SKY_LIGHT = (0.56, 0.67, 0.88)
+
+
+def add_daylight(scene: bpy.types.Scene) -> bpy.types.Object:
+    """Sun and sky. Returns the sun."""
+    scene.world, scene.view_settings.view_transform = _sky(), "Standard"
+    return add_sun(scene)
+
+
+def add_sun(scene: bpy.types.Scene) -> bpy.types.Object:
+    sun = bpy.data.objects.new("Sun", bpy.data.lights.new("Sun", "SUN"))
+    sun.data.color, sun.data.angle = (1.0, 0.95, 0.86), math.radians(1.5)
+    aim_sun(sun, SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH)
+    scene.collection.objects.link(sun)
+    return sun
+
+
+def aim_sun(sun: bpy.types.Object, azimuth: float, elevation: float, strength: float) -> None:
+    """It stands `azimuth` degrees from +X toward +Y, and `elevation` above the horizon."""
+    sun.rotation_euler, sun.data.energy = (0, math.radians(90 - elevation), math.radians(azimuth)), strength
+
+
+def add_ground(scene: bpy.types.Scene, size: float, level: float, *, shadow_only: bool = False) -> None:
+    """A meadow at the height `level`, out to the horizon of a tree of `size`; both in meters."""
+    reach = 400 * max(size, 1)
+    mesh = bpy.data.meshes.new("Ground")
+    mesh.from_pydata([(x * reach, y * reach, level) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))], [], [range(4)])
+    meadow = _meadow(reach, level)
+    for part in [mesh, _grass(size, level)] if size > _SMALLEST_IN_GRASS and not shadow_only else [mesh]:
+        part.materials.append(meadow)
+        obj = bpy.data.objects.new(part.name, part)
+        # Sparse blades that shaded the turf would show as dark specks.
+        obj.visible_shadow = obj.visible_diffuse = part == mesh
+        obj.is_shadow_catcher = shadow_only
+        scene.collection.objects.link(obj)
+
+
+def _grass(size: float, level: float) -> bpy.types.Mesh:
+    """Tufts that thin out from the trunk, and seat it in the ground."""
+    random = np.random.default_rng(0)
+    tufts, per_tuft = 9000, 8
+    distance = np.repeat(random.exponential(0.11 * size, tufts), per_tuft)
+    spot = distance * np.repeat(np.exp(2j * np.pi * random.random(tufts)), per_tuft)
+    height = np.repeat(random.lognormal(0, 0.35, tufts), per_tuft) * random.uniform(0.5, 1, len(spot))
+    height *= min(0.04 + 0.005 * size, 0.12) * np.exp(-distance / (0.35 * size))
+    lean, across = np.exp(2j * np.pi * random.random((2, len(spot))))
+    # Far blades stand in for many, and are wider.
+    across *= 0.002 + 0.001 * distance
+    spot += 0.8 * lean * height * random.random(len(spot))
+    corners = np.stack([spot - across, spot + across, spot + 0.7 * lean * height], axis=1).ravel()
+    vertices = np.column_stack([corners.real, corners.imag, level + np.outer(height, (0, 0, 1)).ravel()])
+    every = np.arange(len(vertices))
+    edges = np.column_stack([every, np.roll(every.reshape(-1, 3), -1, axis=1).ravel()])
+    surface = Surface(vertices, edges, every, every, np.full(len(spot), 3), vertices[:, :2])
+    mesh = bpy.data.meshes.new("Grass")
+    write_mesh(mesh, MeshGeometry(surface, np.zeros(len(spot), np.int32), {}))
+    return mesh
+
+
+def _sky() -> bpy.types.World:
+    """A gradient, since Blender's sky models differ from version to version."""
+    world = bpy.data.worlds.new("Sky")
+    graph = fresh_graph(world)
+    direction = graph.output(graph.add("ShaderNodeTexCoord"), "Generated")
+    height = graph.output(graph.add("ShaderNodeSeparateXYZ", {0: direction}), "Z")
+    ramp = graph.add("ShaderNodeValToRGB", {0: height})
+    stops = ramp.color_ramp.elements
+    stops.remove(stops[1])
+    for number, (position, color) in enumerate(_SKY):
+        (stops.new(position) if number else stops[0]).color = (*color, 1)
+    seen = graph.output(graph.add("ShaderNodeLightPath"), "Is Camera Ray")
+    # Thin cloud on a level sheet, kept low so that the crown stands against blue.
+    sheet = graph.add("ShaderNodeVectorMath", {0: direction, 1: graph.math("ADD", height, 0.09)}, operation="DIVIDE")
+    cloud = graph.add(
+        "ShaderNodeTexNoise", {"Vector": sheet, "Scale": 0.9, "Detail": 5, "Roughness": 0.6}, noise_dimensions="2D"
+    )
+    cover = graph.math(
+        "MULTIPLY", graph.map_range(cloud, 0.48, 0.75, smooth=True), graph.map_range(height, 0.05, 0.4, 0.8, 0)
+    )
+    colors = _SKY_LIGHT, graph.mix_color(cover, ramp, (0.9, 0.91, 0.94))
+    backgrounds = {
+        1 + number: graph.add("ShaderNodeBackground", {"Color": color}) for number, color in enumerate(colors)
+    }
+    graph.add("ShaderNodeOutputWorld", {"Surface": graph.add("ShaderNodeMixShader", {0: seen} | backgrounds)})
+    graph.arrange()
+    # An even sky needs no importance map, and all light samples then go to the sun.
+    world.cycles.sampling_method = "NONE"
+    return world
+
+
+def _meadow(reach: float, level: float) -> bpy.types.Material:
+    material = bpy.data.materials.new("Meadow")
+    graph = fresh_graph(material)
+    position = graph.output(graph.add("ShaderNodeNewGeometry"), "Position")
+
+    def noise(scale: float, detail: float) -> bpy.types.Node:
+        inputs = {"Vector": position, "Scale": scale, "Detail": detail, "Roughness": 0.7}
+        return graph.add("ShaderNodeTexNoise", inputs, noise_dimensions="2D")
+
+    color = graph.mix_color(graph.map_range(noise(0.15, 5), 0.35, 0.7), (0.05, 0.08, 0.022), (0.11, 0.12, 0.042))
+    color = graph.mix_color(1.0, color, graph.map_range(noise(14, 3), 0.25, 0.75, 0.55, 1.4), "MULTIPLY")
+    height = graph.output(graph.add("ShaderNodeSeparateXYZ", {0: position}), "Z")
+    color = graph.mix_color(1.0, color, graph.map_range(height, level, level + 0.01, 1, 1.25), "MULTIPLY")
+    distance = graph.add("ShaderNodeVectorMath", {0: position}, operation="LENGTH")
+    haze = graph.math("POWER", graph.map_range(distance, 0.01 * reach, 0.6 * reach), 0.6)
+    # Lit from either side, upright blades are about as bright as the turf.
+    turf = graph.add("ShaderNodeBsdfDiffuse", {"Color": color})
+    through = graph.add("ShaderNodeBsdfTranslucent", {"Color": color})
+    shaders = {
+        0: haze,
+        1: graph.add("ShaderNodeAddShader", {0: turf, 1: through}),
+        2: graph.add("ShaderNodeEmission", {"Color": _HAZE}),
+    }
+    graph.add("ShaderNodeOutputMaterial", {"Surface": graph.add("ShaderNodeMixShader", shaders)})
+    graph.arrange()
+    material.cycles.emission_sampling = "NONE"
+    return material

@@ -1,0 +1,151 @@
+"""Rendering one tree with Cycles."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ...formats.files import temporary_folder
+from ...models.errors import BudwoodError
+from ...models.foliage.table import Part, organ_model
+from ...models.numeric.arrays import Array
+from ...models.tree.skeleton import Skeleton
+from ..materials.images import read_pixels
+from ..save import blender_writing
+from ..tree.record import required_skeleton
+from ..tree.settings import read_species
+from . import camera as framing
+from .camera import Stance
+from .outdoors import add_daylight, add_ground
+
+# Between the two pictures of a stereo pair, as in Honda et al. 1982.
+_STEREO_DEGREES = 3.0
+_USUAL = Stance()
+
+
+class Studio:
+    """A tree that stands alone at the origin, under sun and sky, with a camera."""
+
+    def __init__(self, scene: bpy.types.Scene, tree: bpy.types.Object, samples: int) -> None:
+        skeleton = required_skeleton(tree)
+        species = read_species(tree.data)
+        self.scene, self.tree, self.skeleton = scene, tree, skeleton
+        self.points = np.vstack([skeleton.start[:1], skeleton.tip])
+        self._leaf_length = organ_model(species, Part.LEAF).reach * species.leaves.enabled
+        self._padding = max(self._leaf_length, float(skeleton.radius0[0]))
+        # A textbook branch may hang below its own base.
+        lowest = float(self.points[:, 2].min())
+        self.dress(float(np.ptp(self.points, axis=0).max()), lowest - self._padding if lowest < 0 else 0)
+        _set_up_cycles(scene, samples)
+        self.camera = framing.add_camera(scene)
+
+    def dress(self, size: float, level: float) -> None:
+        """Light, and ground at the height `level` for a tree of `size` meters."""
+        add_daylight(self.scene)
+        add_ground(self.scene, size, level)
+
+    def turn(self, degrees: float) -> None:
+        """Turn the tree about its trunk. The camera and the sun stay."""
+        self.points, self.skeleton = self._turned(math.radians(degrees) - self.tree.rotation_euler.z)
+        self.tree.rotation_euler.z = math.radians(degrees)
+
+    def _turned(self, angle: float) -> tuple[Array, Skeleton]:
+        matrix, skeleton = np.array(Matrix.Rotation(angle, 3, "Z")).T, self.skeleton
+        return self.points @ matrix, replace(skeleton, start=skeleton.start @ matrix, tip=skeleton.tip @ matrix)
+
+    def frame(self, view: str, size: tuple[int, int], stance: Stance = _USUAL, parallax: float = 0.0) -> None:
+        """`parallax` is in degrees around the tree, for one eye's side view."""
+        render, aspect, camera = self.scene.render, size[0] / size[1], self.camera
+        render.resolution_x, render.resolution_y, render.resolution_percentage = *size, 100
+        camera.matrix_basis = Matrix()
+        camera.data.type, camera.data.shift_y, camera.data.dof.use_dof = "PERSP", 0, False
+        orbit = math.radians(stance.azimuth - _USUAL.azimuth)
+        points, skeleton = self._turned(-orbit)
+        if view == "top":
+            framing.frame_top(camera, points, self._padding, aspect)
+        elif view == "trunk":
+            framing.frame_trunk(camera, skeleton, aspect)
+        elif view == "twig":
+            framing.frame_twig(camera, skeleton, self._leaf_length, aspect)
+        else:
+            framing.frame_side(camera, points, self._padding, aspect, stance, parallax)
+        camera.matrix_world = (
+            Matrix.Translation(self.tree.location) @ Matrix.Rotation(orbit, 4, "Z") @ camera.matrix_basis
+        )
+
+    def photograph(self, path: Path, view: str, size: tuple[int, int], stance: Stance = _USUAL) -> None:
+        """Write a PNG or JPEG of `size` pixels."""
+        if view != "stereo":
+            self.frame(view, size, stance)
+            self.expose(path)
+            return
+        halves = []
+        for turn, half in ((-0.5, size[0] // 2), (0.5, size[0] - size[0] // 2)):
+            self.frame("side", (half, size[1]), stance, turn * _STEREO_DEGREES)
+            halves.append(self.pixels())
+        _write_pixels(np.hstack(halves), path)
+
+    def expose(self, path: Path) -> None:
+        render_now()
+        mode = "RGBA" if self.scene.render.film_transparent else "RGB"
+        save_render(self.scene, path, _file_format(path), color_mode=mode)
+
+    def pixels(self) -> Array:
+        """A render in sRGB, shape (rows, columns, 4), bottom row first."""
+        with temporary_folder() as folder:
+            self.expose(folder / "tree.png")
+            return read_pixels(folder / "tree.png")
+
+
+def render_now() -> None:
+    try:
+        bpy.ops.render.render()
+    except RuntimeError as error:  # such as a GPU without enough memory
+        cause = str(error).strip().splitlines()[-1].removeprefix("Error: ")
+        hint = f"; a large picture needs room in the temporary folder {bpy.app.tempdir}" * ("tile" in cause)
+        raise BudwoodError(f"Cycles could not render: {cause}{hint}") from None
+
+
+def save_render(scene: bpy.types.Scene, path: Path, file_format: str, **more: str) -> None:
+    settings = scene.render.image_settings
+    if hasattr(settings, "media_type"):
+        settings.media_type = "MULTI_LAYER_IMAGE" if file_format == "OPEN_EXR_MULTILAYER" else "IMAGE"
+        settings.use_exr_interleave = True  # all layers in one part, as before Blender 5
+    for name, value in {"file_format": file_format, "color_depth": "8", **more}.items():
+        setattr(settings, name, value)
+    with blender_writing(path):
+        # Unlike the scene's output path, this one takes # and braces as they are.
+        bpy.data.images["Render Result"].save_render(str(path), scene=scene)
+
+
+def _file_format(path: Path) -> str:
+    return "PNG" if path.suffix.lower() == ".png" else "JPEG"
+
+
+def _set_up_cycles(scene: bpy.types.Scene, samples: int) -> None:
+    import _cycles
+
+    scene.render.engine = "CYCLES"
+    cycles = scene.cycles
+    cycles.device, cycles.samples = "CPU", samples
+    cycles.max_bounces, cycles.diffuse_bounces, cycles.glossy_bounces, cycles.transmission_bounces = 6, 3, 1, 4
+    cycles.caustics_reflective = cycles.caustics_refractive = cycles.use_light_tree = False
+    cycles.filter_width, cycles.adaptive_threshold = 1.2, 0.03
+    # Some Linux builds have no denoiser, and raise if asked for one.
+    cycles.use_denoising = bool(_cycles.with_openimagedenoise)
+    cycles.denoising_prefilter = "NONE"
+    scene.render.use_persistent_data = True
+
+
+def _write_pixels(pixels: Array, path: Path) -> None:
+    image = bpy.data.images.new("Stereo", pixels.shape[1], pixels.shape[0], alpha=bool(pixels[..., 3].min() < 1))
+    try:
+        image.pixels.foreach_set(pixels.ravel())
+        image.file_format = _file_format(path)
+        with blender_writing(path):
+            image.save(filepath=str(path))
+    finally:
+        bpy.data.images.remove(image)

@@ -1,0 +1,186 @@
+"""Making and regrowing a tree's object."""
+
+import bpy
+
+from ...models.errors import BudwoodError
+from ...models.growth.grove import Planting
+from ...models.parameters import PARAMETERS, Species
+from ...models.parameters.declare import Stage
+from ...models.steps import Steps, finish
+from ...models.tree.build import Built, build
+from ...models.tree.geometry import CurvesGeometry, Geometry, MeshGeometry, build_geometry
+from ...models.tree.skeleton import Skeleton
+from ..materials.assignment import adopt_materials, assign_materials, remove_unused_materials
+from ..nodes.groups import remove_unused_groups
+from ..nodes.modifier import find_modifier, own_group, update_modifier
+from . import handwork, record
+from .geometry import check_memory, has_topology, write_curves, write_mesh, write_values
+from .notes import Topic, add_note, copy_notes, listed, notes_of, set_notes, warn
+from .replace import change_type, lost_by_switching
+from .settings import TreeData, find_tree, objects_of, read_species, write_species
+from .site import grove_of, has_surroundings, read_planting
+from .surroundings import missing_site
+
+
+def add_tree(species: Species, collection: bpy.types.Collection, preset: str = "") -> bpy.types.Object:
+    return finish(adding(species, collection, preset))
+
+
+def adding(species: Species, collection: bpy.types.Collection, preset: str = "") -> Steps[bpy.types.Object]:
+    """A new tree at the origin. Nothing is added until the last step."""
+    (built,) = yield from build([Planting(species)])
+    return planted(species, built, collection, preset)
+
+
+def planted(species: Species, built: Built, collection: bpy.types.Collection, preset: str = "") -> bpy.types.Object:
+    check_memory(built.geometry, record.bytes_to_store(built.skeleton))
+    data = _new_data(built.geometry, species, preset)
+    obj = bpy.data.objects.new(species.name, data)
+    collection.objects.link(obj)
+    _install(data, species, built)
+    return obj
+
+
+def add_grown(
+    species: Species, skeleton: Skeleton, collection: bpy.types.Collection, preset: str = "", source: str = ""
+) -> bpy.types.Object:
+    """A new tree on this skeleton. With the name of the file that is its `source`, it is never grown again."""
+    obj = planted(species, Built(skeleton, build_geometry(skeleton, species), []), collection, preset)
+    obj.data.budwood.measured = source
+    return obj
+
+
+def regrowing(data: TreeData, *, force: bool = False, preview: bool = False) -> Steps[None]:
+    """Bring a tree, and any grove that it is in, in line with its settings, doing only the stages that they outdate.
+
+    No data is touched until the last step, so an error or a cancel leaves the old tree, and none is held between
+    steps. `force` reads the surroundings again, and remakes geometry that seems current, which undoes edits by hand.
+    """
+    species = read_species(data)
+    stages = record.outdated(data, species)
+    unmodified = not all(map(find_modifier, objects_of(data)))
+    shape = Stage.SHAPE in stages or (force and not stages) or handwork.is_applied(data, unmodified)
+    if preview and (shape or Stage.GROWTH in stages):
+        preview = all(map(_takes_preview, grove_of(data)))
+    shape |= record.is_preview(data) and not preview
+    # The past of a baked tree is not stored, so it has to be lived again.
+    growth = Stage.GROWTH in stages or (force and has_surroundings(data))
+    growth |= shape and species.animation.growth and not preview
+    if data.budwood.measured:
+        if species.animation.growth:
+            raise BudwoodError("a measured tree has no past to animate; switch animation.growth off")
+        shape, growth = shape or growth, False
+    skeleton = record.stored_skeleton(data) if shape and not growth else None
+    if shape and skeleton is None and data.budwood.measured:
+        raise BudwoodError(f"this tree has lost its skeleton; import {data.budwood.measured} again")
+    if growth or (shape and skeleton is None):
+        yield from _growing(grove_of(data), preview)
+    elif skeleton is not None:
+        geometry = build_geometry(skeleton, species, preview=preview)
+        check_memory(geometry)
+        _refuse_losses(data, geometry)
+        _clear_notes(data)
+        _update(_fill(data, species, geometry, preview), species)
+    else:
+        # The timer also runs after an operator has done the work, whose notes must stay.
+        if stages or unmodified:
+            _clear_notes(data)
+        _update(data, species, report=bool(stages or unmodified))
+    remove_unused_groups()
+    remove_unused_materials()
+
+
+def _takes_preview(data: TreeData) -> bool:
+    """A preview has other points than the full tree, and no past for the user's nodes to read."""
+    if data.budwood.animation.growth and any(map(own_group, objects_of(data))):
+        return False
+    return not handwork.attached_work(data)
+
+
+def _refuse_losses(data: TreeData, geometry: Geometry) -> None:
+    handwork.refuse_loss(data, geometry)
+    if _switches(data, geometry) and not handwork.may_discard() and (lost := lost_by_switching(data)):
+        raise BudwoodError(f"switching the output would lose {listed(lost)}; remove that first")
+
+
+def _switches(data: TreeData, geometry: Geometry) -> bool:
+    return isinstance(geometry, CurvesGeometry) != isinstance(data, bpy.types.Curves)
+
+
+def _clear_notes(data: TreeData) -> None:
+    """Those of a preview stay for the full tree."""
+    if not record.is_preview(data):
+        set_notes(data, Topic.REBUILD, [])
+
+
+def _growing(trees: list[TreeData], preview: bool) -> Steps[None]:
+    plantings, numbers = [read_planting(data) for data in trees], [data.session_uid for data in trees]
+    results = yield from build(plantings, preview=preview)
+    found = [find_tree(number) for number in numbers]
+    for data, built in zip(found, results, strict=True):
+        if data is None:
+            continue
+        if any(obj.mode != "OBJECT" for obj in objects_of(data)):
+            raise BudwoodError(f"{data.name!r} cannot be changed now; switch to Object Mode and press Regrow")
+        check_memory(built.geometry, record.bytes_to_store(built.skeleton))
+        _refuse_losses(data, built.geometry)
+    for data, planting, built in zip(found, plantings, results, strict=True):
+        if data is not None:
+            _install(data, planting.species, built, preview)
+
+
+def _new_data(geometry: Geometry, species: Species, preset: str) -> TreeData:
+    data = (bpy.data.meshes if isinstance(geometry, MeshGeometry) else bpy.data.hair_curves).new(species.name)
+    write_species(data, species, preset)
+    return data
+
+
+def _install(data: TreeData, species: Species, built: Built, preview: bool = False) -> None:
+    _clear_notes(data)
+    data = _fill(data, species, built.geometry, preview)
+    set_notes(data, Topic.GROWTH, [*missing_site(data), *built.warnings])
+    record.store_growth(data, built.skeleton, built.missed_cuts)
+    data.budwood.stale = False
+    _update(data, species)
+
+
+def _fill(data: TreeData, species: Species, geometry: Geometry, preview: bool) -> TreeData:
+    """Returns the data that holds the geometry, which is new if it is of the other kind."""
+    adopt_materials(data, faces=handwork.has_other_slots(data))
+    in_place = bool(handwork.attached_work(data)) and has_topology(data, geometry)
+    for note in handwork.discarded(data, in_place):
+        add_note(data, note)
+    if _switches(data, geometry):
+        if lost := lost_by_switching(data):
+            add_note(data, f"switching the output discarded {listed(lost)}")
+        new = _new_data(geometry, species, data.budwood.preset)
+        new.budwood.site, new.budwood.grove = data.budwood.site, data.budwood.grove
+        new.budwood.measured = data.budwood.measured
+        record.copy_growth(data, new)
+        copy_notes(data, new)
+        data = change_type(data, new)
+    if in_place:
+        handwork.remove_generated(data, geometry)
+        write_values(data, geometry)
+    elif isinstance(geometry, MeshGeometry):
+        with handwork.keeping_group_names(data):
+            write_mesh(data, geometry)
+    else:
+        write_curves(data, geometry)
+    handwork.remember(data, geometry, preview)
+    record.mark_preview(data, preview)
+    return data
+
+
+def _update(data: TreeData, species: Species, report: bool = True) -> None:
+    changed, objects = record.changed_keys(data, species), objects_of(data)
+    baked = species.animation.growth and not record.is_preview(data)
+    adopt_materials(data)
+    set_notes(data, Topic.MODIFIER, [note for obj in objects for note in update_modifier(obj, species, changed, baked)])
+    # A leaf's veins follow its shape, but can wait for the full tree.
+    if not record.is_preview(data) or any(PARAMETERS[key].stage == Stage.MATERIAL for key in changed):
+        assign_materials(data, species, changed)
+    record.store_settings(data, species)
+    data.budwood.error = ""
+    for note in notes_of(data) if report and objects else ():
+        warn(note, objects[0].name)

@@ -1,0 +1,252 @@
+"""A tree's settings as Blender properties on its data, derived from the declared parameters."""
+
+import json
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache
+from typing import Any, TypeAlias
+
+import bpy
+from bpy import props
+
+from ...formats.presets import check_format, cut_tables, load_species, parse_cuts, preset_names
+from ...models.parameters import FORMAT_VERSION, PARAMETERS, SEASONS, SECTIONS, Species, lookup
+from ...models.parameters.declare import Parameter
+from ...models.parameters.direction import Cut
+from ...models.scans.look import dressed
+from . import surroundings
+from .thumbnails import release_thumbnails, thumbnail
+
+TreeData: TypeAlias = bpy.types.Mesh | bpy.types.Curves
+OnChange = Callable[[TreeData], None]
+
+# Over a wider range, a drag of a few pixels adds years by the dozen. Larger values can be typed.
+_LONGEST_DRAG = 250
+
+# bpy 4.2 leaks the properties' callbacks, and then crashes at exit because `bpy` is never freed. Python empties
+# the modules that are still alive by then, which frees it; this reference keeps all of ours alive.
+_PACKAGE = sys.modules[__name__.rsplit(".", 3)[0]]
+
+_NOT_OF_THE_SPECIES = ("seed", "time_of_year", "wood.output", "shape.", "lean.", "wind.", "animation.")
+
+_classes: list[type] = []
+
+
+def is_tree(obj: bpy.types.Object | None) -> bool:
+    if obj is None or obj.type not in {"MESH", "CURVES"}:
+        return False
+    # Merely reading the settings would add an empty group of them to the user's other meshes.
+    return obj.data.is_property_set("budwood", ghost=False) and obj.data.budwood.format > 0
+
+
+def is_measured(obj: bpy.types.Object | None) -> bool:
+    """Whether this is a tree whose branches came from a file. Its settings hold that file's name."""
+    return obj is not None and is_tree(obj) and bool(obj.data.budwood.measured)
+
+
+def objects_of(data: TreeData) -> list[bpy.types.Object]:
+    return [obj for obj in bpy.data.objects if obj.data == data and obj.library is None]
+
+
+def all_trees() -> list[TreeData]:
+    """The data of every local tree that has an object."""
+    return list(dict.fromkeys(obj.data for obj in bpy.data.objects if obj.library is None and is_tree(obj)))
+
+
+def find_tree(session_uid: int) -> TreeData | None:
+    """Undo frees and remakes data, so long work remembers a tree by this number."""
+    return next((data for data in all_trees() if data.session_uid == session_uid), None)
+
+
+def bears_name(block: bpy.types.ID, name: str) -> bool:
+    """Whether this is its name, apart from a number that Blender has added."""
+    return re.fullmatch(re.escape(name) + r"(\.\d{3,})?", block.name) is not None
+
+
+def read_species(data: TreeData) -> Species:
+    settings = data.budwood
+    check_format(settings.format)
+    values = {}
+    for key, declared in PARAMETERS.items():
+        value = lookup(settings, key)
+        values[key] = tuple(value) if isinstance(declared.default, tuple) else value
+    species = Species(settings.name, settings.common_name).updated(values)
+    # A value counts as published for as long as it is the one that the source gives.
+    stored, current = json.loads(settings.published or "{}"), species.values()
+    published = [(key, source) for key, (value, source) in stored.items() if json.dumps(current.get(key)) == value]
+    return replace(species, published=tuple(published), cuts=read_cuts(data))
+
+
+def read_cuts(data: TreeData) -> tuple[Cut, ...]:
+    return parse_cuts(json.loads(data.budwood.cuts or "[]"))
+
+
+def write_cuts(data: TreeData, cuts: Iterable[Cut]) -> None:
+    data.budwood.cuts = json.dumps(cut_tables(cuts))
+
+
+def write_species(data: TreeData, species: Species, preset: str = "") -> None:
+    """Set every property, so that none falls back on a later release's default. Nothing regrows."""
+    settings = data.budwood
+    settings.format = 0  # not a tree for now, so the changes go unreported
+    for key, value in species.values().items():
+        group, _, name = key.rpartition(".")
+        setattr(getattr(settings, group) if group else settings, name, value)
+    settings.format, settings.preset = FORMAT_VERSION, preset
+    settings.name, settings.common_name = species.name, species.common_name
+    settings.published = json.dumps({key: (json.dumps(species[key]), source) for key, source in species.published})
+    write_cuts(data, species.cuts)
+
+
+def become(data: TreeData, species: Species, preset: str = "") -> None:
+    """Write new settings. What still bears the old species' name takes the new one."""
+    for block in (data, *objects_of(data)):
+        if data.budwood.name != species.name and bears_name(block, data.budwood.name):
+            block.name = species.name
+    write_species(data, species, preset)
+
+
+@cache  # Blender keeps no reference to the strings of computed items
+def species_items() -> list[tuple[str, str, str, int, int]]:
+    """Enum items for the presets. Their numbers are never stored."""
+    presets = {name: load_species(name) for name in preset_names()}
+    return [
+        (name, species.name, species.common_name, thumbnail(name), number)
+        for number, (name, species) in enumerate(presets.items())
+    ]
+
+
+def season_items() -> list[tuple[str, str, str, int]]:
+    return [(name, name.title(), f"Time of year {time}", number) for number, (name, time) in enumerate(SEASONS.items())]
+
+
+def choice_items(declared: Parameter) -> list[tuple[str, str, str, int]]:
+    """A file stores an item's number, so it comes from the name and does not shift when a choice is added."""
+    return [
+        (name, name.upper() if name[0].isupper() else name.title(), tip, zlib.crc32(name.encode()) & 0xFFFFF)
+        for name, tip in (declared.choices or {}).items()
+    ]
+
+
+def _property(declared: Parameter, update: Callable[..., None]) -> Any:
+    # Values are in the presets' units, whatever the scene's unit scale, so the label names them.
+    label = f"{declared.label} ({declared.unit})" if declared.unit else declared.label
+    # Keyframes would not regrow the tree, so none are offered.
+    common = {
+        "name": label,
+        "description": declared.tooltip,
+        "default": declared.default,
+        "update": update,
+        "options": set(),
+    }
+    if declared.choices:
+        return props.EnumProperty(items=choice_items(declared), **common)
+    if isinstance(declared.default, str):
+        return props.StringProperty(**common)
+    if isinstance(declared.default, bool):
+        return props.BoolProperty(**common)
+    if isinstance(declared.default, int):
+        high = int(declared.high)
+        return props.IntProperty(min=int(declared.low), max=high, soft_max=min(high, _LONGEST_DRAG), **common)
+    common |= {"min": declared.low, "max": declared.high}
+    if isinstance(declared.default, tuple):
+        return props.FloatVectorProperty(subtype="COLOR", size=3, **common)
+    subtype = "FACTOR" if (declared.low, declared.high, declared.unit) == (0, 1, "") else "NONE"
+    span = declared.high - declared.low
+    return props.FloatProperty(
+        subtype=subtype, precision=1 if span > 40 else 3, step=min(max(span / 2, 0.01), 100), **common
+    )
+
+
+def _apply_preset(data: TreeData, preset: str) -> None:
+    kept = {key: lookup(data.budwood, key) for key in PARAMETERS if key.startswith(_NOT_OF_THE_SPECIES)}
+    # NaN is the one bad value that gets past a property's limits.
+    species = load_species(preset).updated({key: value for key, value in kept.items() if value == value})
+    if data.budwood.measured:
+        species = dressed(data.budwood.name, data.budwood.age, species)
+    become(data, species, preset)
+
+
+def _views(on_change: OnChange) -> dict[str, Any]:
+    """The species and the season, which are other ways to see and set stored values."""
+    names = preset_names()
+    times = list(SEASONS.values())
+
+    def get_species(settings: Any) -> int:
+        return names.index(settings.preset) if settings.preset in names else len(names)
+
+    def set_species(settings: Any, number: int) -> None:
+        if number < len(names) and settings.format <= FORMAT_VERSION:
+            _apply_preset(settings.id_data, names[number])
+            on_change(settings.id_data)
+
+    def list_species(settings: Any, _context: bpy.types.Context) -> list[tuple[str, str, str, int, int]]:
+        return species_items() if settings.preset in names else [*species_items(), custom]
+
+    def get_season(settings: Any) -> int:
+        return min(range(len(times)), key=lambda number: abs((settings.time_of_year - times[number] + 0.5) % 1 - 0.5))
+
+    def set_season(settings: Any, number: int) -> None:
+        settings.time_of_year = times[number]
+
+    custom = ("custom", "Custom", "Settings that came from a file", 0, len(names))
+    return {
+        "species": props.EnumProperty(
+            name="Species",
+            description="Replace the settings by a preset's, keeping seed, season, output, surroundings and animation",
+            items=list_species,
+            get=get_species,
+            set=set_species,
+            options=set(),
+        ),
+        "season": props.EnumProperty(
+            name="Season",
+            description="Set the time of year by name",
+            items=season_items(),
+            get=get_season,
+            set=set_season,
+            options=set(),
+        ),
+    }
+
+
+def _group(name: str, annotations: dict[str, Any]) -> type:
+    group = type(f"BUDWOOD_PG_{name}", (bpy.types.PropertyGroup,), {"__annotations__": annotations})
+    bpy.utils.register_class(group)
+    _classes.append(group)
+    return group
+
+
+def register(on_change: OnChange) -> None:
+    """`on_change` is told of each tree whose settings the user or a script edits."""
+
+    def update(settings: Any, _context: bpy.types.Context) -> None:
+        if settings.id_data.budwood.format:
+            on_change(settings.id_data)
+
+    grouped: dict[str, dict[str, Any]] = {name: {} for name in ("", *SECTIONS)}
+    for key, declared in PARAMETERS.items():
+        section, _, name = key.rpartition(".")
+        grouped[section][name] = _property(declared, update)
+    own = grouped.pop("") | _views(on_change)
+    own |= {name: props.PointerProperty(type=_group(name, members)) for name, members in grouped.items()}
+    own["surroundings"] = props.PointerProperty(type=_group("surroundings", surroundings.choosers(on_change)))
+    hidden = ("preset", "common_name", "published", "cuts", "site", "grove", "error", "measured")
+    own |= {name: props.StringProperty(options={"HIDDEN"}) for name in hidden}
+    own["stale"] = props.BoolProperty(options={"HIDDEN"}, description="Its surroundings were changed after it grew")
+    own["format"] = props.IntProperty(options={"HIDDEN"}, description="The stored format's version; 0 if not a tree")
+    settings = _group("tree", own)
+    bpy.types.Mesh.budwood = props.PointerProperty(type=settings)
+    bpy.types.Curves.budwood = props.PointerProperty(type=settings)
+    bpy.types.Scene.budwood_sites = props.CollectionProperty(type=_group("site", surroundings.pointers()))
+
+
+def unregister() -> None:
+    del bpy.types.Mesh.budwood, bpy.types.Curves.budwood, bpy.types.Scene.budwood_sites
+    species_items.cache_clear()
+    release_thumbnails()
+    while _classes:
+        bpy.utils.unregister_class(_classes.pop())
