@@ -24,7 +24,7 @@ PYTHON = os.path.join(ENVIRONMENT, "Scripts\\python.exe" if os.name == "nt" else
 STAMP = os.path.join(ENVIRONMENT, "installed")
 
 CHECK_BLENDER = """
-from budwood.cli.blender import BlenderMissingError, import_bpy
+from budwood.headless.blender import BlenderMissingError, import_bpy
 try:
     import_bpy()
 except BlenderMissingError as error:

@@ -42,7 +42,7 @@ def pictures(scene, objects, size):
 
 def likeness(name):
     """For each level: triangles, the outline's IoU, and its cover over the full tree's."""
-    from budwood.cli.blender import empty_scene
+    from budwood.headless.blender import empty_scene
 
     with empty_scene() as scene:
         from budwood.scene.assets.real import add_real

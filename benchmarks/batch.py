@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from budwood.cli.batch import workers
+from budwood.batch import workers
 from budwood.formats.job import read_job
 
 JOB = """output = "out"
@@ -28,7 +28,7 @@ def megabytes(pid):
 
 def long_run(path, trees, side):
     """A whole run, watched as each tree ends."""
-    from budwood.cli.batch import run
+    from budwood.batch import run
 
     path.write_text(JOB.format(trees=trees, side=side))
     memory, seconds = {}, {}

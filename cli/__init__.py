@@ -5,9 +5,9 @@ import os
 import sys
 from collections.abc import Sequence
 
+from ..headless.errors import CommandError
 from ..models.errors import OUT_OF_MEMORY, BudwoodError
 from .arguments import parse
-from .errors import CommandError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from ..formats.files import checked_suffix, legible, refuse_overwriting, replacing
 from ..formats.presets import load_species, preset_name, preset_names, preset_text, species_names
+from ..headless.blender import empty_scene
+from ..headless.meter import metered
+from ..headless.printing import print_table, warn
 from ..models.analysis.dimensions import UNITS, all_keys, flattened
 from ..models.analysis.dimensions import measure as measure_tree
 from ..models.errors import BudwoodError
-from .blender import empty_scene
-from .meter import metered
-from .printing import print_table, warn
 from .trees import chosen_species, chosen_trees
 
 
@@ -33,8 +33,8 @@ def species(options: Namespace) -> None:
 
 def grow(options: Namespace) -> None:
     """write a tree as .blend, .glb, .gltf, .fbx, .obj, .usdc or .usdz, or its skeleton as .csv or .mtg"""
+    from ..headless.outputs import write_tree
     from ..models.assets.request import Request
-    from .outputs import write_tree
 
     request = Request(options.triangles, options.lods, options.armature)
     (tree,) = chosen_trees(options, [options.tree])
@@ -106,8 +106,8 @@ def fit_twigs(options: Namespace) -> None:
 
 def batch(options: Namespace) -> None:
     """render and export all the trees that a job multiplies out to; a rerun does only what is left"""
+    from ..batch import estimate, run
     from ..formats.job import read_job
-    from .batch import estimate, run
 
     job = read_job(options.job)
     if options.dry_run:

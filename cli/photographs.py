@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 from ..formats.files import check_writable, refuse_overwriting, replacing_with_companions
 from ..formats.presets import load_species, preset_text, species_names
+from ..headless.blender import empty_scene
+from ..headless.meter import Meter
+from ..headless.tree import Tree
 from ..models.errors import BudwoodError
 from ..models.parameters import SEASONS
 from . import kinds
-from .blender import empty_scene
-from .meter import Meter
 from .rendering import following_renders
-from .trees import Tree, chosen_trees
+from .trees import chosen_trees
 
 if TYPE_CHECKING:
     from ..models.photograph.subject import Subject

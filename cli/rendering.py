@@ -6,11 +6,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..formats.files import check_writable, checked_suffix, replacing
+from ..headless.blender import empty_scene
+from ..headless.meter import Meter
+from ..headless.printing import warn
+from ..headless.tree import Tree
 from ..models.errors import BudwoodError
-from .blender import empty_scene
-from .meter import Meter
-from .printing import warn
-from .trees import Tree, chosen_trees
+from .trees import chosen_trees
 
 _PICTURES = (".png", ".jpg", ".jpeg")
 _FRAMES = 120

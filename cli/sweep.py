@@ -12,6 +12,9 @@ import numpy as np
 from ..figures.sweep import sweep_figure
 from ..formats.files import check_writable, replacing_with_companions
 from ..formats.spreadsheet import csv_text
+from ..headless.meter import Meter
+from ..headless.printing import print_table, warn
+from ..headless.tree import growth_warnings
 from ..models import limits
 from ..models.analysis.architecture import architecture
 from ..models.analysis.dimensions import all_keys, flattened, measure
@@ -20,9 +23,6 @@ from ..models.growth import grow
 from ..models.parameters import PARAMETERS, Species, applies
 from ..models.steps import finish
 from ..models.tree.build import growing
-from .meter import Meter
-from .printing import print_table, warn
-from .trees import growth_warnings
 
 _PRINTED = ("height", "crown_width", "wood_volume", "leaf_area", "effective_leaf_area", "shoots")
 

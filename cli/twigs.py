@@ -15,8 +15,8 @@ from ..formats.files import (
 from ..formats.presets import load_species, preset_text
 from ..formats.spreadsheet import csv_text
 from ..formats.twig_table import read_twigs
+from ..headless.printing import print_table, warn
 from ..models.analysis.twigs import COEFFICIENTS, fit_twig, fitted_species
-from .printing import print_table, warn
 
 
 def fit_table(table: Path, output: Path, as_grown: bool) -> None:

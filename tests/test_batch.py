@@ -19,7 +19,7 @@ from jobs import PICTURES, SKELETONS, another_release, manifest, write_job
 from PIL import Image
 
 import budwood
-from budwood.cli.batch.items import trees_of
+from budwood.batch.items import trees_of
 from budwood.formats.job import read_job
 
 EXAMPLES = Path(__file__).parents[1] / "examples"

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from budwood import BudwoodError
-from budwood.cli.batch.items import JobTree
-from budwood.cli.batch.maker import Maker
+from budwood.batch.items import JobTree
+from budwood.batch.maker import Maker
 from budwood.formats.job import read_job
 from budwood.formats.png import encode_png
 from budwood.scene.materials.images import read_pixels

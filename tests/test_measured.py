@@ -8,9 +8,9 @@ import pytest
 from measured import HEADERS, MTG, VOLUME, assert_is_the_tree, mtg, rows, scan, text
 
 import budwood
-from budwood.cli.outputs import write_tree
-from budwood.cli.trees import Tree
 from budwood.formats.measured import read_measured
+from budwood.headless.outputs import write_tree
+from budwood.headless.tree import Tree
 from budwood.models import limits
 from budwood.models.analysis.dimensions import flattened
 from budwood.models.assets.request import Request

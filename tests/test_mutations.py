@@ -13,7 +13,7 @@ import pytest
 from measured import HEADERS, MTG, rows, text
 
 import budwood
-from budwood.cli.batch.items import trees_of
+from budwood.batch.items import trees_of
 from budwood.cli.twigs import fit_table
 from budwood.formats.job import read_job
 from budwood.formats.measured import read_measured

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -24,7 +25,9 @@ MAY_IMPORT = {
     "figures": {"models", "formats"},
     "operators": {"models", "formats", "scene"},
     "panels": {"models", "formats", "scene", "operators"},
-    "cli": {"models", "formats", "scene", "figures", "addon", "__version__"},
+    "headless": {"models", "formats", "scene"},
+    "batch": {"models", "formats", "scene", "headless", "__version__"},
+    "cli": {"models", "formats", "scene", "figures", "headless", "batch", "__version__"},
 }
 WITHOUT_BLENDER = {"models", "formats", "figures"}
 
@@ -70,6 +73,22 @@ def test_imports_run_one_way_and_need_only_what_blender_ships():
         for name in imports(path):
             allowed = MAY_IMPORT[part] | {part} if name.startswith(".") else outside
             assert name.lstrip(".").split(".")[0] in allowed, f"{path} imports {name}"
+
+
+def test_no_files_import_each_other_in_a_circle():
+    """Imports inside functions count."""
+    modules = {".".join(path.with_suffix("").parts).removesuffix(".__init__"): path for path in source_files()}
+    modules["addon"] = Path("addon.py")
+
+    def used(name):
+        found = {
+            next((n for n in (each[1:], each[1:].rpartition(".")[0]) if n in modules), "")
+            for each in imports(modules[name])
+            if each[0] == "."
+        }
+        return found - {"", name}
+
+    assert len(list(TopologicalSorter({name: used(name) for name in modules}).static_order())) == len(modules)
 
 
 def test_commands_that_need_no_blender_do_not_import_it(tmp_path):

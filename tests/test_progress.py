@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from budwood.cli import meter
+from budwood.headless import meter
 
 SLOW_ENOUGH = {
     "Growing": "measure quercus-robur",

@@ -13,7 +13,7 @@ import pytest
 from stored import interface, limbs, scene_facts
 
 import budwood
-from budwood.cli.batch.items import trees_of
+from budwood.batch.items import trees_of
 from budwood.formats.job import read_job
 from budwood.formats.measured import read_measured
 from budwood.models.analysis.dimensions import flattened

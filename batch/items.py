@@ -10,9 +10,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ...formats.job import SKELETONS, Job
-from ...formats.presets import preset_name
-from ...models.parameters import PARAMETERS, Species
+from ..formats.job import SKELETONS, Job
+from ..formats.presets import preset_name
+from ..models.parameters import PARAMETERS, Species
 
 _PASS_FILES = {"color": ".png", "mask": "_mask.png", "depth": "_depth.exr", "normal": "_normal.png"}
 _SEEDS_IN_A_FOLDER = 1_000

@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...formats.job import Job
+from ..formats.job import Job
 from .items import JobTree
 from .records import FAILED, FullDiskError, new_scratch, publish
 from .serving import ANSWER
@@ -23,7 +23,7 @@ import importlib.util, sys
 spec = importlib.util.spec_from_file_location("budwood", {init!r})
 sys.modules["budwood"] = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(sys.modules["budwood"])
-from budwood.cli.batch.serving import serve
+from budwood.batch.serving import serve
 serve({run})
 """
 
@@ -40,7 +40,7 @@ class Shift(NamedTuple):
 class Worker:
     def __init__(self, shift: Shift) -> None:
         self.shift, self._told = shift, False
-        init, program = str(Path(__file__).parents[2] / "__init__.py"), _blender_program()
+        init, program = str(Path(__file__).parents[1] / "__init__.py"), _blender_program()
         script = _START.format(init=init, run=os.getpid())
         command = (
             [program, "--background", "--factory-startup", "--python-expr"] if program else [sys.executable, "-P", "-c"]

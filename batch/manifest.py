@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ...formats.contact_sheet import contact_sheet
-from ...formats.files import commit
-from ...formats.job import Job
-from ...formats.spreadsheet import csv_text
-from ...models.analysis.dimensions import DIMENSIONS
-from ...models.parameters import SEASONS
-from ..errors import CommandError
+from ..formats.contact_sheet import contact_sheet
+from ..formats.files import commit
+from ..formats.job import Job
+from ..formats.spreadsheet import csv_text
+from ..headless.errors import CommandError
+from ..models.analysis.dimensions import DIMENSIONS
+from ..models.parameters import SEASONS
 from .items import Item, JobTree, trees_of
 from .records import DONE, read_record
 

@@ -16,7 +16,7 @@ from ..models.steps import Steps
 from ..models.tree.skeleton import Skeleton
 from .blender import empty_scene
 from .meter import Meter, metered
-from .trees import Tree
+from .tree import Tree
 
 _SKELETON_WRITERS = {".csv": write_skeleton, ".mtg": write_mtg}
 

@@ -11,12 +11,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ...formats.files import check_writable
-from ...formats.job import Job
-from ...models.errors import BudwoodError
-from ..errors import CommandError
-from ..meter import Meter
-from ..printing import warn
+from ..formats.files import check_writable
+from ..formats.job import Job
+from ..headless.errors import CommandError
+from ..headless.meter import Meter
+from ..headless.printing import warn
+from ..models.errors import BudwoodError
 from .items import trees_of
 from .manifest import manifest_path, write_results
 from .pools import Pool, dask_pool, local_pool

@@ -8,18 +8,18 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from ...formats.exr import encode_exr
-from ...formats.job import SKELETONS, Job
-from ...formats.png import encode_png, without_text
-from ...formats.presets import preset_name, preset_text
-from ...models.analysis.dimensions import dimensions
-from ...models.assets.request import Request
-from ...models.steps import finish
-from ...models.tree.build import growing
-from ...models.tree.skeleton import Skeleton
-from ..blender import empty_scene, import_bpy
-from ..outputs import needs_blender, write_tree
-from ..trees import Tree, growth_warnings
+from ..formats.exr import encode_exr
+from ..formats.job import SKELETONS, Job
+from ..formats.png import encode_png, without_text
+from ..formats.presets import preset_name, preset_text
+from ..headless.blender import empty_scene, import_bpy
+from ..headless.outputs import needs_blender, write_tree
+from ..headless.tree import Tree, growth_warnings
+from ..models.analysis.dimensions import dimensions
+from ..models.assets.request import Request
+from ..models.steps import finish
+from ..models.tree.build import growing
+from ..models.tree.skeleton import Skeleton
 from .items import Item, JobTree
 from .records import DONE, publish
 
@@ -41,12 +41,12 @@ class Maker:
         job = self._job
         for path in (scratch / f"tree.{kind}" for kind in job.assets):
             if needs_blender(path.suffix) and path.suffix != ".blend":
-                from ...scene.assets.export import check_export
+                from ..scene.assets.export import check_export
 
                 check_export(path, job.request)
         if not job.passes:
             return []
-        from ...scene.render.dataset import check_scenery
+        from ..scene.render.dataset import check_scenery
 
         windy = "wind.enabled" in job.sweep or any(each.wind.enabled for each in job.species.values())
         moved = ["wind moves the tree in the pictures, away from its skeleton, which is at rest"]
@@ -77,7 +77,7 @@ class Maker:
         return self._warning
 
     def _photograph(self, item: Item, skeleton: Skeleton, studio: Any, paths: dict[str, Path]) -> Any:
-        from ...scene.render import dataset, passes
+        from ..scene.render import dataset, passes
 
         job = self._job
         if studio is None:

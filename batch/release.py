@@ -4,15 +4,15 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-from ... import __version__
+from .. import __version__
 
-_MAKING = ("cli", "formats", "models", "scene")  # the folders whose code makes an item's files
+_MAKING = ("batch", "formats", "headless", "models", "scene")  # the folders whose code makes an item's files
 
 
 @cache
 def release() -> str:
     """The version, and a digest of the source, which may change without it. A zip, a wheel and a clone agree."""
-    root, digest = Path(__file__).parents[2], hashlib.sha256()
+    root, digest = Path(__file__).parents[1], hashlib.sha256()
     for name in sorted(
         path.relative_to(root).as_posix() for part in _MAKING for path in (root / part).rglob("[!.]*.py")
     ):

@@ -5,10 +5,10 @@ import time
 from datetime import timedelta
 from itertools import islice
 
-from ...formats.job import SKELETONS, Job
-from ...models.errors import LimitError
-from ...models.growth import grow
-from ..printing import warn
+from ..formats.job import SKELETONS, Job
+from ..headless.printing import warn
+from ..models.errors import LimitError
+from ..models.growth import grow
 from .items import JobTree, trees_of
 from .records import DONE, read_record
 from .release import release

@@ -12,10 +12,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from ...formats.files import WriteError
-from ...formats.job import Job
-from ...models.errors import OUT_OF_MEMORY, BudwoodError
-from ..blender import BlenderMissingError
+from ..formats.files import WriteError
+from ..formats.job import Job
+from ..headless.blender import BlenderMissingError
+from ..models.errors import OUT_OF_MEMORY, BudwoodError
 from .maker import Maker
 from .records import FULL_DISK
 from .release import release

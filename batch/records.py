@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from ...formats.files import commit, short_token
+from ..formats.files import commit, short_token
 from .items import Item
 from .release import release
 

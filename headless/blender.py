@@ -28,20 +28,20 @@ def import_bpy() -> Any:
 
 @contextmanager
 def empty_scene() -> Iterator[Any]:
-    """An empty scene with Budwood registered, and Blender's progress lines kept off standard output."""
+    """An empty scene in which a tree has its settings, and Blender's progress lines kept off standard output."""
     with silenced(OUTPUT), own_error_stream(), _interruptible():
         bpy = import_bpy()
-        from .. import addon
+        from ..scene.tree import settings
 
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         ours = not hasattr(bpy.types.Mesh, "budwood")
         if ours:
-            addon.register()
+            settings.register(lambda _: None)  # nothing edits them
         try:
             yield bpy.context.scene
         finally:
             if ours:
-                addon.unregister()
+                settings.unregister()
 
 
 @contextmanager

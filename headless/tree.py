@@ -1,0 +1,47 @@
+"""A tree to write or render: a species that is still to be grown, or a skeleton with its look."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..models.growth.grove import Planting
+from ..models.growth.plant import Plant
+from ..models.parameters import Species
+from ..models.tree.build import Built, build, growing
+from ..models.tree.skeleton import Skeleton
+from .meter import metered
+from .printing import warn
+
+
+class Tree(NamedTuple):
+    species: Species
+    preset: str = ""  # the bundled preset that it started from
+    skeleton: Skeleton | None = None  # if it was measured, or has been grown already
+    source: str = ""  # the name of a measured tree's file
+    notes: Sequence[str] = ()  # what reading it had to assume
+
+    def grown(self) -> Skeleton:
+        if self.skeleton is not None:
+            return self.skeleton
+        plant = metered("Growing", growing(self.species))
+        warn(*growth_warnings(plant))
+        return plant.skeleton()
+
+    def add(self, scene: Any) -> Any:
+        """As an object in Blender's `scene`."""
+        from ..scene.tree.building import add_grown, planted
+
+        # A skeleton does not hold the past that a growth animation shows.
+        if self.skeleton is None or self.species.animation.growth:
+            (built,) = metered("Growing", build([Planting(self.species)]))
+            warn(*growth_warnings(built))
+            return planted(self.species, built, scene.collection, self.preset)
+        return add_grown(self.species, self.skeleton, scene.collection, self.preset, self.source)
+
+    def warn(self) -> None:
+        """Call it once the work is done, so that a refusal is the only line."""
+        warn(*self.notes)
+
+
+def growth_warnings(grown: Plant | Built) -> list[str]:
+    missed = (f"there is no shoot L{cut.lineage:016x} to cut in year {cut.year}" for cut in grown.missed_cuts)
+    return [*missed, *grown.warnings]
