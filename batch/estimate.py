@@ -13,7 +13,7 @@ from .items import JobTree, trees_of
 from .records import DONE, read_record
 from .release import release
 from .run import check_job
-from .workers import Shift, end_workers
+from .workers import RunContext, end_workers
 
 # Seconds of one core, and bytes; from leafy trees on the built-in stage.
 _PER_SAMPLE, _PER_DENOISED_PIXEL, _PER_TRACED_PIXEL, _PER_RENDER = 4e-6, 3e-5, 3e-6, 0.15
@@ -26,7 +26,7 @@ def estimate(job: Job, shard: tuple[int, int]) -> str:
     """A few trees are grown, and nothing is written."""
     with tempfile.TemporaryDirectory() as work:
         try:
-            warn(*check_job(Shift(job.source, work, 0, release()), job.settings["timeout"]))
+            warn(*check_job(RunContext(job.source, work, 0, release()), job.settings["timeout"]))
         finally:
             end_workers(work)
     indices = range(shard[0], job.tree_count, shard[1])

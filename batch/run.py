@@ -22,7 +22,7 @@ from .manifest import manifest_path, write_results
 from .pools import Pool, dask_pool, local_pool
 from .records import DONE, FULL_DISK, FullDiskError, new_scratch, read_record, release_of
 from .release import release
-from .workers import Shift, make_tree, own_worker
+from .workers import RunContext, make_tree, own_worker
 
 _SHOWN_ERRORS = 20
 _POLL = 0.25  # seconds
@@ -36,12 +36,12 @@ def run_job(job: Job, shard: tuple[int, int], workers: int, scheduler: str | Non
     workers = max(min(workers or min(cores, max(cores // 4, 2)), total // job.items_per_tree), 1)
     try:
         with _stopping_on_signals(), _work_folder(job, shard) as work:
-            shift = Shift(job.source, str(work), 0 if scheduler else -(-cores // workers), release())
+            context = RunContext(job.source, str(work), 0 if scheduler else -(-cores // workers), release())
             if shard[1] > 1:  # or the other shards would take this one as ended
                 manifest_path(job, shard).unlink(missing_ok=True)
-            run = _Run(job, shift, total)
+            run = _Run(job, context, total)
             try:
-                with dask_pool(scheduler, shift.work) if scheduler else local_pool(workers, shift.work) as pool:
+                with dask_pool(scheduler, context.work) if scheduler else local_pool(workers, context.work) as pool:
                     run.work(pool, shard)
             except (KeyboardInterrupt, FullDiskError):
                 with suppress(TimeoutError, OSError, CommandError):
@@ -72,9 +72,9 @@ def merge(job: Job) -> None:
         raise CommandError(f"cannot write the manifest in {job.output}: {error.strerror}") from None
 
 
-def check_job(shift: Shift, timeout: float) -> list[str]:
+def check_job(context: RunContext, timeout: float) -> list[str]:
     """What only a worker can find wrong. Returns warnings."""
-    answer = own_worker(shift).ask(max(timeout, 120), scratch=shift.work)
+    answer = own_worker(context).ask(max(timeout, 120), scratch=context.work)
     if answer.get("cause") == "disk":
         raise FullDiskError
     if "error" in answer:
@@ -83,8 +83,8 @@ def check_job(shift: Shift, timeout: float) -> list[str]:
 
 
 class _Run:
-    def __init__(self, job: Job, shift: Shift, total: int) -> None:
-        self._job, self._shift, self._meter = job, shift, Meter("Batch", total, "items")
+    def __init__(self, job: Job, context: RunContext, total: int) -> None:
+        self._job, self._context, self._meter = job, context, Meter("Batch", total, "items")
         self._running: dict[Future[Any], int] = {}  # and the number of items in each
         self._ticks = self.made = self.kept = self.failed = self._warned = 0
         self._idle_since: float | None = None
@@ -103,7 +103,7 @@ class _Run:
                     self._warn("items that another release of Budwood made are made again, so that all are alike")
                 if not checked:
                     checked = True
-                    check = pool.executor.submit(check_job, self._shift, self._job.settings["timeout"])
+                    check = pool.executor.submit(check_job, self._context, self._job.settings["timeout"])
                     while not self._finished(pool, [check]):
                         pass
                     for warning in check.result():
@@ -112,7 +112,7 @@ class _Run:
                 while len(self._running) >= 2 * max(pool.size(), 1):
                     self._collect(pool)
                 tick = self._tick if pool.local else None
-                future = pool.executor.submit(make_tree, self._shift, self._job, tree.index, numbers, tick)
+                future = pool.executor.submit(make_tree, self._context, self._job, tree.index, numbers, tick)
                 self._running[future] = len(numbers)
             while self._running:
                 self._collect(pool)

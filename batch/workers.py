@@ -28,7 +28,7 @@ serve({run})
 """
 
 
-class Shift(NamedTuple):
+class RunContext(NamedTuple):
     """What all of a run's tasks share. It is sent to other machines."""
 
     source: dict[str, Any]
@@ -38,8 +38,8 @@ class Shift(NamedTuple):
 
 
 class Worker:
-    def __init__(self, shift: Shift) -> None:
-        self.shift, self._told = shift, False
+    def __init__(self, context: RunContext) -> None:
+        self.context, self._told = context, False
         init, program = str(Path(__file__).parents[1] / "__init__.py"), _blender_program()
         script = _START.format(init=init, run=os.getpid())
         command = (
@@ -67,8 +67,8 @@ class Worker:
     def ask(self, timeout: float, **order: Any) -> dict[str, Any]:
         """An answer with an `error` also has a `cause`."""
         assert self._process.stdin
-        order |= {} if self._told else {"job": self.shift.source, "threads": self.shift.threads}
-        order["release"], self._told = self.shift.release, True
+        order |= {} if self._told else {"job": self.context.source, "threads": self.context.threads}
+        order["release"], self._told = self.context.release, True
         with suppress(OSError):  # it has died, and `_listen` says so
             print(json.dumps(order), file=self._process.stdin, flush=True)
         try:
@@ -100,22 +100,22 @@ _ended: set[str] = set()  # runs, by their work folder
 _lock = threading.Lock()
 
 
-def own_worker(shift: Shift) -> Worker:
+def own_worker(context: RunContext) -> Worker:
     with _lock:
-        if shift.work in _ended:
+        if context.work in _ended:
             raise InterruptedError
         worker = _workers.get(threading.get_ident())
-        if not (worker and worker.alive and worker.shift.work == shift.work):
+        if not (worker and worker.alive and worker.context.work == context.work):
             if worker:
                 worker.end()
-            worker = _workers[threading.get_ident()] = Worker(shift)
+            worker = _workers[threading.get_ident()] = Worker(context)
         return worker
 
 
 def end_workers(work: str) -> None:
     with _lock:
         _ended.add(work)
-        for thread in [thread for thread, worker in _workers.items() if worker.shift.work == work]:
+        for thread in [thread for thread, worker in _workers.items() if worker.context.work == work]:
             _workers.pop(thread).end()
 
 
@@ -126,23 +126,25 @@ class Outcome(NamedTuple):
 
 
 def make_tree(
-    shift: Shift, job: Job, index: int, numbers: list[int], on_item: Callable[[], None] | None = None
+    context: RunContext, job: Job, index: int, numbers: list[int], on_item: Callable[[], None] | None = None
 ) -> Outcome:
     """Have these items of a tree made."""
-    work, tree, errors, answer = Path(shift.work), JobTree(job, index), {}, {}
+    work, tree, errors, answer = Path(context.work), JobTree(job, index), {}, {}
     if not work.is_dir():
         raise FileNotFoundError(f"a worker does not see {job.output}; the output must be on a shared file system")
     for item in map(tree.items.__getitem__, numbers):
         for _ in range(1 + job.settings["retries"]):
             scratch = new_scratch(work)
-            answer = own_worker(shift).ask(job.settings["timeout"], tree=index, item=item.number, scratch=str(scratch))
+            answer = own_worker(context).ask(
+                job.settings["timeout"], tree=index, item=item.number, scratch=str(scratch)
+            )
             if answer.get("cause") == "disk":
                 # Its files stay for now: with room again, another worker's writer would go on after a gap.
                 raise FullDiskError
             shutil.rmtree(scratch, ignore_errors=True)
             if answer.get("cause") != "fault":
                 break
-        if shift.work in _ended:
+        if context.work in _ended:
             raise InterruptedError
         if "error" in answer:
             errors[item.name] = answer["error"]

@@ -33,10 +33,10 @@ def long_run(path, trees, side):
     path.write_text(JOB.format(trees=trees, side=side))
     memory, seconds = {}, {}
 
-    def watched(shift, job, index, *more):
-        outcome = workers.make_tree(shift, job, index, *more)
+    def watched(context, job, index, *more):
+        outcome = workers.make_tree(context, job, index, *more)
         seconds.update(outcome.seconds)
-        memory[2 * index + 2] = megabytes("self") + megabytes(workers.own_worker(shift)._process.pid)
+        memory[2 * index + 2] = megabytes("self") + megabytes(workers.own_worker(context)._process.pid)
         return outcome
 
     run.make_tree, start = watched, time.perf_counter()

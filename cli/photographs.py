@@ -58,15 +58,15 @@ def compare(options: Namespace) -> None:
 
 def fit(options: Namespace) -> None:
     """search for the tree that is most like a photograph; Ctrl+C keeps the best so far"""
-    from ..models.photograph.fitting import Fit, Wishes
+    from ..models.photograph.fitting import Fit, FitOptions
 
     species = [load_species(name) for name in ([options.species] if options.species else species_names())]
-    wishes = Wishes(options.height, options.steer, options.season or "", options.seconds, options.trials)
+    fit_options = FitOptions(options.height, options.steer, options.season or "", options.seconds, options.trials)
     _check_outputs(options)
     check_writable(options.output / "tree.toml")
     with empty_scene() as scene:
         subject = _subject(options)
-        search = Fit(subject.picture, subject.figure, species, wishes)
+        search = Fit(subject.picture, subject.figure, species, fit_options)
         with Meter("Fitting") as meter, _stoppable() as stopped:
             for share, label in search.search():
                 meter.show(share, label)

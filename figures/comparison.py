@@ -8,7 +8,7 @@ import numpy as np
 from ..models.numeric import masks
 from ..models.numeric.arrays import Array
 from ..models.photograph.pixels import nearest, resampled
-from ..models.photograph.scores import TRAITS, Figure
+from ..models.photograph.scores import TRAITS, TreeMask
 
 Lettering = Callable[[str, int], Array]
 
@@ -17,7 +17,7 @@ _INK, _BOTH, _PHOTO, _TREE = np.array([(0.13, 0.13, 0.13), (0.3, 0.3, 0.3), (0.9
 
 
 def comparison_sheet(
-    pictures: tuple[Array, Array], figures: tuple[Figure, Figure], scores: Mapping[str, Any], lettering: Lettering
+    pictures: tuple[Array, Array], figures: tuple[TreeMask, TreeMask], scores: Mapping[str, Any], lettering: Lettering
 ) -> Array:
     """`pictures` (sRGB) and `figures` are the photograph's, then the tree's. All arrays have their top row first."""
     rows, columns = figures[0].mask.shape
@@ -51,7 +51,7 @@ def comparison_sheet(
     return sheet
 
 
-def _overlay(photo: Figure, tree: Figure) -> Array:
+def _overlay(photo: TreeMask, tree: TreeMask) -> Array:
     picture = np.ones((*photo.mask.shape, 3), np.float32)
     for figure, color in ((photo, _PHOTO), (tree, _TREE)):
         picture[figure.mask] = 0.45 + 0.55 * color
@@ -61,7 +61,7 @@ def _overlay(photo: Figure, tree: Figure) -> Array:
     return picture
 
 
-def _profiles(figures: tuple[Figure, Figure], rows: int) -> Array:
+def _profiles(figures: tuple[TreeMask, TreeMask], rows: int) -> Array:
     picture = np.full((rows, _PROFILE, 3), 0.96, np.float32)
     widths = [figure.outline.sum(axis=1, keepdims=True) for figure in figures]
     for width, color in zip(widths, (_PHOTO, _TREE), strict=True):

@@ -12,8 +12,8 @@ from typing import Any
 
 from ..models.errors import BudwoodError, unknown
 from ..models.parameters import FORMAT_VERSION, PARAMETERS, SECTIONS, Species
+from ..models.parameters.cuts import Cut
 from ..models.parameters.declare import Parameter
-from ..models.parameters.direction import Cut
 from .files import blaming
 from .foreign import SUFFIXES, is_preset_text, naming_other_kinds, refuse_by_suffix
 from .text import read_text

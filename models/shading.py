@@ -1,4 +1,4 @@
-"""Color rules are written once, against `Brush`. With shader nodes they make a material; with arrays, a texture."""
+"""Color rules are written once, against `Shading`. With shader nodes they make a material; with arrays, a texture."""
 
 from typing import Any, Protocol
 
@@ -9,7 +9,7 @@ from .numeric.arrays import Array, smoothstep
 Field = Any  # a number, a color, or one of these at every point of a surface
 
 
-class Brush(Protocol):
+class Shading(Protocol):
     """The operations of Blender's Math, Mix and Map Range nodes."""
 
     def math(self, operation: str, *operands: Field) -> Field: ...
@@ -31,7 +31,7 @@ _MATH: dict[str, Any] = {
 _BLENDS: dict[str, Any] = {"MIX": lambda _, b: b, "MULTIPLY": np.multiply, "DARKEN": np.minimum}
 
 
-class ArrayBrush:
+class ArrayShading:
     """Fields of numbers have shape (..., 1), and fields of colors (..., 3)."""
 
     def math(self, operation: str, *operands: Field) -> Array:

@@ -13,7 +13,7 @@ import bpy
 from ..models.errors import OUT_OF_MEMORY, BudwoodError
 from ..models.parameters import Species
 from ..models.steps import Steps
-from ..scene.tree.settings import TreeData, all_trees, find_tree, objects_of, read_species
+from ..scene.tree.settings import TreeData, all_trees, objects_of, read_species, tree_with_uid
 from .base import redraw_sidebars, show_progress, shown_progress, why_locked, work_a_while
 
 _REST = 0.35  # seconds without an edit before the full tree is built
@@ -80,7 +80,7 @@ def cancel() -> None:
         _drop_job()
         _state.waiting.discard(job.tree)
         _state.refused.add(job.tree)
-        if data := find_tree(job.tree):
+        if data := tree_with_uid(job.tree):
             _state.abandoned.add((job.tree, read_species(data)))
             revert_settings(data)
 
@@ -101,7 +101,7 @@ def _begin(number: int, preview: bool) -> None:
     from ..scene.tree.building import regrowing
 
     _state.refused.add(number)  # until it has succeeded, so that a failure is not tried for ever
-    data = find_tree(number)
+    data = tree_with_uid(number)
     if data is None or why_locked(obj := objects_of(data)[0]):
         return
     if data.budwood.wood.output.upper() != obj.type:
@@ -120,7 +120,7 @@ def _continue(job: _Job) -> None:
         _state.refused.discard(job.tree)
     except (BudwoodError, MemoryError) as error:
         _state.refused.add(job.tree)
-        if data := find_tree(job.tree):
+        if data := tree_with_uid(job.tree):
             data.budwood.error = OUT_OF_MEMORY if isinstance(error, MemoryError) else str(error)
     finally:
         if progress is None:

@@ -130,7 +130,7 @@ class BUDWOOD_OT_fit(Stepped):
         return super().modal(context, event)
 
     def steps(self, context: Context) -> Steps[None]:
-        from ..models.photograph.fitting import Fit, Wishes
+        from ..models.photograph.fitting import Fit, FitOptions
         from ..models.photograph.subject import Subject
         from ..scene.photograph.reference import mask_of, photograph
         from ..scene.tree.building import adding
@@ -139,8 +139,8 @@ class BUDWOOD_OT_fit(Stepped):
         subject = Subject.of(photograph(scene), mask_of(scene))
         named = {name: load_species(name) for name in species_names()}
         kinds = [kind for kind in named.values() if state.species in {"", kind.name}] or [load_species(state.species)]
-        wishes = Wishes(state.height, state.steer, "", state.seconds, self.trials)
-        self._search = search = Fit(subject.picture, subject.figure, kinds, wishes)
+        options = FitOptions(state.height, state.steer, "", state.seconds, self.trials)
+        self._search = search = Fit(subject.picture, subject.figure, kinds, options)
         for progress in search.search():
             yield progress._replace(label=f"{progress.label}; Esc keeps the best")
             if self._stopped:
@@ -156,18 +156,18 @@ class BUDWOOD_OT_fit(Stepped):
 def _compare(scene: bpy.types.Scene, tree: bpy.types.Object) -> None:
     """The scores are those of a quick silhouette, since a render would hold up the window."""
     from ..models.photograph.judge import Judge, fine_mask, with_room
-    from ..models.photograph.scores import Figure, likeness
+    from ..models.photograph.scores import TreeMask, likeness
     from ..models.photograph.subject import Subject
     from ..scene.photograph.camera import match_camera
     from ..scene.photograph.reference import mask_of, photograph
     from ..scene.tree.record import built_species, required_skeleton
 
     state, mask = scene.budwood_photograph, mask_of(scene)
-    subject, whole = Subject.of(photograph(scene), mask), Figure(mask)
+    subject, whole = Subject.of(photograph(scene), mask), TreeMask(mask)
     skeleton, species = required_skeleton(tree), built_species(tree.data)
     pose = Judge(subject.figure).verdict(skeleton, species).pose
     small = with_room(subject, skeleton, species, pose.turn).figure
-    scores = likeness(small, Figure(fine_mask(skeleton, species, small, pose.turn)))
+    scores = likeness(small, TreeMask(fine_mask(skeleton, species, small, pose.turn)))
     state.scores = json.dumps(scores | {"steered": species.shape.form == "outline", "turn": pose.turn})
     pose = pose._replace(scale=pose.scale * whole.height / small.height)
     match_camera(scene, state.camera, whole, pose, tree.matrix_world)

@@ -10,7 +10,7 @@ from mathutils import Vector
 
 from ..models.errors import BudwoodError
 from ..models.numeric.arrays import Array, norm
-from ..models.parameters.direction import Cut
+from ..models.parameters.cuts import Cut
 from ..models.steps import Steps
 from ..models.tree.picking import nearest_shoot, shoot_on_ray
 from ..models.tree.skeleton import Skeleton

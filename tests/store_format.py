@@ -17,7 +17,7 @@ from stored import interface, scene_facts, thick_limbs, tree_facts
 import budwood
 from budwood.cli import main
 from budwood.formats.presets import preset_text
-from budwood.models.parameters.direction import Cut
+from budwood.models.parameters.cuts import Cut
 from budwood.scene.nodes.modifier import find_modifier, set_input
 from budwood.scene.tree.record import stored_skeleton
 from budwood.scene.tree.settings import is_tree, read_species

@@ -15,9 +15,9 @@ from PIL import Image, ImageOps
 import budwood
 from budwood.models.numeric import masks
 from budwood.models.photograph.colors import colored, crown_colors, season_of
-from budwood.models.photograph.fitting import Fit, Wishes
+from budwood.models.photograph.fitting import Fit, FitOptions
 from budwood.models.photograph.judge import Judge, fine_mask
-from budwood.models.photograph.scores import Figure, likeness
+from budwood.models.photograph.scores import TreeMask, likeness
 from budwood.models.photograph.subject import Subject, tree_mask
 from budwood.models.steps import finish
 from budwood.scene.photograph.reading import read_picture
@@ -45,9 +45,9 @@ def found(path, mask=None, box=None):
 def test_scores_of_a_known_shape():
     mask = np.zeros((300, 300), bool)
     mask[20:170, 100:200] = mask[170:220, 147:153] = True
-    solid = Figure(mask.copy())
+    solid = TreeMask(mask.copy())
     mask[50:110, 125:175] = False
-    holed = Figure(mask)
+    holed = TreeMask(mask)
     assert (solid.base, solid.width_to_height) == ((150, 220), 0.5)
     assert solid.crown_base == pytest.approx(0.25, abs=0.01)
     assert holed.gap_fraction == pytest.approx(3_000 / 15_300, abs=0.005)
@@ -59,7 +59,7 @@ def test_scores_of_a_known_shape():
 
 def test_the_box_dimension_of_sierpinskis_triangle():
     rows, columns = np.indices((512, 512))
-    assert Figure(rows & columns == 0).box_dimension == pytest.approx(np.log2(3), abs=0.08)
+    assert TreeMask(rows & columns == 0).box_dimension == pytest.approx(np.log2(3), abs=0.08)
 
 
 @pytest.mark.parametrize("box", [None, (20, 15, 140, 182)])
@@ -165,7 +165,7 @@ def test_the_leaves_take_the_pictures_color(leaves, season):
 def test_a_tree_matches_its_own_picture_at_its_own_turn():
     skeleton, blank = budwood.grow(YOUNG), np.zeros((260, 300), bool)
     blank[20:240, 149:151] = True
-    own = Figure(fine_mask(skeleton, YOUNG, Figure(blank), 135))
+    own = TreeMask(fine_mask(skeleton, YOUNG, TreeMask(blank), 135))
     verdict = Judge(own).verdict(skeleton, YOUNG)
     assert (verdict.pose.turn, verdict.overlap > 0.85) == (135, True)
 
@@ -181,8 +181,8 @@ def test_scores_do_not_depend_on_how_the_photograph_is_cropped(cli, tmp_path):
         scores.append(json.loads(cli("compare", picture, tmp_path / "scan.csv", *options)[1]))
         assert np.array_equal(white(tmp_path / name / "photo_mask.png"), mask[window])
         drawn.append(white(tmp_path / name / "tree_mask.png"))
-    whole = Figure(drawn[0])
-    assert whole.width_to_height > 3 * Figure(mask).width_to_height
+    whole = TreeMask(drawn[0])
+    assert whole.width_to_height > 3 * TreeMask(mask).width_to_height
     for each in scores:
         assert each["width_to_height"]["tree"] == pytest.approx(whole.width_to_height, abs=0.02)
         assert each["outline_iou"] == pytest.approx(masks.overlap(whole.outline, masks.outline(mask)), abs=0.01)
@@ -191,7 +191,7 @@ def test_scores_do_not_depend_on_how_the_photograph_is_cropped(cli, tmp_path):
 
 def test_a_search_improves_and_keeps_to_the_height():
     picture, mask = painted()
-    search = Fit(np.asarray(picture) / 255, Figure(np.asarray(mask) > 0), [YOUNG], Wishes(height=3, trials=40))
+    search = Fit(np.asarray(picture) / 255, TreeMask(np.asarray(mask) > 0), [YOUNG], FitOptions(height=3, trials=40))
     first = next(search.best for _ in search.search() if search.best)
     finish(search.search())
     assert search.best.verdict.overlap > first.verdict.overlap + 0.05
@@ -213,7 +213,7 @@ def test_the_fitted_preset_is_the_tree_that_was_scored(cli, photo, steer, tmp_pa
     # Base on base and top on top; and the quick silhouette is near to what Cycles saw.
     assert masks.bounds(ours)[1::2] == pytest.approx(masks.bounds(theirs)[1::2], abs=4)
     species = budwood.load_species(tmp_path / "fit" / "tree.toml")
-    quick = fine_mask(budwood.grow(species), species, Figure(theirs), fitted["turn"])
+    quick = fine_mask(budwood.grow(species), species, TreeMask(theirs), fitted["turn"])
     assert masks.overlap(masks.outline(quick), masks.outline(ours)) > 0.88
 
 
@@ -244,7 +244,7 @@ def test_the_panel_fits_a_tree_behind_a_matched_camera(photo, tmp_path):
     photo.unlink()
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "saved.blend"))
     scene = bpy.context.scene
-    state, figure = scene.budwood_photograph, Figure(mask_of(scene))
+    state, figure = scene.budwood_photograph, TreeMask(mask_of(scene))
     assert masks.overlap(figure.mask, np.asarray(painted()[1]) > 0) > 0.95
     assert [each.image for each in scene.camera.data.background_images] == [state.picture, state.mask]
     assert len(bpy.data.images) == 2

@@ -10,7 +10,7 @@ from budwood import BudwoodError, grow, load_species, measure
 from budwood.formats.presets import parse_preset, preset_text, species_names
 from budwood.models.growth import grow_years
 from budwood.models.growth.grove import Planting, grow_together
-from budwood.models.parameters.direction import Cut
+from budwood.models.parameters.cuts import Cut
 from budwood.models.site import Site
 from budwood.models.site.triangles import encloses, surface_points
 from budwood.models.tree.picking import nearest_shoot, shoot_on_ray

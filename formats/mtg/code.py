@@ -22,7 +22,7 @@ _Trail = tuple[int, ...]
 
 
 @dataclass
-class Graph:
+class Entities:
     """Lists with an item for each entity. An entity comes after its parent and its complex."""
 
     scale: list[int] = field(default_factory=list)
@@ -65,7 +65,7 @@ class Graph:
         return (*trail[:scale], entity, *trail[scale + 1 :])
 
 
-def parse_code(text: str, features: Mapping[str, str], shared: Collection[str]) -> tuple[Graph, Cells]:
+def parse_code(text: str, features: Mapping[str, str], shared: Collection[str]) -> tuple[Entities, Cells]:
     """The entities, and a row of cells for each. `features` maps headings in lower case to the columns wanted.
 
     Those that are `shared` hold for every member of a run such as U1<.<U5.
@@ -84,13 +84,13 @@ def parse_code(text: str, features: Mapping[str, str], shared: Collection[str]) 
         if heading in features and places[features[heading]] != place
     ]
 
-    graph, later, stray = Graph(), [], []
+    entities, later, stray = Entities(), [], []
     described: dict[int, list[str]] = {}
     trails: list[_Trail] = [(NONE,) * (max(scales.values()) + 1)]  # before the first column, and then one for each
     for number, line in lines:
         row = _cells(line, separator)
         column, code = next(((place, cell) for place, cell in enumerate(row[:width]) if cell.strip()), (0, ""))
-        code, count = "".join(code.split()), len(graph.scale)
+        code, count = "".join(code.split()), len(entities.scale)
         values = [row[place] if place < len(row) else "" for place in places.values()]
         if width and "".join(row[column + 1 : width] + row[len(headings) :]).strip():
             stray.append(number)
@@ -103,23 +103,23 @@ def parse_code(text: str, features: Mapping[str, str], shared: Collection[str]) 
         continues = code.startswith("^")
         if column + continues >= len(trails):
             raise BudwoodError(f"line {number}: the parent is missing; {code[:40]!r} is indented too far")
-        trail = _follow(graph, trails[column + continues], code.removeprefix("^"), scales, number)
+        trail = _follow(entities, trails[column + continues], code.removeprefix("^"), scales, number)
         trails[column + 1 :] = [trail]
-        described[len(graph.scale) - 1] = values
+        described[len(entities.scale) - 1] = values
         if run := _SHARED.search(code):
             alike = [value * (name in shared) for name, value in zip(places, values, strict=True)]
-            last = len(graph.scale) - 1
+            last = len(entities.scale) - 1
             described |= dict.fromkeys(range(max(count, last - int(run[2]) + int(run[1] or 0)), last), alike)
-    if not graph.scale:
+    if not entities.scale:
         raise BudwoodError("the MTG has no entities")
     if later:
         notes.append(f"{on_lines(later)}: values of a later date (*) replace the earlier ones")
     if stray:
         notes.append(f"{on_lines(stray)}: ignored values under no heading; check that the columns are in line")
     blank = [""] * len(places)
-    rows = [described.get(entity, blank) for entity in range(len(graph.scale))]
+    rows = [described.get(entity, blank) for entity in range(len(entities.scale))]
     columns = {name: [row[n] for row in rows] for n, name in enumerate(places)}
-    return graph, Cells(columns, np.array(graph.line), notes=notes)
+    return entities, Cells(columns, np.array(entities.line), notes=notes)
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -149,7 +149,7 @@ def _header(lines: Iterator[tuple[int, str]]) -> tuple[dict[str, int], str]:
     raise BudwoodError(f"not an MTG file: it lacks {'the section MTG' if scales else 'CLASSES'}")
 
 
-def _follow(graph: Graph, trail: _Trail, code: str, scales: Mapping[str, int], line: int) -> _Trail:
+def _follow(entities: Entities, trail: _Trail, code: str, scales: Mapping[str, int], line: int) -> _Trail:
     """Add the entities of one line's code, such as +A1/S1<<S4."""
     if not code or _STEP.sub("", code):
         raise BudwoodError(f"line {line}: expected a code such as ^<S2 or +A1, not {code[:40]!r}")
@@ -157,11 +157,11 @@ def _follow(graph: Graph, trail: _Trail, code: str, scales: Mapping[str, int], l
         if symbol not in scales:
             raise BudwoodError(f"line {line}: the class {symbol[:40]} is not under CLASSES")
         scale, last = scales[symbol], int(digits or 0)
-        first = graph.index[trail[scale]] + 1 if len(relation) > 1 and trail[scale] != NONE else last
+        first = entities.index[trail[scale]] + 1 if len(relation) > 1 and trail[scale] != NONE else last
         if first > last:
             raise BudwoodError(f"line {line}: the run up to {symbol}{digits} goes backward")
         if last - first > limits.TABLE_ROWS:
             raise LimitError(f"line {line}: the MTG passes the limit of {limits.TABLE_ROWS:,} entities")
         for index in range(first, last + 1):
-            trail = graph.add(trail, relation[0], scale, index, line)
+            trail = entities.add(trail, relation[0], scale, index, line)
     return trail

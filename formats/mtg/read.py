@@ -16,7 +16,7 @@ from ...models.scans.girth import FILLED
 from ...models.scans.parts import ONE_TREE
 from ..cells import Cells, unit_name
 from ..units import Units
-from .code import NONE, Graph, parse_code
+from .code import NONE, Entities, parse_code
 
 _TOP, _BASE = ("XX", "YY", "ZZ"), ("BaseX", "BaseY", "BaseZ")
 _FEATURES = (
@@ -29,9 +29,9 @@ _STATED = re.compile(r'(?im)^"?# *unit: *(0[.,]1 ?mm|\w+)')
 
 
 def parse_mtg(text: str, units: Units) -> Cylinders:
-    graph, cells = parse_code(text, _FEATURES, shared=("TopDia", "BotDia", "Born"))
-    points, scale = _points(cells, _TOP), np.array(graph.scale)
-    placed, complexes = ~np.isnan(points[:, 0]), np.array(graph.complex)
+    entities, cells = parse_code(text, _FEATURES, shared=("TopDia", "BotDia", "Born"))
+    points, scale = _points(cells, _TOP), np.array(entities.scale)
+    placed, complexes = ~np.isnan(points[:, 0]), np.array(entities.complex)
     if not placed.any():
         raise BudwoodError("the MTG has no coordinates (XX, YY, ZZ), so it gives no shape")
     # The segments are the scale with the most coordinates, the finer of two alike.
@@ -39,18 +39,18 @@ def parse_mtg(text: str, units: Units) -> Cylinders:
     chosen = scale == np.flatnonzero(counts == counts.max())[-1]
     rows = np.flatnonzero(chosen)
     if scale[rows[0]] > 1:
-        _refuse_several(graph, links.nearest(complexes, complexes == NONE)[chosen & placed])
+        _refuse_several(entities, links.nearest(complexes, complexes == NONE)[chosen & placed])
     cells.note(placed & (scale > scale[rows[0]]), "left out", "what is finer than the segments, though it has a place")
-    parent = np.append(np.cumsum(chosen) - 1, NONE)[np.array(graph.parent)[rows]]
-    lateral = np.array(graph.lateral)[rows]
+    parent = np.append(np.cumsum(chosen) - 1, NONE)[np.array(entities.parent)[rows]]
+    lateral = np.array(entities.lateral)[rows]
 
-    base = _first(_points(cells, _BASE)[rows], _of_complex(graph, points)[rows])
+    base = _first(_points(cells, _BASE)[rows], _of_complex(entities, points)[rows])
     tip = _bridged(points[rows], base, parent, lateral)
     start = _first(base, np.where(parent[:, None] < 0, tip, tip[parent]))
     solid, unplaced = (tip != start).any(axis=1), ~placed[rows]
     if lost := np.count_nonzero(unplaced & ~solid):
         cells.notes.append(f"left out {lost:,} of {len(rows):,} segments, which lie past their axis's last coordinates")
-    bottom, top = (values[rows] for values in _diameters(graph, cells))
+    bottom, top = (values[rows] for values in _diameters(entities, cells))
     if unknown := np.count_nonzero(np.isnan(bottom) & np.isnan(top) & solid):
         cells.notes.append(f"{unknown:,} of {np.count_nonzero(solid):,} segments have no diameter; {FILLED}")
     bottom = _first(bottom, np.where(lateral | (parent < 0), np.nan, top[parent]))
@@ -79,16 +79,16 @@ def parse_mtg(text: str, units: Units) -> Cylinders:
     )
 
 
-def _refuse_several(graph: Graph, wholes: Array) -> None:
+def _refuse_several(entities: Entities, wholes: Array) -> None:
     """`wholes` are the coarsest entities that hold coordinates. One that grows from another is no plant of its own."""
-    parent = np.array(graph.parent)
+    parent = np.array(entities.parent)
     plants = np.unique(links.nearest(parent, parent == NONE)[wholes])
     if len(plants) > 1:
-        second = f"the second begins on line {graph.line[plants[1]]}"
+        second = f"the second begins on line {entities.line[plants[1]]}"
         raise BudwoodError(f"it holds {len(plants):,} plants ({second}); {ONE_TREE}")
 
 
-def _diameters(graph: Graph, cells: Cells) -> tuple[Array, Array]:
+def _diameters(entities: Entities, cells: Cells) -> tuple[Array, Array]:
     """At each entity's bottom and top, shape (entities,); NaN if it was not measured, which 0 also means.
 
     A coarser entity's one diameter is at its base, as its coordinates are. Of two, the top is its last part's.
@@ -96,14 +96,14 @@ def _diameters(graph: Graph, cells: Cells) -> tuple[Array, Array]:
     bottom, top = (cells.numbers(name, required=False) for name in ("BotDia", "TopDia"))
     for name, values in (("TopDia", top), ("BotDia", bottom)):
         cells.refuse(values < 0, name, "cannot be negative")
-    pointed = (bottom > 0) & ~np.isin(np.arange(len(top)), graph.parent)
+    pointed = (bottom > 0) & ~np.isin(np.arange(len(top)), entities.parent)
     bottom, top = np.where(bottom > 0, bottom, np.nan), np.where((top > 0) | pointed, top, np.nan)
-    for whole in np.flatnonzero((bottom > 0) & (top > 0) & np.isin(np.arange(len(top)), graph.complex)):
+    for whole in np.flatnonzero((bottom > 0) & (top > 0) & np.isin(np.arange(len(top)), entities.complex)):
         part = whole
-        while (last := graph.last_part[part]) != NONE and graph.complex[last] == part:
+        while (last := entities.last_part[part]) != NONE and entities.complex[last] == part:
             part = last
             top[part] = top[whole] if np.isnan(top[part]) else top[part]
-    return _first(bottom, _of_complex(graph, _first(bottom, top))), top
+    return _first(bottom, _of_complex(entities, _first(bottom, top))), top
 
 
 def _points(cells: Cells, names: tuple[str, ...]) -> Array:
@@ -120,9 +120,9 @@ def _first(values: Array, *others: Array) -> Array:
     return np.where(np.isnan(values), _first(*others), values) if others else values
 
 
-def _of_complex(graph: Graph, values: Array) -> Array:
+def _of_complex(entities: Entities, values: Array) -> Array:
     """For each entity, the value of the nearest coarser one that it opens and that has a value; else NaN."""
-    opened = np.where(graph.opens, graph.complex, NONE)
+    opened = np.where(entities.opens, entities.complex, NONE)
     known = ~np.isnan(values.reshape(len(values), -1)[:, 0])
     source = np.append(links.nearest(opened, known), NONE)[opened]
     return np.concatenate([values, np.full_like(values[:1], np.nan)])[source]

@@ -8,55 +8,55 @@ from ..numeric import chance
 from ..numeric.arrays import Array, pick, vectors
 from ..parameters import Species
 from ..wood.axes import Axes
-from .history import NEVER, POSES, Chronicle
+from .history import NEVER, POSES, Timeline
 
 # The leaves of all earlier years are thinned to about this many. Those kept stay longer and are larger.
 _PAST_LEAVES = 1_500_000
 
 
 def with_past_foliage(
-    foliage: Foliage, chronicle: Chronicle, axes: Axes, species: Species, blade_area: float
+    foliage: Foliage, timeline: Timeline, axes: Axes, species: Species, blade_area: float
 ) -> tuple[Foliage, Array]:
     """Today's `foliage` followed by that of earlier years, and the year by which each organ is gone."""
-    lives, bearing = chronicle.lives, np.unique(axes.shoot[foliage.ring + 1])
-    until = np.minimum(np.maximum(lives.last_tip + 1, lives.born + species.leaves.years), lives.last + 1)
+    records, bearing = timeline.records, np.unique(axes.shoot[foliage.ring + 1])
+    until = np.minimum(np.maximum(records.last_tip + 1, records.born + species.leaves.years), records.last + 1)
     earlier = until <= species.age
     earlier[bearing] = False
-    cohorts = np.bincount(lives.born[earlier], minlength=species.age + 1)
+    cohorts = np.bincount(records.born[earlier], minlength=species.age + 1)
     sizes = np.unique(np.append(cohorts, 0))
     budget = _PAST_LEAVES * len(bearing) / max(len(foliage), 1)
     most = np.interp(budget, np.minimum(cohorts, sizes[:, None]).sum(axis=1), sizes)
-    kept = np.clip(most / np.maximum(cohorts, 1), 1e-3, 1)[lives.born]
-    earlier &= chance.uniform(lives.lineage, "remembered") < kept
-    past = foliate(chronicle.skeleton, axes, species, blade_area, earlier, when_new=True)
+    kept = np.clip(most / np.maximum(cohorts, 1), 1e-3, 1)[records.born]
+    earlier &= chance.uniform(records.lineage, "remembered") < kept
+    past = foliate(timeline.skeleton, axes, species, blade_area, earlier, when_new=True)
 
     shoot = axes.shoot[past.ring + 1]
-    until = np.minimum(lives.born + (until - lives.born) / np.sqrt(kept), np.minimum(lives.last + 1, species.age))
+    until = np.minimum(records.born + (until - records.born) / np.sqrt(kept), np.minimum(records.last + 1, species.age))
     past.scale *= kept[shoot] ** -0.25
     return Foliage.join([foliage, past]), np.concatenate([np.full(len(foliage), NEVER), until[shoot]])
 
 
-def growth_attributes(chronicle: Chronicle, axes: Axes) -> tuple[dict[str, Array], dict[str, Array]]:
+def growth_attributes(timeline: Timeline, axes: Axes) -> tuple[dict[str, Array], dict[str, Array]]:
     """Per ring, shape (rings, 3): values that belong to its shoot, and values that vary along the wood.
 
     `span` is the year of birth, the last year seen and the year gone. `girth` is the share of its last radius that it
     was born with, the power of its age by which it thickened, and the tree's final age. `start` is where its shoot
     starts, and each `drift` leads to where it was in one of the earlier poses.
     """
-    skeleton, lives, shoot = chronicle.skeleton, chronicle.lives, axes.shoot
-    years = lives.last - lives.born
+    skeleton, records, shoot = timeline.skeleton, timeline.records, axes.shoot
+    years = records.last - records.born
     # The power is fitted to logarithms, since the eye sees a sapling's girth as a ratio.
     counts = np.arange(1, years.max() + 2)
     log_shares = np.append(0, np.cumsum(np.log(counts)) - counts * np.log(counts))
-    power = np.clip((lives.log_gain - years * np.log(lives.gain())) / np.minimum(log_shares[years], -1e-3), 0.3, 4)
-    first = np.where(years[shoot] > 0, np.minimum(lives.first_radius[shoot] / axes.radius, 1), 1)
+    power = np.clip((records.log_gain - years * np.log(records.gain())) / np.minimum(log_shares[years], -1e-3), 0.3, 4)
+    first = np.where(years[shoot] > 0, np.minimum(records.first_radius[shoot] / axes.radius, 1), 1)
     own = {
-        "span": pick(vectors(lives.born, lives.last, np.where(chronicle.past, lives.last + 1, NEVER)), shoot),
-        "girth": vectors(first, power[shoot], np.full(len(shoot), lives.last[0])),
+        "span": pick(vectors(records.born, records.last, np.where(timeline.past, records.last + 1, NEVER)), shoot),
+        "girth": vectors(first, power[shoot], np.full(len(shoot), records.last[0])),
         "start": pick(axes.center, axes.first_ring[shoot]),
     }
     varying = {}
     for pose in range(len(POSES)):
-        change = lives.runs[:, 3 * pose : 3 * pose + 3] - lives.run
+        change = records.runs[:, 3 * pose : 3 * pose + 3] - records.run
         varying[f"drift{pose}"] = vectors(*(axes.spread(skeleton, column) for column in change.T))
     return {name: values.astype(np.float32) for name, values in own.items()}, varying

@@ -15,7 +15,7 @@ POSES = (0, 1 / 3, 2 / 3)
 
 
 @dataclass
-class Lives(Table):
+class ShootRecords(Table):
     """One row per shoot, as it was last seen. Lengths are in meters."""
 
     lineage: Array
@@ -41,26 +41,26 @@ class Lives(Table):
 
 
 @dataclass
-class Chronicle:
-    """A tree with its past. `lives` and the mask `past` are in the rows of `skeleton`."""
+class Timeline:
+    """A tree with its past. `records` and the mask `past` are in the rows of `skeleton`."""
 
     skeleton: Skeleton
-    lives: Lives
+    records: ShootRecords
     past: Array  # the shoots that are gone
     present: Array  # the row of each shoot of the tree as it stands
 
 
 class History:
     def __init__(self) -> None:
-        self._gone: list[Lives] = []
-        self._now: Lives | None = None
+        self._gone: list[ShootRecords] = []
+        self._now: ShootRecords | None = None
 
     def record(self, plant: Plant) -> None:
         """Call this once for each year, from year 0."""
         shoots, buds, year = plant.shoots, plant.buds, plant.year
         radius0, radius1 = shoots.radii(plant.species.wood)
         run, count = (shoots.tip - shoots.start).astype(np.float32), len(shoots)
-        now = Lives(
+        now = ShootRecords(
             lineage=shoots.lineage.copy(),
             mother=shoots.lineage[shoots.parent],
             born=shoots.born.copy(),
@@ -90,27 +90,27 @@ class History:
         now.last_tip[buds.row], now.light[buds.row], now.toward_light[buds.row] = year, buds.light, buds.toward_light
         self._now = now
 
-    def chronicle(self, tree: Skeleton) -> Chronicle:
+    def timeline(self, tree: Skeleton) -> Timeline:
         """`tree` is the skeleton of the last year recorded."""
         assert self._now
-        lives = Lives.join([self._now, *self._gone])
-        parent = _find(lives.lineage, lives.mother)
+        records = ShootRecords.join([self._now, *self._gone])
+        parent = _find(records.lineage, records.mother)
         parent[0] = -1
         row, size = depth_first(parent)
         order = np.argsort(row)
-        lives, present = lives.take(order), row[: len(tree)]
+        records, present = records.take(order), row[: len(tree)]
         skeleton = Skeleton(
             parent=np.where(parent < 0, -1, row[parent])[order],
             end=(row + size)[order],
-            died=np.full(len(lives), ALIVE, np.int16),
-            start=lives.run,
-            tip=lives.run,
-            **{name: getattr(lives, name) for name in _SHARED},
+            died=np.full(len(records), ALIVE, np.int16),
+            start=records.run,
+            tip=records.run,
+            **{name: getattr(records, name) for name in _SHARED},
         )
-        skeleton.start = vectors(*(skeleton.accumulated(column) for column in lives.run.T))
-        skeleton.tip = skeleton.start + lives.run
+        skeleton.start = vectors(*(skeleton.accumulated(column) for column in records.run.T))
+        skeleton.tip = skeleton.start + records.run
         skeleton.died[present], skeleton.start[present], skeleton.tip[present] = tree.died, tree.start, tree.tip
-        return Chronicle(skeleton, lives, order >= len(tree), present)
+        return Timeline(skeleton, records, order >= len(tree), present)
 
 
 _SHARED = ("lineage", "born", "kind", "follows", "place", "radius0", "radius1", "light", "toward_light")

@@ -11,20 +11,20 @@ from ..foliage.table import Part
 from ..numeric.arrays import Array
 from ..parameters import Species
 from ..parameters.bark import Bark
-from ..shading import ArrayBrush
+from ..shading import ArrayShading
 from .texture import compose, normals_of, resized
 
 BARK_AGES = ("Bark", "Bark_Mature", "Bark_Young", "Bark_Twig")
 ORGAN_PIXELS = 256
 # Few engines let light through a leaf, so this share of it is added to the leaf's color.
 _GLOW = 0.45
-_BRUSH = ArrayBrush()
+_SHADING = ArrayShading()
 
 
 def bark_age(bark: Bark, radius: Array, height: Array) -> Array:
     """For wood of this radius and height in meters, an index into `BARK_AGES`."""
     spot = Spot(0.5, 0.5, 0.5, 0.5, radius, height, 0.5, 0.5, 0.5)
-    age = np.digitize(maturity_at(_BRUSH, bark, spot), (0.75, 0.3))
+    age = np.digitize(maturity_at(_SHADING, bark, spot), (0.75, 0.3))
     return np.where(radius < 0.6 * bark.twig_radius, 3, age)
 
 
@@ -32,7 +32,7 @@ def bark_texture(bark: Bark, pattern: Array, radius: float, height: float) -> Ar
     """One tile, as on wood of this radius and height. `pattern` is that of `bark_pattern`."""
     relief, tone, flake, mark = np.split(pattern, 4, axis=2)
     weather = (0.5 + 0.085 * noise(cycles, 1.15, stretch=2)[..., None] for cycles in (2, 3, 4))
-    color, roughness, old = paint_bark(_BRUSH, bark, Spot(relief, tone, flake, mark, radius, height, *weather))
+    color, roughness, old = paint_bark(_SHADING, bark, Spot(relief, tone, flake, mark, radius, height, *weather))
     depth = relief * float(np.mean(old)) * bark.furrow_depth + tone * GRAIN_DEPTH - flake * FLAKE_DEPTH
     return compose(color, roughness, normals_of(depth, bark.tile, bark.tile))
 
@@ -47,15 +47,15 @@ def organ_textures(species: Species, part: Part, shades: Array) -> list[Array]:
     if part == Part.LEAF:
         marks = _marks(leaf_pattern(blade))
         normal = normals_of(marks.relief * leaf_relief(blade), blade.width, blade.length)
-        colors = (paint_leaf(_BRUSH, blade, marks, tint, youth, autumn, 0) for tint, youth, autumn in shades.tolist())
+        colors = (paint_leaf(_SHADING, blade, marks, tint, youth, autumn, 0) for tint, youth, autumn in shades.tolist())
         return [compose(color + _GLOW * glow, 0.8 - 0.3 * blade.gloss, normal) for color, glow in colors]
     tints = shades[:, 0].tolist()
     if part == Part.FLOWER:
         marks = _marks(flower_pattern(flower))
-        return [compose(paint_flower(_BRUSH, flower, marks, tint), 0.9) for tint in tints]
+        return [compose(paint_flower(_SHADING, flower, marks, tint), 0.9) for tint in tints]
     marks = _marks(fruit_pattern(fruit))
     normal = normals_of(marks.relief * fruit_relief(fruit), np.pi * fruit.width, fruit.length)
-    return [compose(*paint_fruit(_BRUSH, fruit, marks, tint), normal) for tint in tints]
+    return [compose(*paint_fruit(_SHADING, fruit, marks, tint), normal) for tint in tints]
 
 
 def _marks(pattern: Array) -> Marks:

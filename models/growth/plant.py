@@ -8,7 +8,7 @@ from .. import limits, rules
 from ..numeric import chance
 from ..numeric.arrays import UP, Array, pick, rows_of, square_to
 from ..parameters import Species
-from ..parameters.direction import Cut
+from ..parameters.cuts import Cut
 from ..rules.buds import Buds, Rank
 from ..site import OPEN_GROUND, Site
 from ..tree.skeleton import Branchwork, Kind, Skeleton
@@ -165,7 +165,7 @@ class Plant:
             born, source = Buds.join([born, woken]), np.concatenate([mother, len(tips) + np.arange(len(woken))])
             tips = np.concatenate([tips.T, pick(shoots.tip, woken.row).T], axis=1).T
             luck, rank = np.concatenate([luck, woken.luck]), np.concatenate([rank, woken.rank])
-        rooms = reach.room(tips, luck, rank, self._apex, species, year)
+        rooms = reach.depth_in_envelope(tips, luck, rank, self._apex, species, year)
         reach.extend(born, tips[:, 2].take(source), rooms.take(source), species, year)
         if woken:
             # Every shoot starts on its mother's center line, and these have her wood to cross.

@@ -72,7 +72,7 @@ def lobes(directions: Array, seed: int, unevenness: float) -> Array:
     return np.maximum(1.0 + unevenness * 0.68 * (2 / _WAVES) ** 0.5 * ripples, 0.3)
 
 
-def room(points: Array, luck: Array, rank: Array, apex: Array, species: Species, year: int) -> Array:
+def depth_in_envelope(points: Array, luck: Array, rank: Array, apex: Array, species: Species, year: int) -> Array:
     """How far inside its reach each bud at `points` (n, 3) is: 1 at the crown's heart, 0 at its edge.
 
     The crown is centered on the line from the base to `apex` (3,), where the leader ends or last ended.

@@ -6,7 +6,7 @@ from numpy.typing import DTypeLike
 from ..numeric import chance
 from ..numeric.arrays import UP, Array, perpendicular, rows_of, square_to, turn, unit
 from ..parameters import Species
-from ..parameters.direction import Cut
+from ..parameters.cuts import Cut
 from ..rules import limb_vigor
 from ..rules.buds import Buds, Rank
 from ..tree.skeleton import ALIVE, Kind

@@ -7,13 +7,15 @@ from operator import attrgetter
 from typing import Any
 
 from ..errors import unknown
+from .animation import Animation, Wind
 from .bark import Bark
 from .body import Bloom, Calendar, Leaves, Wood
 from .branching import Cluster, FiveFork, Fork, Stem, Tier, Variation
+from .cuts import Cut
 from .declare import Parameter, Stage, declare, section
-from .direction import Animation, Cut, Lean, Shape, Wind
 from .organs import Blade, Flower, Fruit
 from .regulation import Crown, Flow, Gravity, Interference, Light, Phase, Shedding
+from .surroundings import Lean, Shape
 
 FORMAT_VERSION = 1
 

@@ -20,7 +20,7 @@ from ..steps import Progress, Steps
 from . import traits
 from .colors import colored, crown_colors, season_of
 from .judge import TURNS, Judge, Verdict, gap_fraction
-from .scores import Figure
+from .scores import TreeMask
 from .seeds import promising, reseeded
 from .steering import steered
 
@@ -33,7 +33,7 @@ _DENSITIES = (1, 0.75, 1.35, 0.55, 1.8, 0.4, 2.4)
 
 
 @dataclass(frozen=True)
-class Wishes:
+class FitOptions:
     height: float = 0.0  # meters; 0 leaves it free
     steer: bool = False
     season: str = ""  # or as it looks
@@ -54,12 +54,12 @@ class Trial:
 class Fit:
     """Run `search` for as long as you like, then take `result`."""
 
-    def __init__(self, picture: Array, photo: Figure, kinds: Sequence[Species], wishes: Wishes) -> None:
+    def __init__(self, picture: Array, photo: TreeMask, kinds: Sequence[Species], options: FitOptions) -> None:
         if not find_spec("cmaes"):
             raise BudwoodError("fitting needs the package cmaes; build the extension with `python3 run.py zip`")
-        self._photo, self._wishes, self._judge = photo, wishes, Judge(photo)
+        self._photo, self._options, self._judge = photo, options, Judge(photo)
         colors = crown_colors(picture, photo.mask)
-        season = wishes.season or season_of(colors, photo.gap_fraction)
+        season = options.season or season_of(colors, photo.gap_fraction)
         changing = [kind for kind in kinds if season in {"summer", "spring"} or not kind.calendar.evergreen]
         likely = sorted(changing or kinds, key=self._unlikeness)[:_CONTENDERS]
         self._kinds = [colored(replace(kind, cuts=()), colors, season) for kind in likely]
@@ -82,8 +82,8 @@ class Fit:
 
     @property
     def _spent(self) -> float:
-        wishes = self._wishes
-        return self.trials / wishes.trials if wishes.trials else (time.monotonic() - self._began) / wishes.seconds
+        options = self._options
+        return self.trials / options.trials if options.trials else (time.monotonic() - self._began) / options.seconds
 
     def _unlikeness(self, kind: Species) -> float:
         """From its parameters alone: how far the species' usual crown is from the photograph's."""
@@ -115,27 +115,27 @@ class Fit:
         yield from self._evolve(self.best)
 
     def _contend(self, kind: Species) -> Iterator[None]:
-        if self._wishes.height:
-            kind = traits.at_height(kind, self._wishes.height)
-            kind = replace(kind, age=kind.age + 4 * self._wishes.steer)  # time to fill the outline
+        if self._options.height:
+            kind = traits.at_height(kind, self._options.height)
+            kind = replace(kind, age=kind.age + 4 * self._options.steer)  # time to fill the outline
         else:
             for plant in grow_years(kind):
                 yield
-                if len(plant.shoots) > _MOST_SHOOTS / (1 + self._wishes.steer):  # a steered tree grows denser
+                if len(plant.shoots) > _MOST_SHOOTS / (1 + self._options.steer):  # a steered tree grows denser
                     break
             kind = replace(kind, age=plant.year)
         steps, photo = np.array([_FILLING.get(key, 0) for key in traits.KEYS]), self._photo
-        if self._wishes.steer:
-            if trial := (yield from self._try(steered(kind, photo, self._wishes.height, 0), steps, 0)):
+        if self._options.steer:
+            if trial := (yield from self._try(steered(kind, photo, self._options.height, 0), steps, 0)):
                 wider = np.sqrt(self._judge.outline.sum() / trial.verdict.outline.sum()) - 1
                 yield from self._try(
-                    steered(kind, photo, self._wishes.height, float(np.clip(0.4 * wider, -0.02, 0.015))), steps, 0
+                    steered(kind, photo, self._options.height, float(np.clip(0.4 * wider, -0.02, 0.015))), steps, 0
                 )
             return
         for _ in range(3):
             if not (trial := (yield from self._try(kind, steps, 0))):
                 return
-            shown = Figure(trial.verdict.outline)
+            shown = TreeMask(trial.verdict.outline)
             wider = np.log(photo.profile.mean() / photo.height / (shown.profile.mean() / shown.height))
             wider += np.log((1 - shown.crown_base) / (1 - photo.crown_base))
             higher = photo.crown_base - shown.crown_base
@@ -158,12 +158,12 @@ class Fit:
 
     def _try(self, start: Species, steps: Array, turn: float) -> Generator[None, None, Trial | None]:
         """None for a tree that passes a limit, or comes to nothing."""
-        species, wishes = traits.stepped(start, steps, turn), self._wishes
+        species, options = traits.stepped(start, steps, turn), self._options
         try:
             for plant in grow_years(species):  # noqa: B007
                 yield
             skeleton = plant.skeleton()
-            verdict = self._judge.verdict(skeleton, species, (0,) if wishes.steer else TURNS)
+            verdict = self._judge.verdict(skeleton, species, (0,) if options.steer else TURNS)
         except LimitError:
             verdict = None
         self.trials += 1
@@ -176,8 +176,8 @@ class Fit:
 
         density = min(_DENSITIES, key=misfit)
         loss = 1 - verdict.overlap + misfit(density) + 0.0002 * float(steps @ steps) + self._handicaps[start.name]
-        if wishes.height:
-            loss += max(abs(np.log(skeleton.tip[:, 2].max() / wishes.height)) - 0.02, 0)
+        if options.height:
+            loss += max(abs(np.log(skeleton.tip[:, 2].max() / options.height)) - 0.02, 0)
         trial = Trial(loss, species, verdict, density, start, steps)
         if self.best is None or loss < self.best.loss:
             self.best = trial

@@ -10,7 +10,7 @@ from ..numeric.arrays import Array
 from ..parameters import Species
 from ..tree.skeleton import Skeleton
 from .pixels import resampled
-from .scores import Figure
+from .scores import TreeMask
 from .silhouette import Cloud, Frame, Pose
 from .subject import Subject
 
@@ -31,7 +31,7 @@ class Verdict(NamedTuple):
 class Judge:
     """Works on the part of the photograph around the tree, with the tree `pixels` tall."""
 
-    def __init__(self, photo: Figure, pixels: int = 96) -> None:
+    def __init__(self, photo: TreeMask, pixels: int = 96) -> None:
         left, top, right, bottom = photo.box
         margin = photo.height // 5
         # With the same room around it, however tightly the photograph was cropped.
@@ -76,7 +76,7 @@ def with_room(subject: Subject, skeleton: Skeleton, species: Species, turn: floa
     return subject.widened(*beyond.clip(0, _MOST_ROOM * photo.height).astype(int).tolist())
 
 
-def fine_mask(skeleton: Skeleton, species: Species, photo: Figure, turn: float) -> Array:
+def fine_mask(skeleton: Skeleton, species: Species, photo: TreeMask, turn: float) -> Array:
     """The tree's mask in the frame of the photograph's."""
     frame = Frame((photo.mask.shape[0], photo.mask.shape[1]), photo.base, photo.height)
     _, leaves, wood = Cloud.of(skeleton, species, photo.height).drawn(frame, turn)

@@ -13,7 +13,7 @@ TRAITS = ("width_to_height", "crown_base", "gap_fraction", "box_dimension")
 
 
 @dataclass(eq=False)
-class Figure:
+class TreeMask:
     """Places are in pixels from the top left."""
 
     mask: Array
@@ -78,7 +78,7 @@ class Figure:
         return [(np.hypot(across, 2 * down - 1) < 1) | stick, ((across < down) & (down < 1)) | stick]
 
 
-def likeness(photo: Figure, tree: Figure) -> dict[str, object]:
+def likeness(photo: TreeMask, tree: TreeMask) -> dict[str, object]:
     scores: dict[str, object] = {
         "outline_iou": round(masks.overlap(photo.outline, tree.outline), 4),
         "baseline_iou": round(max(masks.overlap(photo.outline, shape) for shape in photo.lollipops()), 4),

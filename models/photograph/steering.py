@@ -5,13 +5,13 @@ import numpy as np
 from ..foliage.table import Part, organ_model
 from ..growth.reach import top
 from ..parameters import Species
-from .scores import Figure
+from .scores import TreeMask
 from .traits import clamped
 
 _POINTS = 120
 
 
-def steered(species: Species, photo: Figure, height: float, widening: float) -> Species:
+def steered(species: Species, photo: TreeMask, height: float, widening: float) -> Species:
     """With the photograph's crown as its shape, `height` meters tall or else a little under what it would reach.
 
     `widening` is a share of that height.

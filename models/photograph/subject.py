@@ -9,7 +9,7 @@ from ..errors import BudwoodError
 from ..numeric import masks
 from ..numeric.arrays import Array
 from .pixels import nearest, resampled
-from .scores import Figure
+from .scores import TreeMask
 from .segment import Box, find_tree
 from .sky import find_sky
 
@@ -67,18 +67,20 @@ class Subject:
     """The tree and its surroundings, at a size that is quick to work on."""
 
     picture: Array  # (rows, columns, 3) sRGB
-    figure: Figure
+    figure: TreeMask
     _window: tuple[slice, slice]  # in the file's pixels, and maybe beyond them
     _shape: tuple[int, int]
 
     @classmethod
     def of(cls, photo: Picture, mask: Array) -> "Subject":
-        window = _window(Figure(mask).box, 0.25, mask.shape)
+        window = _window(TreeMask(mask).box, 0.25, mask.shape)
         rows, columns = window
         pixels = photo.pixels[window]
         on_white = 1 + (pixels[..., :3] - 1) * (pixels[..., 3:] if photo.is_cutout else 1)
         box = _scaled((columns.start, rows.start, columns.stop, rows.stop), mask.shape, photo.shape)
-        return cls(_working(on_white), Figure(_working(mask[window]) >= 0.5), _window(box, 0, photo.shape), photo.shape)
+        return cls(
+            _working(on_white), TreeMask(_working(mask[window]) >= 0.5), _window(box, 0, photo.shape), photo.shape
+        )
 
     def widened(self, left: int, right: int, below: int) -> "Subject":
         """With so many blank pixels beyond these edges."""
@@ -89,7 +91,7 @@ class Subject:
             slice(columns.start - round(left * across), columns.stop + round(right * across)),
         )
         picture = np.pad(self.picture, (*room, (0, 0)), constant_values=1)
-        return Subject(picture, Figure(np.pad(self.figure.mask, room)), window, self._shape)
+        return Subject(picture, TreeMask(np.pad(self.figure.mask, room)), window, self._shape)
 
     def in_frame(self, mask: Array) -> Array:
         """A mask shaped like the picture, in the frame and at the size of the photograph's file."""

@@ -9,7 +9,7 @@ from ..numeric import masks
 from ..numeric.arrays import Array
 from ..numeric.raster import Triangles
 from ..parameters import PARAMETERS
-from ..parameters.direction import Shape
+from ..parameters.surroundings import Shape
 from ..photograph.viewpoint import Viewpoint
 from .barrier import FARTHEST, MOST_CELLS, Barrier, gaps_around, voxelized, widened
 

@@ -8,7 +8,7 @@ from ..growth import grow_years
 from ..growth.grove import Planting, grow_together
 from ..growth.plant import Plant
 from ..parameters import Species
-from ..parameters.direction import Cut
+from ..parameters.cuts import Cut
 from ..steps import Progress, Steps
 from .geometry import Geometry, build_geometry
 from .skeleton import Skeleton
@@ -46,8 +46,8 @@ def build(plantings: Sequence[Planting], *, preview: bool = False) -> Steps[list
         yield Progress(_GROWING + (1 - _GROWING) * number / len(plantings), "Meshing")
         plant = plants.pop(number)
         skeleton = plant.skeleton()
-        chronicle = histories.pop(number).chronicle(skeleton) if number in histories else None
-        geometry = build_geometry(skeleton, plant.species, chronicle, preview=preview)
+        timeline = histories.pop(number).timeline(skeleton) if number in histories else None
+        geometry = build_geometry(skeleton, plant.species, timeline, preview=preview)
         built.append(Built(skeleton, geometry, plant.missed_cuts, plant.warnings))
     yield Progress(1, "Meshing")
     return built

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..animation.film import growth_attributes, with_past_foliage
-from ..animation.history import Chronicle
+from ..animation.history import Timeline
 from ..animation.sway import sway
 from ..foliage.organs import Organ
 from ..foliage.placement import foliate
@@ -53,14 +53,14 @@ class _Body:
     foliage: Foliage
     models: dict[Part, Organ]
     sway: Array | None = None  # (rings, 5)
-    chronicle: Chronicle | None = None
+    timeline: Timeline | None = None
     leafy_until: Array | None = None  # (organs,) year
 
 
 def build_geometry(
-    skeleton: Skeleton, species: Species, chronicle: Chronicle | None = None, *, preview: bool = False
+    skeleton: Skeleton, species: Species, timeline: Timeline | None = None, *, preview: bool = False
 ) -> Geometry:
-    """With a `chronicle`, the tree's past is included. A `preview` is the same tree with fewer twigs."""
+    """With a `timeline`, the tree's past is included. A `preview` is the same tree with fewer twigs."""
     leaf = organ_model(species, Part.LEAF)
     if preview:
         species = species.updated(_PREVIEW_WOOD)
@@ -70,20 +70,20 @@ def build_geometry(
         axes = trace_axes(skeleton, species.wood)
         body = _Body(axes, foliate(skeleton, axes, species, leaf.area, some[kept]), {})
         body.foliage.scale *= min(share**-0.5, 3)
-    elif chronicle:
-        axes = trace_axes(chronicle.skeleton, species.wood, chronicle.past)
-        today = replace(axes, first_ring=axes.first_ring[chronicle.present], segments=axes.segments[chronicle.present])
+    elif timeline:
+        axes = trace_axes(timeline.skeleton, species.wood, timeline.past)
+        today = replace(axes, first_ring=axes.first_ring[timeline.present], segments=axes.segments[timeline.present])
         foliage = foliate(skeleton, today, species, leaf.area)
-        foliage, until = with_past_foliage(foliage, chronicle, axes, species, leaf.area)
-        body = _Body(axes, foliage, {}, chronicle=chronicle, leafy_until=until)
+        foliage, until = with_past_foliage(foliage, timeline, axes, species, leaf.area)
+        body = _Body(axes, foliage, {}, timeline=timeline, leafy_until=until)
     else:
         axes = trace_axes(skeleton, species.wood)
         body = _Body(axes, foliate(skeleton, axes, species, leaf.area), {})
 
-    if species.wind.enabled and body.chronicle:
-        crown = np.zeros(len(body.chronicle.skeleton), bool)
-        crown[body.chronicle.present] = skeleton.terminal
-        body.sway = sway(body.chronicle.skeleton, axes, crown)
+    if species.wind.enabled and body.timeline:
+        crown = np.zeros(len(body.timeline.skeleton), bool)
+        crown[body.timeline.present] = skeleton.terminal
+        body.sway = sway(body.timeline.skeleton, axes, crown)
     elif species.wind.enabled:
         body.sway = sway(skeleton, axes, skeleton.terminal)
     borne = [part for part in Part if (body.foliage.part == part).any()]
@@ -149,8 +149,8 @@ def _attributes(body: _Body, rings: Array, position: Array, model_points: list[i
         attributes[name] = column(None, getattr(foliage, name))
     if body.sway is not None:
         attributes |= {"sway": blended(body.sway[:, :3]), "quiver": blended(body.sway[:, 3:])}
-    if body.chronicle:
-        own, varying = growth_attributes(body.chronicle, axes)
+    if body.timeline:
+        own, varying = growth_attributes(body.timeline, axes)
         attributes |= {
             name: column(pick(values, rings), pick(values, foliage.ring + 1)) for name, values in own.items()
         }

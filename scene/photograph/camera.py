@@ -5,11 +5,11 @@ import math
 import bpy
 from mathutils import Matrix
 
-from ...models.photograph.scores import Figure
+from ...models.photograph.scores import TreeMask
 from ...models.photograph.silhouette import Pose
 
 
-def match_camera(scene: bpy.types.Scene, camera: bpy.types.Object, photo: Figure, pose: Pose, tree: Matrix) -> None:
+def match_camera(scene: bpy.types.Scene, camera: bpy.types.Object, photo: TreeMask, pose: Pose, tree: Matrix) -> None:
     """`tree` is the tree's matrix. The scene takes the shape of the photograph's mask."""
     (rows, columns), (distance, eye), lens = photo.mask.shape, pose.viewpoint, camera.data
     scene.render.resolution_x, scene.render.resolution_y, scene.render.resolution_percentage = columns, rows, 100

@@ -7,7 +7,7 @@ import bpy
 from ...models.numeric.arrays import Array
 from ...models.photograph.judge import TURNS, Judge, with_room
 from ...models.photograph.pixels import resampled
-from ...models.photograph.scores import Figure
+from ...models.photograph.scores import TreeMask
 from ...models.photograph.subject import Subject
 from ..render.passes import trace
 from ..render.studio import Studio
@@ -18,7 +18,7 @@ from .camera import match_camera
 class Posed(NamedTuple):
     subject: Subject  # the photograph, with room for the tree
     picture: Array  # sRGB, top row first
-    figure: Figure
+    figure: TreeMask
     turn: float  # degrees
     height: float  # meters
 
@@ -38,4 +38,4 @@ def photograph_like(
         obj.hide_render = obj != tree  # grass would hide the foot of the trunk
     rows, columns = photo.mask.shape
     mask = resampled(trace(scene, tree, 2).part > 0, (rows, columns)) >= 0.49
-    return Posed(subject, picture, Figure(mask), pose.turn, float(studio.points[:, 2].max()))
+    return Posed(subject, picture, TreeMask(mask), pose.turn, float(studio.points[:, 2].max()))

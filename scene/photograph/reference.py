@@ -8,7 +8,7 @@ import numpy as np
 
 from ...formats.png import encode_png
 from ...models.numeric.arrays import Array
-from ...models.photograph.scores import Figure
+from ...models.photograph.scores import TreeMask
 from ...models.photograph.silhouette import Pose
 from ...models.photograph.subject import Picture
 from ...models.photograph.viewpoint import Viewpoint
@@ -29,7 +29,7 @@ def show_photograph(scene: bpy.types.Scene, photo: Picture, mask: Array, path: P
     set_mask(scene, mask)
     if not mask.any():
         mask = np.ones_like(mask)
-    figure, viewpoint = Figure(mask), Viewpoint.of(_USUAL_HEIGHT, 0)
+    figure, viewpoint = TreeMask(mask), Viewpoint.of(_USUAL_HEIGHT, 0)
     match_camera(scene, state.camera, figure, Pose(0, viewpoint, figure.height / _USUAL_HEIGHT), scene.cursor.matrix)
 
 

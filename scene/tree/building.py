@@ -17,7 +17,7 @@ from . import handwork, record
 from .geometry import check_memory, has_topology, write_curves, write_mesh, write_values
 from .notes import Topic, add_note, copy_notes, listed, notes_of, set_notes, warn
 from .replace import change_type, lost_by_switching
-from .settings import TreeData, find_tree, objects_of, read_species, write_species
+from .settings import TreeData, objects_of, read_species, tree_with_uid, write_species
 from .site import grove_of, has_surroundings, read_planting
 from .surroundings import missing_site
 
@@ -116,7 +116,7 @@ def _clear_notes(data: TreeData) -> None:
 def _growing(trees: list[TreeData], preview: bool) -> Steps[None]:
     plantings, numbers = [read_planting(data) for data in trees], [data.session_uid for data in trees]
     results = yield from build(plantings, preview=preview)
-    found = [find_tree(number) for number in numbers]
+    found = [tree_with_uid(number) for number in numbers]
     for data, built in zip(found, results, strict=True):
         if data is None:
             continue

@@ -13,8 +13,8 @@ import numpy as np
 from ...formats.presets import check_format, cut_tables, parse_cuts
 from ...models.errors import BudwoodError
 from ...models.parameters import PARAMETERS, Species
+from ...models.parameters.cuts import Cut
 from ...models.parameters.declare import Stage
-from ...models.parameters.direction import Cut
 from ...models.tree.skeleton import Skeleton
 from .settings import TreeData, become
 

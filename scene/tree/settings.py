@@ -14,8 +14,8 @@ from bpy import props
 
 from ...formats.presets import check_format, cut_tables, load_species, parse_cuts, preset_names
 from ...models.parameters import FORMAT_VERSION, PARAMETERS, SEASONS, SECTIONS, Species, lookup
+from ...models.parameters.cuts import Cut
 from ...models.parameters.declare import Parameter
-from ...models.parameters.direction import Cut
 from ...models.scans.look import dressed
 from . import surroundings
 from .thumbnails import release_thumbnails, thumbnail
@@ -56,7 +56,7 @@ def all_trees() -> list[TreeData]:
     return list(dict.fromkeys(obj.data for obj in bpy.data.objects if obj.library is None and is_tree(obj)))
 
 
-def find_tree(session_uid: int) -> TreeData | None:
+def tree_with_uid(session_uid: int) -> TreeData | None:
     """Undo frees and remakes data, so long work remembers a tree by this number."""
     return next((data for data in all_trees() if data.session_uid == session_uid), None)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...parameters.declare import Color
 from ...parameters.organs import Blade, Flower, Fruit
-from ...shading import Brush, Field
+from ...shading import Field, Shading
 
 # Light that has passed through a leaf is yellower and more saturated than light that it reflects.
 TRANSMISSION = (3.3, 2.5, 0.7)
@@ -31,38 +31,38 @@ def vein_color(blade: Blade) -> Color:
 
 
 def paint_leaf(
-    brush: Brush, blade: Blade, marks: Marks, tint: Field, youth: Field, autumn: Field, underside: Field
+    shading: Shading, blade: Blade, marks: Marks, tint: Field, youth: Field, autumn: Field, underside: Field
 ) -> tuple[Field, Field]:
     """The color that it reflects, and the color that it lets through."""
-    color = brush.mix_color(youth, blade.color, blade.spring_color)
-    color = brush.mix_color(1, color, brush.mix_color(tint, (0.62, 0.74, 0.95), (1.38, 1.26, 1.05)), "MULTIPLY")
-    turned = brush.mix_color(brush.map_range(tint, 0.15, 0.85), blade.second_autumn_color, blade.autumn_color)
-    tissue = brush.mix_color(autumn, color, turned)
+    color = shading.mix_color(youth, blade.color, blade.spring_color)
+    color = shading.mix_color(1, color, shading.mix_color(tint, (0.62, 0.74, 0.95), (1.38, 1.26, 1.05)), "MULTIPLY")
+    turned = shading.mix_color(shading.map_range(tint, 0.15, 0.85), blade.second_autumn_color, blade.autumn_color)
+    tissue = shading.mix_color(autumn, color, turned)
     # The underside keeps little of its summer color while the leaf is young or turning.
-    summer = brush.map_range(brush.math("MAXIMUM", youth, autumn), 0, 1, 0.85, 0.15)
-    color = brush.mix_color(brush.math("MULTIPLY", underside, summer), tissue, blade.underside_color)
+    summer = shading.map_range(shading.math("MAXIMUM", youth, autumn), 0, 1, 0.85, 0.15)
+    color = shading.mix_color(shading.math("MULTIPLY", underside, summer), tissue, blade.underside_color)
 
     green, pale = (tuple(part * blade.translucency for part in gain) for gain in (TRANSMISSION, PALE_TRANSMISSION))
-    glow = brush.mix_color(brush.math("MULTIPLY_ADD", youth, 0.6, autumn), green, pale)
+    glow = shading.mix_color(shading.math("MULTIPLY_ADD", youth, 0.6, autumn), green, pale)
     # The cap keeps a bright leaf from giving off more light than it receives.
-    glow = brush.mix_color(1, brush.mix_color(1, tissue, glow, "MULTIPLY"), (0.42, 0.42, 0.42), "DARKEN")
-    glow = brush.mix_color(brush.math("MAXIMUM", marks.stalk, marks.accent), glow, (0.02, 0.025, 0.004))
-    return _marked(brush, marks, color, vein_color(blade), blade.stalk_color), glow
+    glow = shading.mix_color(1, shading.mix_color(1, tissue, glow, "MULTIPLY"), (0.42, 0.42, 0.42), "DARKEN")
+    glow = shading.mix_color(shading.math("MAXIMUM", marks.stalk, marks.accent), glow, (0.02, 0.025, 0.004))
+    return _marked(shading, marks, color, vein_color(blade), blade.stalk_color), glow
 
 
-def paint_flower(brush: Brush, flower: Flower, marks: Marks, tint: Field) -> Field:
+def paint_flower(shading: Shading, flower: Flower, marks: Marks, tint: Field) -> Field:
     # Some flowers of a tree are more deeply colored than others.
     deeper = tuple(part**1.5 / max(*flower.color, 1e-6) ** 0.5 for part in flower.color)
-    petals = brush.mix_color(brush.map_range(tint, 0.4, 1), flower.color, deeper)
-    return _marked(brush, marks, petals, flower.base_color, flower.center_color)
+    petals = shading.mix_color(shading.map_range(tint, 0.4, 1), flower.color, deeper)
+    return _marked(shading, marks, petals, flower.base_color, flower.center_color)
 
 
-def paint_fruit(brush: Brush, fruit: Fruit, marks: Marks, tint: Field) -> tuple[Field, Field]:
+def paint_fruit(shading: Shading, fruit: Fruit, marks: Marks, tint: Field) -> tuple[Field, Field]:
     """Its color and its roughness."""
     # Some fruits of a tree are less ripe than others.
-    skin = brush.mix_color(brush.map_range(tint, 0.5, 1, 0, 0.6), fruit.color, fruit.base_color)
-    roughness = brush.map_range(marks.stalk, 0, 1, 0.8 - 0.6 * fruit.gloss, 0.8)
-    return _marked(brush, marks, skin, fruit.base_color, fruit.stalk_color), roughness
+    skin = shading.mix_color(shading.map_range(tint, 0.5, 1, 0, 0.6), fruit.color, fruit.base_color)
+    roughness = shading.map_range(marks.stalk, 0, 1, 0.8 - 0.6 * fruit.gloss, 0.8)
+    return _marked(shading, marks, skin, fruit.base_color, fruit.stalk_color), roughness
 
 
 def leaf_relief(blade: Blade) -> float:
@@ -74,6 +74,6 @@ def fruit_relief(fruit: Fruit) -> float:
     return 0.05 * fruit.width * (1 - fruit.gloss) ** 2
 
 
-def _marked(brush: Brush, marks: Marks, color: Field, accent: Color, stalk: Color) -> Field:
-    mixed = brush.mix_color(marks.stalk, brush.mix_color(marks.accent, color, accent), stalk)
-    return brush.mix_color(1, mixed, brush.math("MULTIPLY", marks.shade, 2), "MULTIPLY")
+def _marked(shading: Shading, marks: Marks, color: Field, accent: Color, stalk: Color) -> Field:
+    mixed = shading.mix_color(marks.stalk, shading.mix_color(marks.accent, color, accent), stalk)
+    return shading.mix_color(1, mixed, shading.math("MULTIPLY", marks.shade, 2), "MULTIPLY")

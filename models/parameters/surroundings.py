@@ -1,19 +1,8 @@
-"""Parameters by which an artist directs and animates a tree."""
+"""Parameters of what makes a tree lean, and of the shape that holds its crown."""
 
-from typing import NamedTuple
-
-from .declare import Group, Stage, declare
+from .declare import Group, declare
 
 _SHAPED = "!shape.form=none|outline"
-_WINDY = "wind.enabled"
-
-
-class Cut(NamedTuple):
-    """A shoot, with all it carries, sawn off at the end of a year."""
-
-    lineage: int
-    year: int
-    place: float = 0.0  # along the shoot, from its start (0) to its tip (1)
 
 
 class Lean(Group):
@@ -47,21 +36,4 @@ class Shape(Group):
     base: float = declare(1.5, "Base", "Height of its underside above the ground", 0, 60, "m", when=_SHAPED)
     outline: str = declare(
         "", "Outline", "X and Z of each point, with a comma after each pair", -200, 200, "m", when="shape.form=outline"
-    )
-
-
-class Wind(Group):
-    enabled: bool = declare(False, "Wind", "Sway in the wind as the scene plays", stage=Stage.SHAPE)
-    strength: float = declare(1.0, "Strength", "0.4 is a light air, 1 a fresh breeze and 3 a gale", 0, 4, when=_WINDY)
-    direction: float = declare(
-        0.0, "Direction", "Where the wind blows to, from the world's +X toward its +Y", 0, 360, "°", when=_WINDY
-    )
-    gusts: float = declare(0.5, "Gusts", "How much the wind rises and falls", when=_WINDY)
-    pace: float = declare(1.0, "Pace", "Scales the rates at which trunk, limbs and leaves sway", 0.1, 4, when=_WINDY)
-    loop: int = declare(240, "Loop", "The motion repeats exactly after this many", 2, 100_000, "frames", when=_WINDY)
-
-
-class Animation(Group):
-    growth: bool = declare(
-        False, "Baked Growth", "Keep all shoots that the tree ever had, so that the modifier can show any earlier age"
     )
