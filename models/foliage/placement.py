@@ -24,7 +24,7 @@ from ..numeric.arrays import (
     unit,
 )
 from ..parameters import Species
-from ..rules.cluster import leaf_area
+from ..rules import rule_of
 from ..tree.skeleton import Kind, Skeleton
 from ..wood.axes import Axes
 from .table import ALL_YEAR, Foliage, Part
@@ -85,8 +85,8 @@ def _leaf_nodes(
     # A tip that rests bears a rosette, not leaves along its old wood.
     nodes = np.maximum(np.rint(length / leaves.internode) * young[rows], leaves.least_nodes)
     scale = np.ones(len(rows))
-    if species.stem.rule == "cluster" and species.cluster.measured_area:
-        blades = leaf_area(length * 100, species.cluster) * 1e-4 / blade_area / leaves.per_node
+    if (rule := rule_of(species)).leaf_area_keys(species):
+        blades = rule.leaf_area(length, species) / blade_area / leaves.per_node
         nodes = np.maximum(np.rint(blades), blades > 0)
         scale = np.sqrt(blades / np.maximum(nodes, 1))
     limits.check(nodes.sum() * leaves.per_node, limits.LEAVES, "leaves", "lower the age or the leaves per shoot")

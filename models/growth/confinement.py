@@ -18,6 +18,20 @@ _OBSTACLE_GAPS = np.array([FARTHEST, FARTHEST, FARTHEST - 1])  # by Rank
 _HULL_GAPS = np.array([FARTHEST, FARTHEST, 2])
 _CREEP = 2e-4  # meters a year
 _SIDES = 12
+_CELLS = 200  # of the obstacles' grid, along the tree's full size
+_TEXTBOOK_SIZE = 12  # first shoots, for a tree without a crown's size
+_REACH, _TEXTBOOK_REACH = 2.2, 10  # sizes from the base within which obstacles count
+_ENTRANCE = 0.2  # the lowest share of a hull, which the trunk makes for
+_PERSONAL_SPACE = 1.5  # light cells around a neighbor's leaves
+_OUTLINE_SPROUTING, _CLIPPED_SPROUTING = 0.4, 0.5  # at least
+_CLIPPED_SPREAD, _CLIPPED_SPACING, _CLIPPED_THRESHOLD = 1.4, 0.6, 0.6  # factors
+_SKIRT_SCALE, _SKIRT_AREA = (1, 1, 0.5), 0.7  # of a neighbor's crown
+_SHADING_MARGIN, _SHADING_SLOPE = 3, 0.25  # meters around the crown, and more for each of its height
+_HELD_VIGOR, _LEAST_FREE = (
+    (0.75, 0.25),
+    0.25,
+)  # the share always kept and that by room; the room that a side shoot needs
+_TURN_UP, _TURN_TO_LIGHT, _TURN_AWAY = 0.25, 0.5, 0.08  # weights, where a shoot meets an obstacle
 _NOTHING = np.zeros((0, 3)), np.zeros(0)
 
 
@@ -25,9 +39,9 @@ class Confinement:
     def __init__(self, species: Species, site: Site) -> None:
         crown = species.crown
         # The grid does not depend on the age, so that an older tree is the same individual.
-        size = max(crown.height, crown.spread) if crown.enabled else 12 * species.stem.length
-        reach = (2.2 if crown.enabled else 10) * size
-        self._obstacles = None if site.obstacles is None else obstacles.around(site.obstacles, size / 200, reach)
+        size = max(crown.height, crown.spread) if crown.enabled else _TEXTBOOK_SIZE * species.stem.length
+        reach = (_REACH if crown.enabled else _TEXTBOOK_REACH) * size
+        self._obstacles = None if site.obstacles is None else obstacles.around(site.obstacles, size / _CELLS, reach)
         self._hull = None
         # An outline is that of a free tree, which is not to look clipped.
         self._natural = site.hull is None and species.shape.form == "outline"
@@ -40,12 +54,12 @@ class Confinement:
             # Straight up if that leads in.
             overhead = inside[np.abs(inside[:, :2]).max(axis=1) < self._hull.cell]
             inside = overhead if len(overhead) else inside
-            self._entrance = inside[inside[:, 2] <= np.quantile(inside[:, 2], 0.2)].mean(axis=0)
+            self._entrance = inside[inside[:, 2] <= np.quantile(inside[:, 2], _ENTRANCE)].mean(axis=0)
         self._walls = _NOTHING
         if self._obstacles and species.light.enabled:
             points, area = self._obstacles.walls()
             self._walls = pooled(points, _OPAQUE * area, species.light.cell / 2)
-        self._personal_space = 1.5 * species.light.cell
+        self._personal_space = _PERSONAL_SPACE * species.light.cell
         # Points (n, 3) and leaf areas (n,) of other trees' crowns, which a grove sets each year.
         self.neighbors = _NOTHING
 
@@ -63,13 +77,18 @@ class Confinement:
             return species
         crown, shedding = species.crown, species.shedding
         if self._natural:
-            return replace(species, crown=replace(crown, sprouting=max(crown.sprouting, 0.4)))
+            return replace(species, crown=replace(crown, sprouting=max(crown.sprouting, _OUTLINE_SPROUTING)))
         return replace(
             species,
             crown=replace(
-                crown, spread=1.4 * crown.spread, spacing=0.6 * crown.spacing, sprouting=max(crown.sprouting, 0.5)
+                crown,
+                spread=_CLIPPED_SPREAD * crown.spread,
+                spacing=_CLIPPED_SPACING * crown.spacing,
+                sprouting=max(crown.sprouting, _CLIPPED_SPROUTING),
             ),
-            shedding=replace(shedding, shyness=0, breakage=0, upkeep=0, threshold=0.6 * shedding.threshold),
+            shedding=replace(
+                shedding, shyness=0, breakage=0, upkeep=0, threshold=_CLIPPED_THRESHOLD * shedding.threshold
+            ),
         )
 
     def shading(self, tips: Array) -> tuple[Array, Array]:
@@ -77,10 +96,10 @@ class Confinement:
         if not self.active:
             return _NOTHING
         # The rays that stand for the low sky are level, and would pass under crowns that in truth hide it.
-        skirts = self.neighbors[0] * (1, 1, 0.5), 0.7 * self.neighbors[1]
+        skirts = self.neighbors[0] * _SKIRT_SCALE, _SKIRT_AREA * self.neighbors[1]
         points, area = (np.concatenate(parts) for parts in zip(self._walls, self.neighbors, skirts, strict=True))
         low, high = tips.min(axis=0), tips.max(axis=0)
-        margin = np.array([1, 1, 2]) * (3 + 0.25 * high[2])
+        margin = np.array([1, 1, 2]) * (_SHADING_MARGIN + _SHADING_SLOPE * high[2])
         near = ((points > low - margin * (1, 1, 0) - 0.5 * UP) & (points < high + margin)).all(axis=1)
         return points[near], area[near]
 
@@ -114,8 +133,8 @@ class Confinement:
                 free[rows], _free_share(born.take(rows), start[rows], self._obstacles, _OBSTACLE_GAPS)
             )
         # A tip that is held back weakens, and so makes way for the ones that are not.
-        born.vigor = born.vigor * np.where(born.rank == Rank.LEADER, 1, 0.75 + 0.25 * free)
-        fits = born.follows | (free > 0.25)
+        born.vigor = born.vigor * np.where(born.rank == Rank.LEADER, 1, _HELD_VIGOR[0] + _HELD_VIGOR[1] * free)
+        fits = born.follows | (free > _LEAST_FREE)
         if self._hull:
             # As under a gardener's shears, shoots are cut short and lose no vigor, so the surface grows dense.
             free = np.minimum(free, _free_share(born, start, self._hull, _HULL_GAPS))
@@ -150,8 +169,8 @@ def _deflect(born: Buds, start: Array, wall: Barrier) -> Array:
     direction = pick(born.direction, rows)
     away = unit(wall.away(start[rows] + run[rows] * free[rows, None] + direction * wall.cell))
     # Met head on, a shoot turns up or to the light.
-    wanted = direction + 0.25 * UP + 0.5 * pick(born.toward_light, rows)
-    _point(born, rows, square_to(wanted, away) + away * np.maximum(dot(direction, away), 0.08)[:, None])
+    wanted = direction + _TURN_UP * UP + _TURN_TO_LIGHT * pick(born.toward_light, rows)
+    _point(born, rows, square_to(wanted, away) + away * np.maximum(dot(direction, away), _TURN_AWAY)[:, None])
     return rows
 
 

@@ -1,11 +1,9 @@
-"""Telling when a living tree is far less than its settings promise."""
+"""Telling when a tree is far less than its settings promise."""
 
 import numpy as np
 
-from ..parameters import Species
 from . import reach
-from .confinement import Confinement
-from .shoots import Shoots
+from .state import State
 
 _SEEDLING_YEARS = 3  # by then any tree that has room is larger than its first shoot
 _SPECK = 1.1  # lengths of that shoot
@@ -13,8 +11,19 @@ _SAPLING_YEARS = 10  # by then any tree that has light has more tips than years
 _STUNTED, _LEAST_HEDGE = 0.15, 0.5  # under both this share of its free height and these meters, a tree is stuck
 
 
-def failure_to_thrive(species: Species, shoots: Shoots, tips: int, confinement: Confinement, year: int) -> list[str]:
-    """A warning, or none, for an uncut tree with this many living `tips`."""
+def failure_to_thrive(state: State) -> list[str]:
+    """A warning, or none. Of a tree that has been cut, only its death is worth one."""
+    species, shoots, tips, confinement, year = (
+        state.species,
+        state.shoots,
+        len(state.buds),
+        state.confinement,
+        state.year,
+    )
+    if not tips:
+        return [f"the tree died in year {state.last_alive}: no bud was left to grow"]
+    if state.cuts_made:
+        return []
     height = float(shoots.tip[:, 2].max())
     if confinement.active and year >= _SEEDLING_YEARS:
         youth = species.crown.pace / species.crown.youth if species.crown.enabled else 1

@@ -4,10 +4,9 @@ import numpy as np
 
 from ..numeric.arrays import Array
 from ..parameters import Species
-from ..rules import five_fork
+from ..rules import rule_of
 from ..rules.buds import Buds, Rank
-from ..rules.fork import second_phase_share
-from ..tree.skeleton import Kind
+from ..tree.skeleton import FORKS, Kind
 
 # Lets three thirds make a whole, though a ratio is stored in single precision.
 _TOLERANCE = 1e-6
@@ -15,13 +14,7 @@ _TOLERANCE = 1e-6
 
 def fill(buds: Buds, species: Species) -> Array:
     """Add a year's flow to each bud's store; returns a mask of those that can fork."""
-    rate = buds.flow * (buds.kind < Kind.SHORT)
-    full: Array | float = 1 - _TOLERANCE
-    if species.stem.rule == "five-fork":
-        reproductive = buds.kind == Kind.R
-        rate = np.where(reproductive, five_fork.reproductive_rate(buds, species), rate)
-        # These fork in the year nearest to when they are due, so 2.08 years are mostly 2.
-        full -= reproductive * rate / 2
+    rate, full = rule_of(species).clock(buds, buds.flow * FORKS.take(buds.kind), 1 - _TOLERANCE, species)
     # A tip that something else holds back does not save up for several forks.
     buds.store += rate * (buds.store < full)
     return (buds.store >= full) & (rate > 0.0)
@@ -33,7 +26,7 @@ def share(born: Buds, mothers: Buds, mother: Array, species: Species, year: int)
     if flow.ratio == 1 and not (flow.decline_years or flow.separate_axis):
         born.store = surplus  # none, except on a reproductive shoot
         return
-    weight = np.where(born.follows, 1.0, _ratio(mothers, species, year).take(mother)) * (born.kind < Kind.SHORT)
+    weight = np.where(born.follows, 1.0, _ratio(mothers, species, year).take(mother)) * FORKS.take(born.kind)
     total = np.maximum(np.bincount(mother, weight), 1.0).take(mother)
     born.flow = born.flow * weight
     # A reproductive shoot's store is a clock: shared out, it would lengthen the mean interval.
@@ -51,6 +44,6 @@ def _ratio(mothers: Buds, species: Species, year: int) -> Array:
     if flow.separate_axis:
         # On a tiered tree the main axis is that of each branch.
         ratios[mothers.rank == (Rank.LIMB if tiered else Rank.LEADER)] = flow.axis_ratio
-    ratios = 1 + (ratios - 1) * second_phase_share(mothers, species)
+    ratios = 1 + (ratios - 1) * rule_of(species).second_phase_share(mothers, species)
     ratios[(mothers.kind == Kind.R) | (tiered & (mothers.rank == Rank.LEADER))] = 1
     return ratios

@@ -19,6 +19,11 @@ _HIDDEN = np.array([0.3, 2, 7], np.float32).repeat((1, 4, 4))[:, None]  # the op
 # The height of the mean direction of light under an open sky.
 OPEN_SKY = _ZENITH + 4 * _SLANT * 0.5**0.5
 _NEIGHBORS = {0: (slice(None), slice(None)), 1: (slice(-1), slice(1, None)), -1: (slice(1, None), slice(-1))}
+_OWN_CELL = np.float32(0.55)  # the share of a point's own cell that is not between it and the sky
+_SLANT_PATH = np.float32(1.41)  # cells' widths through a cell at 45°
+_FOREST_TOP = 1.05  # the height of the neighbors, in that of the tree
+# A tip's leaves go with its length in meters, plus a rosette's worth and up to a most; one of 0.1 m has `shoot_area`.
+_ROSETTE, _LEAFIEST, _PER_METER = 0.1, 1.0, 5
 
 
 class Shade:
@@ -56,12 +61,12 @@ class Shade:
         depth = self._depth
         index = np.concatenate([self._own[:leaves], self._index(self._cells(points).clip(self._low, self._last))])
         # A point sits somewhere inside its own cell, which holds its own leaves too.
-        rays = np.float32(0.55) * depth.take(index) - np.array([each.take(index) for each in _toward_sky(depth)])
-        rays[1:5] *= np.float32(1.41)
+        rays = _OWN_CELL * depth.take(index) - np.array([each.take(index) for each in _toward_sky(depth)])
+        rays[1:5] *= _SLANT_PATH
         if self._light.setting:
             # Neighbors in a forest are as tall as the tree, and hide the low sky first.
             heights = np.concatenate([self._heights[:leaves], points[:, 2]])
-            rays -= _HIDDEN * (self._light.setting * (1.05 - heights / self._top).clip(0, 1)).astype(np.float32)
+            rays -= _HIDDEN * (self._light.setting * (_FOREST_TOP - heights / self._top).clip(0, 1)).astype(np.float32)
         np.exp(rays, out=rays)
         rays *= _SHARES
         upper, total = np.add.reduce(rays[1:5]), np.add.reduce(rays)
@@ -86,7 +91,7 @@ def _toward_sky(depth: Array) -> Iterator[Array]:
 
 def shoot_area(length: Array, light: Light) -> Array:
     """The m² of leaf with which tips of `length` meters cast shade."""
-    return light.shoot_area * 1e-4 * 5 * (0.1 + np.minimum(length, 1.0))
+    return light.shoot_area * 1e-4 * _PER_METER * (_ROSETTE + np.minimum(length, _LEAFIEST))
 
 
 def response(daylight: Array, light: Light) -> Array:

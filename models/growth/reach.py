@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,20 @@ from ..rules.buds import SHORTEST, Buds, Rank
 _BRAKING = 0.3
 _WAVES = 12
 _SLOWEST_LIMB, _SLOWEST_TWIG = 0.04, 0.15
+_TALLER, _BROADER = 0.4, 0.3  # how far individuals differ from their kind, at full unevenness
+# In a forest: the gain in height and in years of leading, the loss of spread, the rise of the waist toward the top,
+# and the gain in fullness.
+_FOREST_HEIGHT, _FOREST_LEAD, _FOREST_SPREAD, _FOREST_WAIST, _FOREST_FULLNESS = 0.45, 3, 0.7, 0.5, 0.4
+_SUN_PUSH, _WIND_PUSH = 0.2, 0.45  # tangents
+_LEANING_HEIGHT = 0.3  # of the tree's; the crown is shifted as if it had leaned over so much more
+_SAPLING_SPACING = 0.3  # of its height, at most
+_WAVE_NUMBERS, _LOBE_DEPTH, _LEAST_LOBE = (2, 10), 0.68, 0.3
+_SPREAD_ALLOMETRY = 1.15  # spread goes with this power of height
+_LUCK_UPWARD = 0.8  # the power of a limb's luck that counts toward its height
+_SKIRT = 1.2  # the envelope's depth under its waist, in heights of the waist
+# The share of its pace that a shoot always has, and the share that goes with light or with height to gain.
+_BY_LIGHT, _TWIG_BY_AGE, _LIMB_BY_AGE = (0.4, 0.6), (0.6, 0.4), (0.3, 0.7)
+_LIMB_PACE_AT_THE_EDGE = 0.45
 
 
 @lru_cache(maxsize=64)
@@ -27,8 +42,8 @@ def stature(species: Species) -> tuple[float, float]:
     """Final height and spread in meters. Neighbors draw a tree up and hem it in."""
     crown, setting = species.crown, species.setting
     taller, broader = _build(species.seed)
-    height = crown.height * (1 + 0.4 * crown.unevenness * taller) * (1 + 0.45 * setting)
-    return height, crown.spread * (1 + 0.3 * crown.unevenness * broader) * (1 - 0.7 * setting)
+    height = crown.height * (1 + _TALLER * crown.unevenness * taller) * (1 + _FOREST_HEIGHT * setting)
+    return height, crown.spread * (1 + _BROADER * crown.unevenness * broader) * (1 - _FOREST_SPREAD * setting)
 
 
 def top(species: Species, year: int) -> float:
@@ -42,24 +57,24 @@ def top(species: Species, year: int) -> float:
 def leaning(species: Species) -> Array:
     """The level push (3,) of a one-sided sun and a prevailing wind, as the tangent of an angle."""
     lean = species.lean
-    return 0.2 * lean.sun * compass(lean.sun_direction) + 0.45 * lean.wind * compass(lean.wind_direction)
+    return _SUN_PUSH * lean.sun * compass(lean.sun_direction) + _WIND_PUSH * lean.wind * compass(lean.wind_direction)
 
 
 def leader_years(species: Species) -> float:
     """Among neighbors, the leader keeps the lead far longer."""
-    return species.crown.leader_years * (1 + 3 * species.setting)
+    return species.crown.leader_years * (1 + _FOREST_LEAD * species.setting)
 
 
 def spacing(species: Species, year: int) -> float:
     """Meters within which limbs crowd each other; less on a sapling."""
-    return min(species.crown.spacing, 0.3 * top(species, year))
+    return min(species.crown.spacing, _SAPLING_SPACING * top(species, year))
 
 
 @lru_cache(maxsize=64)
 def _waves(seed: int) -> Array:
     """Shape (_WAVES, 4): wave vectors and phases."""
     lineage = chance.descend(np.repeat(chance.founder(seed), _WAVES), np.arange(_WAVES))
-    normals = unit(chance.scatter(lineage, "lobe")) * np.linspace(2, 10, _WAVES)[:, None]
+    normals = unit(chance.scatter(lineage, "lobe")) * np.linspace(*_WAVE_NUMBERS, _WAVES)[:, None]
     return np.column_stack([normals, 2 * np.pi * chance.uniform(lineage, "lobe phase")]).astype(np.float32)
 
 
@@ -69,7 +84,7 @@ def lobes(directions: Array, seed: int, unevenness: float) -> Array:
     phases = np.einsum("wc,cn->wn", waves[:, :3], directions.T)
     phases += waves[:, 3:]
     ripples = np.add.reduce(np.sin(phases, out=phases))
-    return np.maximum(1.0 + unevenness * 0.68 * (2 / _WAVES) ** 0.5 * ripples, 0.3)
+    return np.maximum(1.0 + unevenness * _LOBE_DEPTH * (2 / _WAVES) ** 0.5 * ripples, _LEAST_LOBE)
 
 
 def depth_in_envelope(points: Array, luck: Array, rank: Array, apex: Array, species: Species, year: int) -> Array:
@@ -82,23 +97,23 @@ def depth_in_envelope(points: Array, luck: Array, rank: Array, apex: Array, spec
         return np.ones(len(points), np.float32)
     apex_x, apex_y, apex_z = apex.tolist()
     present = max(top(species, year), apex_z)
-    waist = present * (crown.widest + 0.5 * species.setting * (1 - crown.widest))
+    waist = present * (crown.widest + _FOREST_WAIST * species.setting * (1 - crown.widest))
     x, y, z = points.astype(np.float32).T
     along = (z / max(apex_z, 1e-3)).clip(0.0, 1.0)
     x, y, rise = x - along * apex_x, y - along * apex_y, z - waist
     if species.lean.sun or species.lean.wind:
         push_x, push_y, _ = leaning(species).tolist()
-        shift = np.maximum(z - apex_z, 0.0) + 0.3 * present
+        shift = np.maximum(z - apex_z, 0.0) + _LEANING_HEIGHT * present
         x, y = x - push_x * shift, y - push_y * shift
     favor = luck * lobes(unit(vectors(x, y, rise * (2 * spread / height))), species.seed, crown.unevenness)
-    out = (x * x + y * y) / (spread * (present / height) ** 1.15 * favor) ** 2
+    out = (x * x + y * y) / (spread * (present / height) ** _SPREAD_ALLOMETRY * favor) ** 2
     # While there is a leader, the top is where the leader is.
     if year > leader_years(species):
-        rise /= _power(favor, 0.8)
+        rise /= _power(favor, _LUCK_UPWARD)
     # Twigs may hang as low as they like.
-    below = np.minimum(rise, 0.0) / (1.2 * waist) * (rank != Rank.TWIG)
+    below = np.minimum(rise, 0.0) / (_SKIRT * waist) * (rank != Rank.TWIG)
     above = np.maximum(rise, 0.0) / (present - waist)
-    fullness = crown.fullness + 0.4 * species.setting
+    fullness = crown.fullness + _FOREST_FULLNESS * species.setting
     return 1.0 - _power(_power(out + below**2, fullness / 2) + _power(above, fullness), 1 / fullness)
 
 
@@ -107,19 +122,23 @@ def _power(values: Array, exponent: float) -> Array:
     return np.exp(np.maximum(exponent * np.log(values + 1e-30), -60.0))
 
 
-def extend(born: Buds, heights: Array, rooms: Array, species: Species, year: int) -> None:
-    """Set each daughter's length from her vigor, her height in meters and her `room`."""
+def _shared(shares: tuple[float, float], factor: Any) -> Any:
+    return shares[0] + shares[1] * factor
+
+
+def extend(born: Buds, heights: Array, depths: Array, species: Species, year: int) -> None:
+    """Set each daughter's length from her vigor, her height in meters and her `depth_in_envelope`."""
     crown, variation = species.crown, species.variation
-    leaders, pace = rows_of(born.rank == Rank.LEADER), 0.4 + 0.6 * born.lit
+    leaders, pace = rows_of(born.rank == Rank.LEADER), _shared(_BY_LIGHT, born.lit)
     pace[leaders] = 1
     if crown.enabled:
         height = stature(species)[0]
         left, youth = 1 - top(species, year) / height, min((year + 1) / crown.youth, 1)
-        free, limbs = rooms / _BRAKING, rows_of(born.rank == Rank.LIMB)
+        free, limbs = depths / _BRAKING, rows_of(born.rank == Rank.LIMB)
         # Twigs slow less than limbs, so an old crown ends in bushy clumps and not in spikes.
-        slowed = youth * crown.twig_pace * (0.6 + 0.4 * left) * (free + 1.0).clip(_SLOWEST_TWIG, 1.0)
-        limb_pace = youth * crown.pace * crown.limb_pace * (0.3 + 0.7 * left)
-        slowed[limbs] = limb_pace * (free.take(limbs) + 0.45).clip(_SLOWEST_LIMB, 1.0)
+        slowed = youth * crown.twig_pace * _shared(_TWIG_BY_AGE, left) * (free + 1.0).clip(_SLOWEST_TWIG, 1.0)
+        limb_pace = youth * crown.pace * crown.limb_pace * _shared(_LIMB_BY_AGE, left)
+        slowed[limbs] = limb_pace * (free.take(limbs) + _LIMB_PACE_AT_THE_EDGE).clip(_SLOWEST_LIMB, 1.0)
         # A leader that starts late or high, by reiteration, has only the same height to reach.
         slowed[leaders] = youth * crown.pace * np.maximum(1.0 - heights.take(leaders) / height, _SLOWEST_LIMB)
         pace *= slowed

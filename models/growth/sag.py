@@ -12,11 +12,13 @@ _GRAVITY = 9.81  # m/s²
 _WOOD_DENSITY = 900.0  # kg/m³, living
 _LEAF_WEIGHT = 0.2  # kg/m², fresh
 _SHARPEST = 0.7  # radians that one shoot bends in one year
+_EVERY_SECOND_YEAR, _EVERY_THIRD_YEAR = 3_000, 15_000  # shoots
+_WIND_LOAD, _FOREST_SHELTER = 0.4, 0.55  # on upright wood, as a share of its weight; and the share that a forest spares
 
 
 def due(shoots: Shoots, year: int) -> bool:
     """A large tree gains so little in a year that it can bend under several years' weight at once."""
-    return year % (1 + (len(shoots) > 3_000) + (len(shoots) > 15_000)) == 0
+    return year % (1 + (len(shoots) > _EVERY_SECOND_YEAR) + (len(shoots) > _EVERY_THIRD_YEAR)) == 0
 
 
 def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
@@ -31,7 +33,7 @@ def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
     shoots.load = np.maximum(shoots.load, load, dtype=np.float32)
     # Wind loads even upright wood, though less in a forest. Summed from the tips, this moment never grows toward them.
     upright = (z / length) ** 2
-    wind = 0.4 * (1 - 0.55 * species.setting)
+    wind = _WIND_LOAD * (1 - _FOREST_SHELTER * species.setting)
     moment = _GRAVITY * shoots.carried((load - 0.5 * mass) * length * (1.0 - (1 - wind) * upright))
     needed = moment * (4 / np.pi / (species.gravity.strength * 1e6))  # the radius cubed
     weak = rows_of(needed > section * np.sqrt(section))

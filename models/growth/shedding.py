@@ -13,14 +13,22 @@ from .shoots import Shoots, radius
 
 _THINNEST_STUB = 0.004  # meters; thinner wood rots away at once
 _LIFT_CHANCE = 0.4  # per year, for a limb on the bole
+_SAPLING_BOLE, _FOREST_BOLE, _CANOPY = 0.3, 0.5, 0.4  # of the height: at most, at least, and where a closed one begins
+_BOLE_LIMB = 3  # a limb is lifted only if it carries under one bud in so many
+_BOUGH_BUDS, _BREAKING_LIMB = 20, 8  # a limb carries more buds than the first, and breaks under one in the second
+_RUBBING_SHADE, _FOREST_CALM = 2.5, 0.85  # the rise of rubbing with shade; the share that a forest spares
+_OWN_CELL = 0.9  # a bough with this share of a cell's buds has it to itself
+_SAPLING_BROWSE = 0.15  # of its height, at most
+_LOWEST_BROWSE, _BROWSE_RANGE, _HIGHEST_BROWSE = 0.6, 0.8, 1.4  # of the browsing line's height
+_STUB_RADII, _STUB_RANGE, _LONGEST_STUB = 2.0, 24.0, 0.7  # how far a stub juts: in its radii, at least and more; meters
 
 
 def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: int, enclosure: float) -> Array:
     """A mask of the buds at `tips` that are on no shed branch. An `enclosure` (0 to 1) clears a bole like a forest."""
     shedding, light, count = species.shedding, species.light, len(buds)
     heights, height = tips[:, 2], float(shoots.tip[:, 2].max())
-    bole = max(min(shedding.bole, 0.3 * height), 0.5 * max(species.setting, enclosure) * height)
-    shy = species.crown.enabled and shedding.shyness and count > 20 * shedding.boughs
+    bole = max(min(shedding.bole, _SAPLING_BOLE * height), _FOREST_BOLE * max(species.setting, enclosure) * height)
+    shy = species.crown.enabled and shedding.shyness and count > _BOUGH_BUDS * shedding.boughs
     if not (light.enabled or shy or bole > 0 or shedding.breakage or species.gravity.ground):
         return np.ones(count, bool)
 
@@ -43,30 +51,32 @@ def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: i
         lost = shoots.carried(profit) < -1e-9
     if bole > 0:
         low = rows_of(shoots.start[:, 2] < bole)
-        low = low[trunk.take(shoots.parent.take(low)) & (carried.take(low) < count / 3)]
+        low = low[trunk.take(shoots.parent.take(low)) & (carried.take(low) < count / _BOLE_LIMB)]
         lost[unlucky(low, "lift", _LIFT_CHANCE)] = True
     if enclosure:
         # Under a closed canopy, twigs that hang from higher limbs go too.
-        lost[unlucky(buds.row[heights < 0.4 * enclosure * height], "lift", 2 * _LIFT_CHANCE)] = True
-    if shedding.breakage and count > 8 * 20:
-        limbs = rows_of(~shoots.follows & (carried > 20))
-        lost[unlucky(limbs[carried.take(limbs) < count / 8], "break", shedding.breakage)] = True
+        lost[unlucky(buds.row[heights < _CANOPY * enclosure * height], "lift", 2 * _LIFT_CHANCE)] = True
+    if shedding.breakage and count > _BREAKING_LIMB * _BOUGH_BUDS:
+        limbs = rows_of(~shoots.follows & (carried > _BOUGH_BUDS))
+        lost[unlucky(limbs[carried.take(limbs) < count / _BREAKING_LIMB], "break", shedding.breakage)] = True
     if shy:
         small = carried <= count // shedding.boughs
         boughs = before.take(rows_of(small & ~small.take(shoots.parent)))
         strangers = _among_strangers(cell_keys(tips, shedding.sway * reach.top(species, year), year), boughs)
         touching = rows_of(strangers > 0.0)
         # In a sparse crown, where light gets in, boughs do not touch; in a forest they hardly sway.
-        exposure = np.minimum(2.5 * (1.0 - buds.light.take(touching)), 1.0) * strangers.take(touching)
-        exposure *= shedding.shyness * (1 - 0.85 * species.setting)
+        exposure = np.minimum(_RUBBING_SHADE * (1.0 - buds.light.take(touching)), 1.0) * strangers.take(touching)
+        exposure *= shedding.shyness * (1 - _FOREST_CALM * species.setting)
         lost[unlucky(buds.row.take(touching), "rubbed", exposure)] = True
     if species.gravity.ground:
         # Not every tip is browsed to the same line, and a limb that sags far below it goes too.
-        line = min(species.gravity.clearance, 0.15 * height)
-        if len(low := rows_of(heights < 1.4 * line)):
-            browsed = heights.take(low) < line * (0.6 + 0.8 * chance.uniform(buds.lineage.take(low), "browsed") ** 2)
+        line = min(species.gravity.clearance, _SAPLING_BROWSE * height)
+        if len(low := rows_of(heights < _HIGHEST_BROWSE * line)):
+            browsed = heights.take(low) < line * (
+                _LOWEST_BROWSE + _BROWSE_RANGE * chance.uniform(buds.lineage.take(low), "browsed") ** 2
+            )
             lost[buds.row.take(low[browsed])] = True
-        lost |= shoots.tip[:, 2] < 0.6 * line
+        lost |= shoots.tip[:, 2] < _LOWEST_BROWSE * line
     rows = rows_of(lost & ~trunk)
     first = before.take(rows)
     opened = np.bincount(first, None, count + 1) - np.bincount(first + carried.take(rows), None, count + 1)
@@ -86,7 +96,7 @@ def _among_strangers(cells: Array, boughs: Array) -> Array:
     order = cells.take(runs).argsort(kind="stable")
     new_cell, ordered, share = changes(cells.take(runs.take(order))), sizes.take(order), np.empty(len(runs))
     share[order] = run_totals(new_cell | changes(bough.take(order)), ordered) / run_totals(new_cell, ordered)
-    return (0.9 - share).repeat(sizes)
+    return (_OWN_CELL - share).repeat(sizes)
 
 
 def remaining(shoots: Shoots, bearing: Array, species: Species, year: int) -> Array:
@@ -99,8 +109,8 @@ def remaining(shoots: Shoots, bearing: Array, species: Species, year: int) -> Ar
         rows = rows[keep.take(shoots.parent.take(rows))]
         if len(fresh := rows[shoots.died.take(rows) == ALIVE]):
             own, host = radius(shoots.pipes.take([fresh, shoots.parent.take(fresh)]), wood)
-            jut = own * (2.0 + 24.0 * chance.uniform(shoots.lineage.take(fresh), "stub") ** 3)
-            shoots.shorten(fresh, host + np.minimum(jut, 0.7))
+            jut = own * (_STUB_RADII + _STUB_RANGE * chance.uniform(shoots.lineage.take(fresh), "stub") ** 3)
+            shoots.shorten(fresh, host + np.minimum(jut, _LONGEST_STUB))
             shoots.died[fresh], shoots.living_length[fresh] = year, 0
         keep[rows[shoots.died.take(rows) > year - species.shedding.stub_years]] = True
     return keep

@@ -15,6 +15,8 @@ from ..tree.skeleton import ALIVE, Branchwork, Kind
 _NEVER = -1
 _MEAN_DORMANCY = 12  # years
 _SNAG = 0.12  # share of its pipes that is left at the broken end of a stub
+_LEAST_DORMANCY = 2.0  # years
+_FOREST_THINNING = 0.8  # the share of its yearly thickening that a forest tree does without
 
 
 @dataclass
@@ -33,7 +35,7 @@ class Shoots(Branchwork):
         if species.crown.enabled and species.crown.sprouting:
             draw = chance.uniform(born.lineage, "resting bud") / species.crown.sprouting
             resting = rows_of(draw < 1.0)
-            wakes[resting] = year + 2.0 - _MEAN_DORMANCY * np.log1p(-draw.take(resting))
+            wakes[resting] = year + _LEAST_DORMANCY - _MEAN_DORMANCY * np.log1p(-draw.take(resting))
         return cls(
             parent=born.row,
             end=np.ones(count, np.int64),
@@ -95,7 +97,7 @@ class Shoots(Branchwork):
         """The pipe model with a memory: wood that served a shed limb stays."""
         wood = species.wood
         # Sheltered from wind, a forest tree lays down less.
-        thickening = wood.thickening * (1 - 0.8 * species.setting)
+        thickening = wood.thickening * (1 - _FOREST_THINNING * species.setting)
         served = np.zeros(len(self))
         served[buds.row] = 1.0 + wood.taper * buds.length
         served = self.carried(served)

@@ -12,6 +12,9 @@ from .light import OPEN_SKY
 from .reach import leaning
 
 _OPEN_SKY, _MOSTLY_LEVEL = np.array([(0, 0, OPEN_SKY), (1, 1, 0.4)], np.float32)
+_LEADER_WANDER, _LEADER_LURE = 0.7, 0.25  # shares of other shoots' turn by chance, and to the light
+_LEAN_BY_RANK = 0.5, 0.8, 0.8
+_FLATTENING_LEAN = 1.5  # times the sine of a mother's lean; from 1 on, she flattens her daughters fully
 
 
 def steer(born: Buds, mothers: Buds, mother: Array, species: Species) -> None:
@@ -24,19 +27,19 @@ def steer(born: Buds, mothers: Buds, mother: Array, species: Species) -> None:
         return np.array([leader, limb, twig], direction.dtype).take(rank)
 
     if wander := math.radians(variation.amount * variation.wander):
-        stray = chance.scatter(born.lineage, "wander") * by_rank(0.7 * wander, wander, wander)[:, None]
+        stray = chance.scatter(born.lineage, "wander") * by_rank(_LEADER_WANDER * wander, wander, wander)[:, None]
         direction = unit(direction + stray)
     if lure := species.light.enabled * species.light.phototropism:
         # Only light that departs from an open sky turns a shoot; rising is gravity's business.
         departure = (born.toward_light - _OPEN_SKY) * _MOSTLY_LEVEL
-        direction = unit(direction + departure * by_rank(0.25 * lure, lure, lure)[:, None])
+        direction = unit(direction + departure * by_rank(_LEADER_LURE * lure, lure, lure)[:, None])
     if gravity.leader_pull or gravity.limb_pull or gravity.twig_pull:
         aim = born.aim * by_rank(1, 1, 0) + by_rank(0, 0, math.radians(gravity.twig_angle))
         present = inclination(direction).astype(direction.dtype)
         pull = by_rank(gravity.leader_pull, gravity.limb_pull, gravity.twig_pull)
         direction = inclined(direction, present + pull * (aim - present))
     if species.lean.sun or species.lean.wind:
-        direction = unit(direction + by_rank(0.5, 0.8, 0.8)[:, None] * leaning(species).astype(direction.dtype))
+        direction = unit(direction + by_rank(*_LEAN_BY_RANK)[:, None] * leaning(species).astype(direction.dtype))
     if gravity.geotropic:
         drooping = rows_of(born.follows & (direction[:, 2] < 0))
         direction[drooping] = inclined(direction[drooping], np.full(len(drooping), np.pi / 2)) * (1, 1, 0)
@@ -59,7 +62,7 @@ def _flatten(born: Buds, mothers: Buds, mother: Array, amount: float) -> None:
     side, upper = pick(side, mother), pick(cross(axis, side), mother)
     across, rise = dot(born.direction, side), dot(born.direction, upper)
     # An upright mother has no upper side to speak of.
-    lean = np.minimum(1.5 * hypot(axis[:, 0], axis[:, 1]), 1.0)
+    lean = np.minimum(_FLATTENING_LEAN * hypot(axis[:, 0], axis[:, 1]), 1.0)
     flatter = rise * (1.0 - amount * lean * (mothers.rank != Rank.LEADER)).take(mother)
     wider = np.copysign(np.sqrt(np.maximum(across**2 + rise**2 - flatter**2, 0.0)), across)
     born.direction = born.direction + side * (wider - across)[:, None] + upper * (flatter - rise)[:, None]

@@ -8,6 +8,7 @@ import numpy as np
 from ..growth.reach import top
 from ..numeric.arrays import Array
 from ..parameters import PARAMETERS, Species
+from ..rules import rule_of
 
 # For each key: one step, as a factor or else as a sum (of heights, for a length); and the most steps either way.
 _FACTORS = {
@@ -52,7 +53,7 @@ def stepped(species: Species, steps: Array, turn: float) -> Species:
 def denser(species: Species, factor: float) -> Species:
     """With about `factor` times the leaves on the same wood."""
     changes = {"leaves.internode": species.leaves.internode / factor}
-    keys = ("cluster.a5", "cluster.b5") if species.stem.rule == "cluster" and species.cluster.measured_area else ()
+    keys = rule_of(species).leaf_area_keys(species)
     return clamped(species, changes | {key: species[key] * factor for key in ("leaves.least_nodes", *keys)})
 
 

@@ -1,37 +1,36 @@
 """Branching rules. Each turns all of a year's growing buds into daughters in one call."""
 
-from collections.abc import Callable
-
 from ..parameters import Species
-from . import cluster, five_fork, fork, leader
+from ..tree.skeleton import Kind
+from . import leader
 from .buds import SHORTEST, Buds, Rank
+from .cluster import ClusterRule
+from .five_fork import FiveForkRule
+from .fork import ForkRule
+from .rule import Rule
 
-Rule = Callable[[Buds, Species, int], Buds]
+RULES: dict[str, Rule] = {"fork": ForkRule(), "five-fork": FiveForkRule(), "cluster": ClusterRule()}
 
-RULES: dict[str, Rule] = {"fork": fork.branch, "five-fork": five_fork.branch, "cluster": cluster.branch}
+
+def rule_of(species: Species) -> Rule:
+    return RULES[species.stem.rule]
 
 
 def branch(mothers: Buds, species: Species, year: int) -> Buds:
-    """The daughters of `mothers` in `year`."""
-    rule = RULES[species.stem.rule]
+    """The daughters of `mothers` in `year`: by the species' rule, except on a bare or tiered leader."""
+    rule = rule_of(species)
+    tier_kind = rule.limb_kind or Kind.SIDE
     if year <= species.stem.bare_years:
-        born = leader.branch(mothers, species, year)
+        born = leader.branch(mothers, species, year, tier_kind)
     elif species.tier.count:
         straight = mothers.rank == Rank.LEADER
-        born = Buds.join(
-            [leader.branch(mothers.take(straight), species, year), rule(mothers.take(~straight), species, year)]
-        )
+        tiers = leader.branch(mothers.take(straight), species, year, tier_kind)
+        born = Buds.join([tiers, rule.branch(mothers.take(~straight), species, year)])
     else:
-        born = rule(mothers, species, year)
+        born = rule.branch(mothers, species, year)
     return born if born.vigor.min(initial=1) >= SHORTEST else born.take(born.vigor >= SHORTEST)
 
 
 def limb_vigor(species: Species) -> float:
-    """The length in meters of a limb's shoot at full vigor, as its rule reckons it."""
-    if species.tier.count:
-        return species.stem.length * species.tier.ratio
-    return {
-        "fork": species.stem.length,
-        "five-fork": species.stem.length * species.five_fork.upright_ratio,
-        "cluster": species.cluster.recurrent_length / 100,
-    }[species.stem.rule]
+    """The length in meters of a limb's shoot at full vigor."""
+    return species.stem.length * species.tier.ratio if species.tier.count else rule_of(species).limb_vigor(species)

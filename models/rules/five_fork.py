@@ -7,6 +7,7 @@ from ..numeric.arrays import Array, inclination
 from ..parameters import Species
 from ..tree.skeleton import Kind
 from .buds import Buds
+from .rule import Rule
 
 _NONE = -1
 
@@ -29,18 +30,27 @@ _INTERVAL_DEVIATION = (0.83**2 - 1 / 6) ** 0.5
 _LEAST_RATIO = 0.02
 
 
-def branch(mothers: Buds, species: Species, year: int) -> Buds:
-    reproductive = mothers.kind == Kind.R
-    return Buds.join(
-        [_vegetative(mothers.take(~reproductive), species), _reproductive(mothers.take(reproductive), species)]
-    )
+class FiveForkRule(Rule):
+    leader_kind, limb_kind, sprout_kind = Kind.A, Kind.BC1, Kind.BC
 
+    def branch(self, mothers: Buds, species: Species, year: int) -> Buds:
+        reproductive = mothers.kind == Kind.R
+        return Buds.join(
+            [_vegetative(mothers.take(~reproductive), species), _reproductive(mothers.take(reproductive), species)]
+        )
 
-def reproductive_rate(buds: Buds, species: Species) -> Array:
-    """Forks per year of reproductive shoots."""
-    phase = species.phase
-    interval = buds.varied(phase.reproductive_interval, species.variation.amount * _INTERVAL_DEVIATION, "interval")
-    return phase.reproductive / np.maximum(interval, 1)
+    def limb_vigor(self, species: Species) -> float:
+        return species.stem.length * species.five_fork.upright_ratio
+
+    def first_kind(self, species: Species) -> Kind:
+        return Kind[species.five_fork.first_type]
+
+    def clock(self, buds: Buds, rate: Array, full: float, species: Species) -> tuple[Array, Array]:
+        """Reproductive shoots fork at their own interval, in the nearest year: so 2.08 years are mostly 2."""
+        phase, reproductive = species.phase, buds.kind == Kind.R
+        interval = buds.varied(phase.reproductive_interval, species.variation.amount * _INTERVAL_DEVIATION, "interval")
+        rate = np.where(reproductive, phase.reproductive / np.maximum(interval, 1), rate)
+        return rate, full - reproductive * rate / 2
 
 
 def _vegetative(mothers: Buds, species: Species) -> Buds:

@@ -8,43 +8,47 @@ from ..numeric.arrays import Array, cross, dot, expand, inclination, rounding, t
 from ..parameters import Species
 from ..tree.skeleton import Kind
 from .buds import Buds
+from .rule import Rule
 
 _SHORT_SHOOT_ANGLE = np.radians(55)
 
 
-def branch(mothers: Buds, species: Species, year: int) -> Buds:
-    fork, phase = species.fork, species.phase
-    _switch_phase(mothers, species, year)
-    born, _, _ = mothers.brood(np.full(len(mothers), 2))
-    main = born.follows
-    second = second_phase_share(born, species)
-    angle = (1 - second) * phase.angle + second * np.where(main, fork.main_angle, fork.side_angle)
-    angle = np.radians(born.varied(angle, species.variation.amount * species.variation.angle, "angle"))
-    born.vigor *= (1 - second) * phase.ratio + second * np.where(main, fork.main_ratio, fork.side_ratio)
-    born.kind[:] = np.where(main, Kind.MAIN, Kind.SIDE)
-    sense = np.where(main, born.hand, -born.hand).astype(np.int8)
-    sideways = np.ones(len(born), bool)
-    if fork.model == "H":
-        born.incline(angle, sense * (np.pi / 2))
-    elif fork.model == "I":
-        divergence = born.hand * np.where(main, fork.main_divergence, fork.side_divergence)
-        born.incline(angle, np.radians(divergence + fork.twist * (born.generation % 2 == 0)))
-    else:
-        sideways = _perpendicular(born, angle, fork.divergence)
-    # Each daughter's own main daughter turns back the other way, so that axes zigzag.
-    born.hand = np.where(sideways, -sense, born.hand)
-    if fork.third_shoot or fork.short_nodes:
-        return Buds.join([born, _short_shoots(mothers, species)])
-    return born
+class ForkRule(Rule):
+    def branch(self, mothers: Buds, species: Species, year: int) -> Buds:
+        fork, phase = species.fork, species.phase
+        _switch_phase(mothers, species, year)
+        born, _, _ = mothers.brood(np.full(len(mothers), 2))
+        main = born.follows
+        second = self.second_phase_share(born, species)
+        angle = (1 - second) * phase.angle + second * np.where(main, fork.main_angle, fork.side_angle)
+        angle = np.radians(born.varied(angle, species.variation.amount * species.variation.angle, "angle"))
+        born.vigor *= (1 - second) * phase.ratio + second * np.where(main, fork.main_ratio, fork.side_ratio)
+        born.kind[:] = np.where(main, Kind.MAIN, Kind.SIDE)
+        sense = np.where(main, born.hand, -born.hand).astype(np.int8)
+        sideways = np.ones(len(born), bool)
+        if fork.model == "H":
+            born.incline(angle, sense * (np.pi / 2))
+        elif fork.model == "I":
+            divergence = born.hand * np.where(main, fork.main_divergence, fork.side_divergence)
+            born.incline(angle, np.radians(divergence + fork.twist * (born.generation % 2 == 0)))
+        else:
+            sideways = _perpendicular(born, angle, fork.divergence)
+        # Each daughter's own main daughter turns back the other way, so that axes zigzag.
+        born.hand = np.where(sideways, -sense, born.hand)
+        if fork.third_shoot or fork.short_nodes:
+            return Buds.join([born, _short_shoots(mothers, species)])
+        return born
 
+    def second_phase_share(self, buds: Buds, species: Species) -> Array:
+        if species.phase.switch == "none":
+            return np.ones(len(buds))
+        if species.phase.switch == "gradual":
+            return np.minimum(inclination(buds.direction) / (np.pi / 2), 1)
+        return buds.second_phase.astype(float)
 
-def second_phase_share(buds: Buds, species: Species) -> Array:
-    """For each bud, from 0 in the upright, equal phase to 1 in the plagiotropic, unequal one."""
-    if species.stem.rule != "fork" or species.phase.switch == "none":
-        return np.ones(len(buds))
-    if species.phase.switch == "gradual":
-        return np.minimum(inclination(buds.direction) / (np.pi / 2), 1)
-    return buds.second_phase.astype(float)
+    def first_opening(self, species: Species) -> tuple[float, float, float]:
+        """The 1982 paper's H and P models open along X."""
+        return super().first_opening(species) if species.fork.model == "I" else (1.0, 0.0, 0.0)
 
 
 def _switch_phase(mothers: Buds, species: Species, year: int) -> None:

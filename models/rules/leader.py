@@ -8,7 +8,8 @@ from ..tree.skeleton import Kind
 from .buds import Buds
 
 
-def branch(mothers: Buds, species: Species, year: int) -> Buds:
+def branch(mothers: Buds, species: Species, year: int, kind: Kind) -> Buds:
+    """`kind` is that of the tier's branches."""
     tier = species.tier
     count = tier.count if year > species.stem.bare_years else 0
     born, _, slot = mothers.brood(np.full(len(mothers), 1 + count))
@@ -26,6 +27,6 @@ def branch(mothers: Buds, species: Species, year: int) -> Buds:
     born.place = 1 - tier.spread * np.maximum(slot - 1, 0) / count
     born.vigor[side] *= tier.ratio
     born.hand[side] = np.where(slot[side] % 2, 1, -1)
-    born.kind[side] = Kind.BC1 if species.stem.rule == "five-fork" else Kind.SIDE
+    born.kind[side] = kind
     born.second_phase |= side
     return born

@@ -60,7 +60,9 @@ def assemble(cylinders: Cylinders) -> Skeleton:
         lineage=np.where(wood.lineage > 0, wood.lineage, numbered),
         born=(wood.born - wood.born[0]).clip(0).astype(np.int32),
         died=np.full(count, ALIVE, np.int32),
-        kind=np.where(wood.kind > Kind.SIDE, wood.kind, np.where(follows, Kind.MAIN, Kind.SIDE)).astype(np.int8),
+        kind=np.where(
+            np.isin(wood.kind, (Kind.MAIN, Kind.SIDE)), np.where(follows, Kind.MAIN, Kind.SIDE), wood.kind
+        ).astype(np.int8),
         follows=follows,
         place=place,
         start=start,

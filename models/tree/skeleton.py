@@ -13,7 +13,7 @@ from ..numeric.arrays import Array, Table, norm, pick, running_total
 
 
 class Kind(IntEnum):
-    """What a shoot is to its rule. A to R are the branching types of Cornus kousa."""
+    """What a shoot is to its rule. A to R are the branching types of Cornus kousa. Files store the numbers."""
 
     MAIN = 0
     SIDE = 1
@@ -26,6 +26,11 @@ class Kind(IntEnum):
     THIRD = 8
     STUMP = 9  # what a cut has left of a shoot
 
+
+KOUSA_TYPES = Kind.A, Kind.BC1, Kind.BC, Kind.DC, Kind.R
+# Tables by Kind: whether such a shoot ever forks, and whether it can grow on as a limb.
+FORKS = ~np.isin(list(Kind), (Kind.SHORT, Kind.THIRD, Kind.STUMP))
+VEGETATIVE = FORKS & (np.array(list(Kind)) != Kind.R)
 
 ALIVE = -1
 

@@ -1,0 +1,69 @@
+"""All that a growing tree carries from one year to the next, and the two ways in which its wood changes."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import limits
+from ..numeric.arrays import Array, rows_of
+from ..parameters import Species
+from ..parameters.cuts import Cut
+from ..rules.buds import Buds
+from . import shedding
+from .confinement import Confinement
+from .guide import Guide
+from .light import Shade, shoot_area
+from .shoots import Shoots
+
+_GRID_TURNS = 97  # seeds that start the light's grid at different angles
+
+
+@dataclass(eq=False)
+class State:
+    """Nothing in it depends on the age at which growth will stop."""
+
+    species: Species
+    confinement: Confinement
+    guide: Guide | None
+    shoots: Shoots
+    buds: Buds
+    year: int = 0
+    last_alive: int = 0  # the last year that began with a bud
+    shoot_years: int = 0  # the living shoots, summed over the years
+    apex: Array = field(default_factory=lambda: np.zeros(3))  # where the leader ends, or last ended
+    cuts_made: set[Cut] = field(default_factory=set)
+
+    def shade(self, tips: Array) -> Shade | None:
+        """That of the leaves at the buds' `tips` (n, 3), and of the surroundings. None if light plays no part."""
+        light = self.species.light
+        if not (light.enabled and len(tips)):
+            return None
+        points, area = tips, shoot_area(self.buds.length, light)
+        others, their_area = self.confinement.shading(tips)
+        if len(others):
+            points, area = np.concatenate([tips.T, others.T], axis=1).T, np.concatenate([area, their_area])
+        return Shade(points, area, float(tips[:, 2].max()), light, self.year + self.species.seed % _GRID_TURNS)
+
+    def rebuild(self, resting: Array, born: Buds, daughters: int) -> None:
+        """Keep the buds `resting`, add the new shoots, and drop every branch that is left without a bud.
+
+        Those of `born` after the first `daughters` are sprouts, which do not keep a branch alive.
+        """
+        shoots, buds = self.shoots, self.buds
+        bearing = np.concatenate([buds.row.take(resting), born.row[:daughters]])
+        keep = shedding.remaining(shoots, bearing, self.species, self.year)
+        order = rows_of((keep & shoots.alive).take(born.row))
+        order = order.take(born.row.take(order).argsort(kind="stable"))
+        new = Shoots.of(born, shoots.along(born.row, born.place), self.species, self.year)
+        limits.check(np.abs(new.tip).max(initial=0), limits.EXTENT, "meters", "lower the age or the length ratios")
+        self.shoots, moved, rows = shoots.spliced(keep, new, order)
+        rows = np.concatenate([moved.take(bearing[: len(resting)]), rows])
+        by_row = rows.argsort(kind="stable")
+        self.buds = Buds.join([buds, born], np.concatenate([resting, len(buds) + order]).take(by_row))
+        self.buds.row = rows.take(by_row)
+
+    def remove(self, rows: Array) -> None:
+        """Drop these shoots and all they carry, leaving no stub."""
+        if len(rows):
+            self.shoots.pipes[rows] = 1
+            self.rebuild(rows_of(~self.shoots.beyond(rows).take(self.buds.row)), self.buds.take(rows[:0]), 0)

@@ -1,0 +1,175 @@
+"""A year of growth, as a list of steps. Each takes the tree's state, and what earlier steps have found."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import rules
+from ..numeric.arrays import Array, pick, rows_of, square_to
+from ..rules.buds import Buds, Rank
+from ..tree.skeleton import Kind
+from . import flow, interference, ranks, reach, sag, shedding, sprouts, tropism
+from .light import response
+from .shoots import radius
+from .state import State
+
+_WAKING_LIGHT = 1.5  # times the light at which a shoot pays its way
+
+
+@dataclass
+class Findings:
+    """What a year's steps pass on. Masks and `tips` are over the buds that the year began with."""
+
+    tips: Array  # (n, 3)
+    woken: Buds | None = None  # the sprouts from resting buds that have light enough
+    growing: Array = field(init=False)  # the buds that fork this year
+    living: Array = field(init=False)
+    forking: Array = field(init=False)  # the rows of `growing`
+    born: Buds = field(init=False)  # the daughters, followed by the sprouts
+    mother: Array = field(init=False)  # of each daughter, as an index into `forking`
+
+
+def find_apex(state: State, found: Findings) -> None:
+    """Only while the first leader lasts: reiterated ones come later, and head crowns of their own."""
+    if state.year <= reach.leader_years(state.species) + 1 or state.guide:
+        leaders = found.tips[state.buds.rank == Rank.LEADER]
+        state.apex = leaders[leaders[:, 2].argmax()] if len(leaders) else state.apex
+
+
+def take_light(state: State, found: Findings) -> None:
+    """Give the buds this year's light, and wake the resting ones that have enough."""
+    species, buds, count = state.species, state.buds, len(found.tips)
+    waking = sprouts.waking(state.shoots, state.year)
+    if shade := state.shade(found.tips):
+        light, toward = shade.at(pick(state.shoots.tip, waking), count)
+        buds.light, buds.toward_light = light[:count], toward[:count]
+        buds.lit = response(buds.light, species.light)
+        enough = rows_of(light[count:] > _WAKING_LIGHT * species.shedding.threshold)
+        waking = waking.take(enough)
+    if len(waking):
+        found.woken = woken = sprouts.sprout(state.shoots, waking, buds.direction.dtype, species, state.year)
+        if shade:
+            woken.light, woken.toward_light = light.take(count + enough), pick(toward, count + enough)
+
+
+def renew_top(state: State, found: Findings) -> None:
+    ranks.keep_top(state.buds, found.tips[:, 2], state.species)
+
+
+def store_flow(state: State, found: Findings) -> None:
+    found.growing = flow.fill(state.buds, state.species)
+
+
+def shed(state: State, found: Findings) -> None:
+    species, shoots, buds = state.species, state.shoots, state.buds
+    enclosure = state.confinement.enclosure(shoots.tip) if species.light.enabled else 0.0
+    found.living = shedding.surviving(shoots, buds, found.tips, species, state.year, enclosure)
+    if species.cuts:
+        found.living = np.where(buds.kind == Kind.STUMP, shoots.wakes[buds.row] >= state.year, found.living)
+    found.growing &= found.living
+
+
+def rest_weak_and_crowded(state: State, found: Findings) -> None:
+    species, buds, growing = state.species, state.buds, found.growing
+    ranks.hold_dwindled(growing, buds, species)
+    if species.interference.radius:
+        growing[growing] = ~interference.crowded(state.shoots, buds.row, buds.row[growing], species.interference.radius)
+
+
+def branch(state: State, found: Findings) -> None:
+    """The rule makes the daughters. Flow, rank, gravity and light then adjust them; so far none has its length."""
+    species, year = state.species, state.year
+    found.forking = rows_of(found.growing)
+    mothers = state.buds.take(found.forking)
+    mothers.opening = square_to(mothers.opening, mothers.direction)
+    found.born = born = rules.branch(mothers, species, year)
+    index = np.empty(len(state.shoots), np.int64)
+    index[mothers.row] = np.arange(len(mothers))
+    found.mother = mother = index.take(born.row)
+    flow.share(born, mothers, mother, species, year)
+    ranks.assign_ranks(born, mother, pick(found.tips, found.forking), species, year)
+    if state.guide:
+        state.guide.promote(born)
+    tropism.steer(born, mothers, mother, species)
+
+
+def extend(state: State, found: Findings) -> None:
+    """Give daughters and sprouts their lengths."""
+    species, shoots, woken, source = state.species, state.shoots, found.woken, found.mother
+    tips, luck, rank = (
+        pick(found.tips, found.forking),
+        *(v.take(found.forking) for v in (state.buds.luck, state.buds.rank)),
+    )
+    if woken:
+        found.born, source = Buds.join([found.born, woken]), np.concatenate([source, len(tips) + np.arange(len(woken))])
+        tips = np.concatenate([tips.T, pick(shoots.tip, woken.row).T], axis=1).T
+        luck, rank = np.concatenate([luck, woken.luck]), np.concatenate([rank, woken.rank])
+    depths = reach.depth_in_envelope(tips, luck, rank, state.apex, species, state.year)
+    reach.extend(found.born, tips[:, 2].take(source), depths.take(source), species, state.year)
+    if woken:
+        # Every shoot starts on its mother's center line, and these have her wood to cross.
+        found.born.length[len(found.mother) :] += radius(shoots.pipes.take(woken.row), species.wood)
+
+
+def confine(state: State, found: Findings) -> None:
+    """Lay the trunk along its guide, and turn, shorten or drop the shoots that have no room."""
+    born = found.born
+    if state.guide:
+        state.guide.aim(born, state.shoots.along(born.row, born.place))
+    if state.confinement.active:
+        fits = state.confinement.confine(born, state.shoots.along(born.row, born.place), state.year)
+        found.born, found.mother = born.take(fits), found.mother[fits[: len(found.mother)]]
+
+
+def add_shoots(state: State, found: Findings) -> None:
+    """A bud that has forked is used up. One that made no daughter rests, for as long as its rule lets it."""
+    buds, living = state.buds, found.living & ~found.growing
+    barren = found.forking[np.bincount(found.mother, None, len(found.forking)) == 0]
+    buds.barren_years[barren] += 1
+    living[barren] = buds.barren_years.take(barren) <= rules.rule_of(state.species).barren_years(state.species)
+    state.rebuild(rows_of(living), found.born, len(found.mother))
+
+
+def thicken(state: State, _found: Findings) -> None:
+    state.shoots.thicken(state.buds, state.species)
+
+
+def bend(state: State, _found: Findings) -> None:
+    """Sag, and drop what has sagged or swollen to where it may not be."""
+    species = state.species
+    if sag.due(state.shoots, state.year):
+        if species.gravity.sag:
+            sag.bend(state.shoots, state.buds, species)
+        if state.confinement.active:
+            state.remove(state.confinement.intruding(state.shoots, state.buds, species))
+    if species.gravity.ground:
+        state.remove(rows_of(state.shoots.tip[1:, 2] < 0.0) + 1)
+
+
+def prune(state: State, _found: Findings | None = None) -> None:
+    """Make this year's cuts."""
+    for cut in (cut for cut in state.species.cuts if cut.year == state.year):
+        for row in rows_of((state.shoots.lineage == np.uint64(cut.lineage)) & state.shoots.alive).tolist():
+            stump = sprouts.saw(state.shoots, row, cut, state.buds.direction.dtype, state.species)
+            buds = Buds.join([state.buds.take(state.buds.row != row), stump])
+            state.buds = buds.take(np.argsort(buds.row, kind="stable"))
+            state.remove(rows_of(state.shoots.parent == row))
+            state.cuts_made.add(cut)
+
+
+STEPS: tuple[Callable[[State, Findings], None], ...] = (
+    find_apex,
+    take_light,
+    renew_top,
+    store_flow,
+    shed,
+    rest_weak_and_crowded,
+    branch,
+    extend,
+    confine,
+    add_shoots,
+    thicken,
+    bend,
+    prune,
+)
