@@ -12,7 +12,7 @@ import bpy
 
 sys.path.insert(0, sys.argv[-1])
 tests = Path(__file__).resolve().parents[1] / "tests"
-files = [*sorted(tests.glob("test_blender_*.py")), tests / "test_promises.py"]
+files = [tests / "blender", tests / "project" / "test_promises.py"]
 # Those that start a second Python need the `bpy` module, and a distribution's Blender may be built without USD.
 left_out = [sys.argv[-2], "need_not_unregister", "without_the_addon", *["usd"] * (not bpy.app.build_options.usd)]
 status = importlib.import_module("pytest").main(

@@ -13,6 +13,7 @@ import bpy
 import numpy as np
 import pytest
 from evaluated import add, array, change, shown
+from folders import ROOT
 
 from budwood.formats import files
 from budwood.models.errors import BudwoodError
@@ -155,7 +156,7 @@ def test_a_chain_keeps_its_names_and_its_wind(suffix, tmp_path):
 
 
 def test_gltf_passes_the_khronos_validator(cli, tmp_path):
-    script = Path(__file__).with_name("validate_gltf.cjs")
+    script = ROOT / "tests" / "helpers" / "validate_gltf.cjs"
     if not shutil.which("node") or subprocess.run(["node", script], capture_output=True, check=False).returncode:
         assert not os.environ.get("CI")
         pytest.skip("needs Node.js, with the package gltf-validator on NODE_PATH")

@@ -1,4 +1,4 @@
-"""Make the fixtures of a new format: `python tests/store_format.py FOLDER`, on the release, with the oldest bpy."""
+"""Make the fixtures of a new format: run this with their folder, on the release, with the oldest bpy."""
 
 import json
 import os

@@ -1,11 +1,10 @@
 """A small tree with known dimensions, in each format that Budwood reads, and the way to the real scans."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
+from folders import SHARED
 
-SCANS = Path(__file__).resolve().parent.parent.parent / "shared" / "measured"
+SCANS = SHARED / "measured"
 
 # Parent, order, start, tip, radius. The trunk is 3 m; a branch leaves at 1.5 m, and bears a twig halfway along.
 PIECES = [

@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from folders import ROOT
 from photograph import painted
 
 import budwood
@@ -15,7 +16,7 @@ from budwood.formats.presets import parse_preset, preset_names
 from budwood.formats.skeleton_table import COLUMNS
 from budwood.models import limits
 
-DOCS = Path(__file__).resolve().parent.parent / "docs"
+DOCS = ROOT / "docs"
 
 
 def page(name):

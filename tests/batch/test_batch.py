@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+from folders import EXAMPLES
 from jobs import PICTURES, SKELETONS, another_release, manifest, write_job
 from PIL import Image
 
@@ -22,7 +23,6 @@ import budwood
 from budwood.batch.items import trees_of
 from budwood.formats.job import read_job
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it finds the workers under /proc")
 KILL, STOP = (getattr(signal, name, None) for name in ("SIGKILL", "SIGSTOP"))  # not on Windows
 

@@ -6,10 +6,10 @@ The files in format_1/ are never made again. The .blend files are from Blender 4
 import json
 import shutil
 import tomllib
-from pathlib import Path
 
 import numpy as np
 import pytest
+from folders import FORMAT_1
 from stored import interface, limbs, scene_facts
 
 import budwood
@@ -18,13 +18,12 @@ from budwood.formats.job import read_job
 from budwood.formats.measured import read_measured
 from budwood.models.analysis.dimensions import flattened
 
-STORED = Path(__file__).with_name("format_1")
-TABLE = np.genfromtxt(STORED / "skeleton.csv", delimiter=",", names=True, encoding="utf-8")
+TABLE = np.genfromtxt(FORMAT_1 / "skeleton.csv", delimiter=",", names=True, encoding="utf-8")
 TIPS = np.column_stack([TABLE[name] for name in ("x1", "y1", "z1")])
 
 
 def assert_has_the_stored_values(species):
-    stored = tomllib.loads((STORED / "preset.toml").read_text(encoding="utf-8"))
+    stored = tomllib.loads((FORMAT_1 / "preset.toml").read_text(encoding="utf-8"))
     assert (species.name, species.age, species.seed, len(species.cuts)) == (stored["name"], 3, 7, 1)
     assert dict(species.published) == stored.pop("published")
     for section, values in stored.items():
@@ -33,7 +32,7 @@ def assert_has_the_stored_values(species):
 
 
 def test_a_preset():
-    species = budwood.load_species(STORED / "preset.toml")
+    species = budwood.load_species(FORMAT_1 / "preset.toml")
     assert_has_the_stored_values(species)
     skeleton = budwood.grow(species)
     assert skeleton.tip[skeleton.alive] == pytest.approx(TIPS, abs=1e-4)
@@ -56,7 +55,7 @@ def assert_is_the_noted_tree(skeleton, species, facts):
     assert {key: measured[key] for key in wanted} == pytest.approx(wanted, rel=0.005)
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("presets/*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(FORMAT_1.glob("presets/*.toml")), ids=lambda path: path.stem)
 def test_a_preset_old_enough_to_compete_and_shed_grows_the_tree_that_it_did(path):
     species = budwood.load_species(path)
     skeleton = budwood.grow(species)
@@ -64,7 +63,7 @@ def test_a_preset_old_enough_to_compete_and_shed_grows_the_tree_that_it_did(path
     assert np.isin([np.uint64(cut.lineage) for cut in species.cuts], skeleton.lineage).all()
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("presets/*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(FORMAT_1.glob("presets/*.toml")), ids=lambda path: path.stem)
 def test_a_stored_preset_would_notice_a_slight_change_of_growth(path):
     species = budwood.load_species(path)
     changed = species.updated({"light.shoot_area": 1.02 * species["light.shoot_area"]})
@@ -73,14 +72,14 @@ def test_a_stored_preset_would_notice_a_slight_change_of_growth(path):
 
 
 def test_a_skeleton_table():
-    skeleton, _ = read_measured(STORED / "skeleton.csv", "", "")
+    skeleton, _ = read_measured(FORMAT_1 / "skeleton.csv", "", "")
     assert skeleton.tip == pytest.approx(TIPS)
     assert skeleton.radius0 == pytest.approx(TABLE["radius0"])
     assert skeleton.born.tolist() == TABLE["born"].tolist()
 
 
 def test_a_job():
-    items = [item for tree in trees_of(read_job(STORED / "job.toml")) for item in tree.items]
+    items = [item for tree in trees_of(read_job(FORMAT_1 / "job.toml")) for item in tree.items]
     assert len(items) == 2 * 2 * 3 * 2 * 2 * 2 * 2
     # With another name, draw or fingerprint, a job that was half done would start again.
     assert [items[95].name, items[95].fingerprint] == [
@@ -98,7 +97,7 @@ def test_a_blend(tmp_path):
     from budwood.scene.tree.record import stored_skeleton
     from budwood.scene.tree.settings import read_species
 
-    bpy.ops.wm.open_mainfile(filepath=shutil.copy(STORED / "tree.blend", tmp_path))
+    bpy.ops.wm.open_mainfile(filepath=shutil.copy(FORMAT_1 / "tree.blend", tmp_path))
     (tree,) = bpy.data.objects
     assert_has_the_stored_values(read_species(tree.data))
     skeleton = stored_skeleton(tree.data)
@@ -116,7 +115,7 @@ def assert_shows(facts):
             assert np.array(shown[name]["extent"]) == pytest.approx(np.array(wanted["extent"]), abs=2e-3), name
 
 
-@pytest.fixture(params=sorted(STORED.glob("blends/*.blend")), ids=lambda path: path.stem)
+@pytest.fixture(params=sorted(FORMAT_1.glob("blends/*.blend")), ids=lambda path: path.stem)
 def opened(request, addon, tmp_path):
     """What was noted of a stored file, which is now open; and the same for each of its trees, by name."""
     import bpy
@@ -181,7 +180,7 @@ def test_stored_trees_regrow_with_their_grove_and_obstacle(addon, tmp_path):
     from budwood.scene.tree.record import stored_skeleton
     from budwood.scene.tree.settings import read_species
 
-    path = STORED / "blends" / "together.blend"
+    path = FORMAT_1 / "blends" / "together.blend"
     bpy.ops.wm.open_mainfile(filepath=shutil.copy(path, tmp_path))
     for name in ("Grove 1", "Grove 2", "Beside a Wall"):
         bpy.context.view_layer.objects.active = tree = bpy.data.objects[name]
@@ -191,7 +190,7 @@ def test_stored_trees_regrow_with_their_grove_and_obstacle(addon, tmp_path):
 
 def test_a_newer_format_is_refused_and_left_alone(cli, tmp_path):
     for name, command in (("preset.toml", "measure"), ("job.toml", "batch")):
-        text = (STORED / name).read_text(encoding="utf-8").replace("format = 1", "format = 2\nunheard_of = 1")
+        text = (FORMAT_1 / name).read_text(encoding="utf-8").replace("format = 1", "format = 2\nunheard_of = 1")
         (tmp_path / name).write_text(text, encoding="utf-8")
         status, _, error = cli(command, tmp_path / name)
         assert (status, "update Budwood" in error, (tmp_path / name).read_text(encoding="utf-8")) == (2, True, text)
@@ -200,7 +199,7 @@ def test_a_newer_format_is_refused_and_left_alone(cli, tmp_path):
 @pytest.mark.usefixtures("addon")
 def test_every_key_flag_argument_and_input():
     """A range may widen, and choices may be added."""
-    present, pinned = interface(), noted(STORED / "interface.json")
+    present, pinned = interface(), noted(FORMAT_1 / "interface.json")
     assert pinned.keys() - present.keys() == set()
     for name, was in pinned.items():
         now = present[name]

@@ -9,13 +9,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from folders import EXAMPLES
 from photograph import painted
 
 from budwood.formats.integrity import check_count, check_whole
 
 resource = pytest.importorskip("resource")
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
 TREE = "h-model --age 4"
 TINY = "--size 96x96 --samples 1"
 ASSETS = ["csv", "mtg", "blend", "glb", "gltf", "fbx", "obj", "usd", "usdc", "usda", "usdz"]

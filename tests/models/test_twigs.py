@@ -5,17 +5,16 @@ import io
 import runpy
 import statistics
 from collections import defaultdict
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from folders import EXAMPLES
 
 import budwood
 from budwood.formats.spreadsheet import csv_text
 from budwood.models.analysis.regression import significance
 
-EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 synthetic = runpy.run_path(str(EXAMPLES / "make_synthetic_twigs.py"))["table"]
 HEADER = "twig,mother,mother_length,position,length,leaf_area\n"
 KNOWN = {"recurrent_length": 30, "a1": 0.011, "a2": 0.6, "b2": 0.3, "b3": 0.7, "b4": 0.2, "a5": 60, "b5": 25}

@@ -6,10 +6,10 @@ import re
 import runpy
 import shutil
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 import pytest
+from folders import EXAMPLES, FORMAT_1
 from measured import HEADERS, MTG, rows, text
 
 import budwood
@@ -50,7 +50,7 @@ def mutated(content, seed):
 
 @pytest.mark.parametrize("name", ["preset.toml", "job.toml"])
 def test_presets_and_jobs(tmp_path, name):
-    folder, read = Path(__file__).with_name("format_1"), 0
+    folder, read = FORMAT_1, 0
     shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     for seed in range(ROUNDS):
         (tmp_path / name).write_text(mutated((folder / name).read_text(encoding="utf-8"), seed), encoding="utf-8")
@@ -96,9 +96,7 @@ def test_trees(tmp_path, layout):
 
 
 def test_twigs(tmp_path):
-    content = runpy.run_path(str(Path(__file__).parent.parent / "examples" / "make_synthetic_twigs.py"))["table"](
-        1, 2, 4
-    )
+    content = runpy.run_path(str(EXAMPLES / "make_synthetic_twigs.py"))["table"](1, 2, 4)
     read = 0
     for seed in range(ROUNDS):
         (tmp_path / "t.csv").write_text(mutated(content, seed), encoding="utf-8")

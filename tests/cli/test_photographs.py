@@ -4,11 +4,11 @@ import json
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import bpy
 import numpy as np
 import pytest
+from folders import SHARED
 from photograph import painted
 from PIL import Image, ImageOps
 
@@ -22,7 +22,7 @@ from budwood.models.photograph.subject import Subject, tree_mask
 from budwood.models.steps import finish
 from budwood.scene.photograph.reading import read_picture
 
-PHOTOS = Path(__file__).parents[2] / "shared" / "photos"
+PHOTOS = SHARED / "photos"
 YOUNG = budwood.load_species("quercus-serrata").updated({"age": 9})
 
 
