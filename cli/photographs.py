@@ -97,7 +97,7 @@ def _write(
     """The scores are those of the rendered tree, not of the quick silhouette that finds its turn."""
     from ..figures.comparison import comparison_sheet
     from ..formats.png import encode_png
-    from ..models.photograph.scores import likeness
+    from ..models.photograph.judge import scores_of
     from ..scene.photograph.lettering import lettering
     from ..scene.photograph.posing import photograph_like
 
@@ -105,8 +105,8 @@ def _write(
     with following_renders(Meter("Rendering", 2, logged=False)):
         subject, picture, figure, turn, height = photograph_like(scene, obj, subject, turn, _SAMPLES)
     species, photo = tree.species, subject.figure
-    scores = likeness(photo, figure) | {"steered": species.shape.form == "outline", "species": species.name}
-    scores |= {"age": species.age, "seed": species.seed, "turn": turn, "height": round(height, 2), **(fitted or {})}
+    scores = scores_of(photo, figure, species, turn) | {"species": species.name}
+    scores |= {"age": species.age, "seed": species.seed, "height": round(height, 2), **(fitted or {})}
     sheet = comparison_sheet((subject.picture, picture), (photo, figure), scores, lettering)
     pictures = sheet, subject.in_frame(photo.mask)[..., None], subject.in_frame(figure.mask)[..., None]
     with replacing_with_companions(folder / _OUTPUTS[0]) as path:

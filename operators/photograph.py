@@ -155,8 +155,8 @@ class BUDWOOD_OT_fit(Stepped):
 
 def _compare(scene: bpy.types.Scene, tree: bpy.types.Object) -> None:
     """The scores are those of a quick silhouette, since a render would hold up the window."""
-    from ..models.photograph.judge import Judge, fine_mask, with_room
-    from ..models.photograph.scores import TreeMask, likeness
+    from ..models.photograph.judge import quick_scores
+    from ..models.photograph.scores import TreeMask
     from ..models.photograph.subject import Subject
     from ..scene.photograph.camera import match_camera
     from ..scene.photograph.reference import mask_of, photograph
@@ -164,12 +164,8 @@ def _compare(scene: bpy.types.Scene, tree: bpy.types.Object) -> None:
 
     state, mask = scene.budwood_photograph, mask_of(scene)
     subject, whole = Subject.of(photograph(scene), mask), TreeMask(mask)
-    skeleton, species = required_skeleton(tree), built_species(tree.data)
-    pose = Judge(subject.figure).verdict(skeleton, species).pose
-    small = with_room(subject, skeleton, species, pose.turn).figure
-    scores = likeness(small, TreeMask(fine_mask(skeleton, species, small, pose.turn)))
-    state.scores = json.dumps(scores | {"steered": species.shape.form == "outline", "turn": pose.turn})
-    pose = pose._replace(scale=pose.scale * whole.height / small.height)
+    scores, pose = quick_scores(subject, required_skeleton(tree), built_species(tree.data), whole.height)
+    state.scores = json.dumps(scores)
     match_camera(scene, state.camera, whole, pose, tree.matrix_world)
     scene.camera = state.camera
 

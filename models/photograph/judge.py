@@ -1,6 +1,6 @@
 """Judging grown trees against a photograph's mask, on small quick silhouettes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ..numeric.arrays import Array
 from ..parameters import Species
 from ..tree.skeleton import Skeleton
 from .pixels import resampled
-from .scores import TreeMask
+from .scores import TreeMask, likeness
 from .silhouette import Cloud, Frame, Pose
 from .subject import Subject
 
@@ -81,3 +81,16 @@ def fine_mask(skeleton: Skeleton, species: Species, photo: TreeMask, turn: float
     frame = Frame((photo.mask.shape[0], photo.mask.shape[1]), photo.base, photo.height)
     _, leaves, wood = Cloud.of(skeleton, species, photo.height).drawn(frame, turn)
     return leaves + wood > 0.48
+
+
+def scores_of(photo: TreeMask, tree: TreeMask, species: Species, turn: float) -> dict[str, Any]:
+    """The likeness, and what it depends on: a tree that was held inside the outline has it for nothing."""
+    return likeness(photo, tree) | {"steered": species.shape.form == "outline", "turn": turn}
+
+
+def quick_scores(subject: Subject, skeleton: Skeleton, species: Species, height: float) -> tuple[dict[str, Any], Pose]:
+    """Of a silhouette at its best turn; and its pose in a picture in which the tree is `height` pixels tall."""
+    pose = Judge(subject.figure).verdict(skeleton, species).pose
+    photo = with_room(subject, skeleton, species, pose.turn).figure
+    scores = scores_of(photo, TreeMask(fine_mask(skeleton, species, photo, pose.turn)), species, pose.turn)
+    return scores, pose._replace(scale=pose.scale * height / photo.height)
