@@ -30,7 +30,9 @@ def why_locked(obj: bpy.types.Object | None) -> str:
         return "This tree was made by a newer Budwood; update the add-on to edit it"
     if obj.mode != "OBJECT" or getattr(obj.data, "is_editmode", False):
         return "Switch to Object Mode to change the tree"
-    return ""
+    from ..scene.tree.frame import is_joined
+
+    return "Joined trees cannot be edited; undo the Join to change one" if is_joined(obj.data) else ""
 
 
 def why_not_grown(obj: bpy.types.Object | None) -> str:

@@ -161,12 +161,13 @@ def _compare(scene: bpy.types.Scene, tree: bpy.types.Object) -> None:
     from ..scene.photograph.camera import match_camera
     from ..scene.photograph.reference import mask_of, photograph
     from ..scene.tree.record import built_species, required_skeleton
+    from ..scene.tree.site import tree_matrix
 
     state, mask = scene.budwood_photograph, mask_of(scene)
     subject, whole = Subject.of(photograph(scene), mask), TreeMask(mask)
     scores, pose = quick_scores(subject, required_skeleton(tree), built_species(tree.data), whole.height)
     state.scores = json.dumps(scores)
-    match_camera(scene, state.camera, whole, pose, tree.matrix_world)
+    match_camera(scene, state.camera, whole, pose, tree_matrix(tree))
     scene.camera = state.camera
 
 

@@ -39,11 +39,11 @@ class BUDWOOD_OT_prune(Growing):
 
     def steps(self, context: Context) -> Steps[None]:
         from ..scene.tree.building import regrowing
-        from ..scene.tree.site import world_matrix
+        from ..scene.tree.site import tree_matrix
 
         data = context.object.data
         yield from regrowing(data)
-        skeleton, point = _skeleton(context), world_matrix(context.object).inverted_safe() @ Vector(self.location)
+        skeleton, point = _skeleton(context), tree_matrix(context.object).inverted_safe() @ Vector(self.location)
         if not np.isfinite(point).all():
             raise BudwoodError("the location to cut at is not a number")
         row, place = nearest_shoot(skeleton, np.array(point))
@@ -52,6 +52,8 @@ class BUDWOOD_OT_prune(Growing):
             yield from regrowing_active(self, context)
 
     def invoke(self, context: Context, _event: Event) -> set[str]:
+        from ..scene.tree.site import tree_matrix
+
         try:
             self._skeleton = _skeleton(context)
             if not (context.area and context.area.type == "VIEW_3D"):
@@ -60,8 +62,9 @@ class BUDWOOD_OT_prune(Growing):
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         self._doomed: list[Array] = []
+        self._to_world = tree_matrix(context.object)
         self._overlay = bpy.types.SpaceView3D.draw_handler_add(
-            _draw, (self._doomed, context.object.matrix_world.copy()), "WINDOW", "POST_VIEW"
+            _draw, (self._doomed, self._to_world), "WINDOW", "POST_VIEW"
         )
         context.window.cursor_modal_set("KNIFE")
         context.workspace.status_text_set("Click the branch to cut. Esc cancels.")
@@ -87,7 +90,7 @@ class BUDWOOD_OT_prune(Growing):
                 lines[0, 0] = point
                 self._doomed.append(np.ascontiguousarray(lines).reshape(-1, 3))
                 if clicked:
-                    self.location = context.object.matrix_world @ Vector(point)
+                    self.location = self._to_world @ Vector(point)
                     self.cancel(context)
                     return self.start(context)
         return {"RUNNING_MODAL"}
@@ -109,7 +112,7 @@ class BUDWOOD_OT_prune(Growing):
         for region in views:
             x, y = event.mouse_x - region.x, event.mouse_y - region.y
             if 0 <= x < region.width and 0 <= y < region.height:
-                to_local, rays = context.object.matrix_world.inverted_safe(), []
+                to_local, rays = self._to_world.inverted_safe(), []
                 for pixel in ((x, y), (x + _SLACK * context.preferences.system.ui_scale, y)):
                     origin = view3d_utils.region_2d_to_origin_3d(region, region.data, pixel)
                     direction = view3d_utils.region_2d_to_vector_3d(region, region.data, pixel)

@@ -1,4 +1,4 @@
-"""All the arrays of a tree's one object: wood, a point per organ, and one model of each organ."""
+"""All the arrays of a tree's one object: wood, a point per organ, one model of each organ, and the anchors."""
 
 from dataclasses import dataclass, replace
 
@@ -11,17 +11,19 @@ from ..foliage.organs import Organ
 from ..foliage.placement import foliate
 from ..foliage.table import Foliage, Part, organ_model
 from ..numeric import chance
-from ..numeric.arrays import Array, pick, put
+from ..numeric.arrays import Array, pick, put, transformed
 from ..parameters import Species
 from ..wood.axes import Axes, trace_axes
 from ..wood.surface import Surface
 from ..wood.tubes import build_tubes
+from .frame import ANCHORS
 from .skeleton import Skeleton
 
 # The attribute `part` tells the node group what a point is.
 WOOD = 0
 FIRST_SITE = 1  # plus the Part: where an organ sits
 FIRST_MODEL = 4  # plus the Part: a vertex of that organ's model
+FIRST_ANCHOR = FIRST_MODEL + len(Part)  # plus its row in ANCHORS
 
 _PREVIEW_TIPS = 2_000
 _PREVIEW_WOOD = {"wood.detail": 0.4, "wood.collar": 0, "wood.fluting": 0}
@@ -91,13 +93,28 @@ def build_geometry(
     return _mesh(body, species) if species.wood.output == "mesh" else _curves(body, species)
 
 
+def points_of(geometry: Geometry) -> Array:
+    """Shape (n, 3)."""
+    return geometry.surface.vertices if isinstance(geometry, MeshGeometry) else geometry.attributes["position"]
+
+
+def in_frame(geometry: Geometry, frame: Array) -> Geometry:
+    """With its points moved by `frame` (4, 4). The attributes stay as grown, as when Blender moves points."""
+    if np.array_equal(frame, np.eye(4)):
+        return geometry
+    points = transformed(points_of(geometry).astype(float), frame).astype(np.float32)
+    if isinstance(geometry, MeshGeometry):
+        return replace(geometry, surface=replace(geometry.surface, vertices=points))
+    return replace(geometry, attributes=geometry.attributes | {"position": points})
+
+
 def _mesh(body: _Body, species: Species) -> MeshGeometry:
     models = body.models
     tubes = build_tubes(body.axes, species)
     rings = np.concatenate([each.vertex_rings for each in tubes])
     organs = [Surface.of_triangles(organ.vertices, organ.triangles, organ.uv) for organ in models.values()]
     faces = [sum(each.counts.faces for each in tubes), *(len(organ.triangles) for organ in models.values())]
-    surface = Surface.join([*tubes, Surface.of_points(body.foliage.position), *organs])
+    surface = Surface.join([*tubes, Surface.of_points(body.foliage.position), *organs, Surface.of_points(ANCHORS)])
     return MeshGeometry(
         surface,
         _runs([0, *(1 + part for part in models)], faces),
@@ -108,18 +125,19 @@ def _mesh(body: _Body, species: Species) -> MeshGeometry:
 def _curves(body: _Body, species: Species) -> CurvesGeometry:
     axes, foliage = body.axes, body.foliage
     corners = [(organ, organ.triangles.ravel()) for organ in body.models.values()]
-    positions = [axes.center, foliage.position, *(organ.vertices[indices] for organ, indices in corners)]
+    positions = [axes.center, foliage.position, *(organ.vertices[indices] for organ, indices in corners), ANCHORS]
     position = np.concatenate(positions, dtype=np.float32)
     attributes = _attributes(body, np.arange(len(axes.radius)), position, [len(indices) for _, indices in corners])
-    attributes["radius"], attributes["position"] = attributes["wood_radius"], position
+    attributes["radius"], attributes["position"] = attributes["wood_radius"].copy(), position
+    attributes["radius"][-len(ANCHORS) :] = 1
     # For wood: the pattern's repeats around the axis, and its coordinate along it.
     mapping = [np.stack(axes.mapping(species.bark.tile), axis=1), np.zeros((len(foliage), 2))]
-    attributes["mapping"] = np.concatenate(
-        mapping + [organ.uv[indices] for organ, indices in corners], dtype=np.float32
-    )
+    mapping += [*(organ.uv[indices] for organ, indices in corners), np.zeros((len(ANCHORS), 2))]
+    attributes["mapping"] = np.concatenate(mapping, dtype=np.float32)
     triangles = sum(len(organ.triangles) for organ in body.models.values())
     return CurvesGeometry(
-        np.concatenate([np.diff(axes.offsets), np.repeat([1, 3], [len(foliage), triangles])]), attributes
+        np.concatenate([np.diff(axes.offsets), np.repeat([1, 3, 1], [len(foliage), triangles, len(ANCHORS)])]),
+        attributes,
     )
 
 
@@ -128,7 +146,7 @@ def _runs(values: list[int], lengths: list[int]) -> Array:
 
 
 def _attributes(body: _Body, rings: Array, position: Array, model_points: list[int]) -> dict[str, Array]:
-    """Per-point values, for the wood's points on their `rings`, then the organs' sites, then their models."""
+    """Per-point values, for the wood's points on their `rings`, the organs' sites, their models, and the anchors."""
     axes, foliage = body.axes, body.foliage
     wood, sites = slice(len(rings)), slice(len(rings), len(rings) + len(foliage))
 
@@ -143,6 +161,7 @@ def _attributes(body: _Body, rings: Array, position: Array, model_points: list[i
         return column(pick(values, rings), foliage.between_rings(values))
 
     part = _runs([WOOD, 0, *(FIRST_MODEL + part for part in body.models)], [len(rings), len(foliage), *model_points])
+    part = np.concatenate([part, FIRST_ANCHOR + np.arange(len(ANCHORS), dtype=np.int32)])
     part[sites] = FIRST_SITE + foliage.part
     attributes = {"part": part, "wood_radius": column(axes.radius.take(rings), None)}
     for name in ("rotation", "scale", "tint", "appears", "lasts", "turns"):

@@ -1,6 +1,7 @@
 """Trees as plain meshes in the open file."""
 
 import bpy
+from mathutils import Matrix
 
 from ...models.assets.asset import Asset
 from ..claims import claim, set_aside
@@ -8,6 +9,7 @@ from ..materials.assignment import is_generated, own_materials, remove_unused_ma
 from ..nodes.groups import remove_unused_groups
 from ..nodes.modifier import find_modifier
 from ..scratch import discarding
+from ..tree.frame import frame_of
 from ..tree.notes import listed, warn
 from ..tree.replace import copy_custom
 from .materials import look_material
@@ -34,19 +36,20 @@ def replace_tree(tree: bpy.types.Object, asset: Asset, keep: bool) -> bpy.types.
         warn(f"{tree.name!r} was hidden and not deleted, so as not to lose {listed(work)}")
         keep = True
     first, *others = tree.users_collection
-    objects = add_real(asset, first)
+    objects, frame = add_real(asset, first), Matrix(frame_of(tree.data).tolist())
     for obj in objects:
         for collection in others:
             collection.objects.link(obj)
         if obj.parent is None:
-            for name in ("parent", "parent_type", "parent_bone", "matrix_parent_inverse", "matrix_basis"):
+            for name in ("parent", "parent_type", "parent_bone", "matrix_parent_inverse"):
                 setattr(obj, name, getattr(tree, name))
+            obj.matrix_basis = tree.matrix_basis @ frame
     copy_custom(tree, objects[0])
     if keep:
         tree.hide_viewport = tree.hide_render = True
         return objects[0]
     for child in tree.children:
-        inverse = child.matrix_parent_inverse.copy()
+        inverse = frame.inverted() @ child.matrix_parent_inverse
         child.parent, child.matrix_parent_inverse = objects[0], inverse
     modifier = find_modifier(tree)
     claim(*tree.data.materials, modifier and modifier.node_group)

@@ -18,6 +18,7 @@ from ..nodes.modifier import find_modifier, get_input, own_group
 from ..nodes.tree import OBJECT_INPUTS, TIME_OF_YEAR
 from ..scratch import discarding
 from ..tree import handwork, record
+from ..tree.frame import is_joined
 from ..tree.geometry import read_values, write_attribute
 from ..tree.notes import collecting, listed, warn
 from . import surfaces
@@ -53,7 +54,8 @@ def left_out(obj: bpy.types.Object) -> list[str]:
     left = [f"the modifier {other.name!r}" for other in obj.modifiers if other != modifier]
     left += [f"your edits to the node group {group.name!r}"] if group else []
     if obj.mode == "OBJECT":  # in Edit Mode, a mesh's attributes are empty
-        left += ["edits made by hand"] * handwork.is_edited(obj.data) + handwork.attached_work(obj.data)
+        edits = "the trees joined to it" if is_joined(obj.data) else "edits made by hand"
+        left += [edits] * handwork.is_edited(obj.data) + handwork.attached_work(obj.data)
     return left
 
 

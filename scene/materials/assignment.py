@@ -3,6 +3,7 @@
 import ast
 import json
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import bpy
@@ -29,6 +30,7 @@ _SLOTS: tuple[tuple[str, str, Callable[[bpy.types.Material, Any], None]], ...] =
     ("Flower", "flower", flower_material),
     ("Fruit", "fruit", fruit_material),
 )
+_FIRST_RELEASE = {"bark": partial(bark_material, first_release=True)}  # where it built another
 
 
 def assign_materials(data: TreeData, species: Species, changed: Iterable[str] = ()) -> None:
@@ -125,10 +127,11 @@ def _fill_slots(data: TreeData, species: Species) -> None:
 
 
 def _generated_again(key: str) -> bpy.types.Material:
-    """From the `repr` of its section of the parameters."""
+    """As the first release made it, from the `repr` of its section of the parameters."""
     call: Any = ast.parse(key, mode="eval").body
     material = bpy.data.materials.new("Reference")
     for _, section, build in _SLOTS:
         if (kind := type(getattr(Species(), section))).__name__ == call.func.id:
-            build(material, kind(**{each.arg: ast.literal_eval(each.value) for each in call.keywords}))
+            look = kind(**{each.arg: ast.literal_eval(each.value) for each in call.keywords})
+            _FIRST_RELEASE.get(section, build)(material, look)
     return material

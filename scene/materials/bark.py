@@ -6,6 +6,7 @@ from bpy.types import NodeSocket
 from ...models.bark import FLAKE, RELIEF, TONE, Pattern
 from ...models.bark.paint import FLAKE_DEPTH, GRAIN_DEPTH, Spot, paint_bark
 from ...models.parameters.bark import Bark
+from ..nodes.frame import AS_GROWN
 from ..nodes.graph import Graph, fresh_graph
 from .images import packed_image
 
@@ -13,14 +14,14 @@ from .images import packed_image
 RADIUS_ATTRIBUTE = "wood_radius"
 
 
-def bark_material(material: bpy.types.Material, bark: Bark) -> None:
+def bark_material(material: bpy.types.Material, bark: Bark, *, first_release: bool = False) -> None:
     """Rebuild `material` as this bark.
 
     The mesh needs a UV map with u around the limb and one unit per tile, the float attribute
-    `RADIUS_ATTRIBUTE` in metres, and its origin at the base of the trunk.
+    `RADIUS_ATTRIBUTE` in metres, and its origin at the base of the trunk, or else the attribute `AS_GROWN`.
     """
     graph = fresh_graph(material)
-    spot, pattern = _spot(graph, bark)
+    spot, pattern = _spot(graph, bark, first_release)
     color, roughness, old = paint_bark(graph, bark, spot)
     inputs = {
         "Base Color": color,
@@ -35,10 +36,13 @@ def bark_material(material: bpy.types.Material, bark: Bark) -> None:
     material.roughness = 0.9
 
 
-def _spot(graph: Graph, bark: Bark) -> tuple[Spot, NodeSocket]:
+def _spot(graph: Graph, bark: Bark, first_release: bool) -> tuple[Spot, NodeSocket]:
     """Also returns the pattern's first three channels as one color."""
     coordinates = graph.add("ShaderNodeTexCoord")
     place = graph.output(coordinates, "Object")
+    if not first_release:
+        offset = graph.output(graph.add("ShaderNodeAttribute", attribute_name=AS_GROWN), "Vector")
+        place = graph.vector("ADD", place, offset)
 
     # A slow drift keeps the repeats of the tile from lining up.
     drift = graph.add("ShaderNodeTexNoise", {"Vector": place, "Scale": 0.8 / bark.tile, "Detail": 0})

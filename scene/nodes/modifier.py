@@ -7,13 +7,15 @@ from collections.abc import Container
 from typing import Any
 
 import bpy
+import numpy as np
 
 from ...models.errors import BudwoodError
 from ...models.parameters import Species
 from ..claims import claim, set_aside
+from ..tree.frame import frame_of
 from ..tree.notes import add_note
 from .groups import TAG, Kind, generated_group, is_generated
-from .tree import INPUTS, OBJECT_INPUTS, SHOWN_AGE, TIME_OF_YEAR
+from .tree import FRAMED, INPUTS, OBJECT_INPUTS, SHOWN_AGE, TIME_OF_YEAR
 from .wind import WIND_INPUTS
 
 _NAME = "Budwood"
@@ -66,6 +68,10 @@ def update_modifier(obj: bpy.types.Object, species: Species, changed: Container[
     if Kind.of(group).wind != species.wind.enabled:
         state = "has no wind" if species.wind.enabled else "still flutters the leaves"
         notes.append(f"Wind cannot take effect, as your node group {group.name!r} {state}; {_REMEDY}")
+    if Kind.of(group).version < FRAMED and not np.array_equal(frame_of(obj.data), np.eye(4)):
+        notes.append(
+            f"the leaves are misplaced, as your node group {group.name!r} cannot follow moved points; {_REMEDY}"
+        )
     for key, name in _INPUTS.items():
         if not has_input(modifier, name):
             if species.wind.enabled if key in WIND_INPUTS else baked or key != "age":

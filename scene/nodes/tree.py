@@ -13,12 +13,14 @@ from ...models.foliage import table as foliage
 from ...models.foliage.table import Part
 from ...models.parameters import PARAMETERS
 from ...models.tree.geometry import FIRST_MODEL, FIRST_SITE, WOOD
+from .frame import for_each_tree
 from .graph import GeometryGraph
 from .growth import at_age
 from .wind import WIND_INPUTS, in_wind
 
 # The groups of version 1 have no stamp, and are told from edited ones by building them again.
-VERSION = 2
+VERSION = 3
+FRAMED = 3  # the first version that reads the anchors
 TIME_OF_YEAR, SHOWN_AGE = "Time of Year", "Shown Age"
 OBJECT_INPUTS = tuple(f"{part.name.title()} Object" for part in Part)
 MATERIAL_INPUTS = ("Bark Material", *(f"{part.name.title()} Material" for part in Part))
@@ -34,11 +36,31 @@ def build_group(curves: bool, wind: bool, baked: bool, version: int = VERSION) -
     graph = GeometryGraph.for_modifier(group_name(curves, wind, baked))
     _declare_inputs(graph, curves)
     inputs = graph.add("NodeGroupInput").outputs
-    tree, leafing, rotation = inputs["Geometry"], 1.0, graph.read("rotation", "FLOAT_VECTOR")
+
+    def show(tree: NodeSocket, frame: NodeSocket | None = None) -> NodeSocket:
+        return _shown(graph, tree, frame, inputs, curves, wind, baked, version)
+
+    points = inputs["Geometry"]
+    return graph.close(for_each_tree(graph, points, curves, show) if version >= FRAMED else show(points))
+
+
+def _shown(
+    graph: GeometryGraph,
+    tree: NodeSocket,
+    frame: NodeSocket | None,
+    inputs: Any,
+    curves: bool,
+    wind: bool,
+    baked: bool,
+    version: int,
+) -> NodeSocket:
+    """The wood and organs of one tree, whose base is at the origin."""
+    leafing: NodeSocket | float = 1.0
+    rotation = graph.read("rotation", "FLOAT_VECTOR")
     if baked:
         tree, leafing = at_age(graph, tree, inputs[SHOWN_AGE], curves)
     if wind:
-        tree, rotation = in_wind(graph, tree, rotation, inputs)
+        tree, rotation = in_wind(graph, tree, rotation, inputs, frame)
 
     part = graph.read("part")
     wood, rest = graph.split(tree, graph.math("COMPARE", part, WOOD, 0.1))
@@ -66,7 +88,7 @@ def build_group(curves: bool, wind: bool, baked: bool, version: int = VERSION) -
             "Scale": _curled(graph, size, given) if kind == Part.LEAF else size,
         }
         graph.connect(join, 0, graph.add("GeometryNodeInstanceOnPoints", placing))
-    return graph.close(join)
+    return graph.output(join)
 
 
 def _declare_inputs(graph: GeometryGraph, curves: bool) -> None:

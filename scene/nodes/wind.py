@@ -17,7 +17,9 @@ WIND_INPUTS = {f"wind.{name}": f"Wind {name.title()}" for name in ("strength", "
 _FLUTTER = (0.2, 0.3, 0.12)  # radians of pitch, roll and yaw at strength 1
 
 
-def in_wind(graph: GeometryGraph, tree: NodeSocket, rotation: NodeSocket, inputs: Any) -> tuple[NodeSocket, NodeSocket]:
+def in_wind(
+    graph: GeometryGraph, tree: NodeSocket, rotation: NodeSocket, inputs: Any, frame_of_tree: NodeSocket | None
+) -> tuple[NodeSocket, NodeSocket]:
     """The tree as it stands in this frame, and its organs' rotation."""
     math = graph.math
     strength, direction, gusts, pace, loop = (inputs[name] for name in WIND_INPUTS.values())
@@ -27,13 +29,16 @@ def in_wind(graph: GeometryGraph, tree: NodeSocket, rotation: NodeSocket, inputs
     duration = math("MULTIPLY", math("MULTIPLY", loop, math("DIVIDE", seconds, frame)), pace)
 
     own = graph.add("GeometryNodeObjectInfo", {"Object": graph.add("GeometryNodeSelfObject")})
+    if frame_of_tree:
+        to_world = graph.add("FunctionNodeMatrixMultiply", {0: graph.output(own, "Transform"), 1: frame_of_tree})
+        own = graph.add("FunctionNodeSeparateTransform", {0: to_world})
     heading = math("RADIANS", direction)
     world = graph.combine(math("COSINE", heading), math("SINE", heading), 0)
     local = {"Vector": world, "Rotation": graph.output(own, "Rotation")}
     downwind = graph.output(graph.add("ShaderNodeVectorRotate", local, rotation_type="EULER_XYZ", invert=True))
     across = graph.vector("CROSS_PRODUCT", (0, 0, 1), downwind)
     # A gust reaches the trees of a grove one after another, and no two sway in step.
-    place = graph.output(own, "Location")
+    place = graph.output(own, "Translation" if frame_of_tree else "Location")
     lag, offset = (graph.vector("DOT_PRODUCT", place, each) for each in (world, (1.3, 2.1, 0)))
 
     def phase(rate: Any, least: int, shift: Any) -> NodeSocket:

@@ -1,19 +1,24 @@
 """Making and regrowing a tree's object."""
 
+from dataclasses import replace
+
 import bpy
+import numpy as np
 
 from ...models.errors import BudwoodError
 from ...models.growth.grove import Planting
+from ...models.numeric.arrays import Array
 from ...models.parameters import PARAMETERS, Species
 from ...models.parameters.declare import Stage
 from ...models.steps import Steps, finish
 from ...models.tree.build import Built, build
-from ...models.tree.geometry import CurvesGeometry, Geometry, MeshGeometry, build_geometry
+from ...models.tree.geometry import CurvesGeometry, Geometry, MeshGeometry, build_geometry, in_frame
 from ...models.tree.skeleton import Skeleton
 from ..materials.assignment import adopt_materials, assign_materials, remove_unused_materials
 from ..nodes.groups import remove_unused_groups
 from ..nodes.modifier import find_modifier, own_group, update_modifier
 from . import handwork, record
+from .frame import frame_of, store_frame
 from .geometry import check_memory, has_topology, write_curves, write_mesh, write_values
 from .notes import Topic, add_note, copy_notes, listed, notes_of, set_notes, warn
 from .replace import change_type, lost_by_switching
@@ -37,7 +42,7 @@ def planted(species: Species, built: Built, collection: bpy.types.Collection, pr
     data = _new_data(built.geometry, species, preset)
     obj = bpy.data.objects.new(species.name, data)
     collection.objects.link(obj)
-    _install(data, species, built)
+    _install(data, species, built, np.eye(4))
     return obj
 
 
@@ -56,6 +61,7 @@ def regrowing(data: TreeData, *, force: bool = False, preview: bool = False) -> 
     No data is touched until the last step, so an error or a cancel leaves the old tree, and none is held between
     steps. `force` reads the surroundings again, and remakes geometry that seems current, which undoes edits by hand.
     """
+    handwork.refuse_joined(data)
     species = read_species(data)
     stages = record.outdated(data, species)
     unmodified = not all(map(find_modifier, objects_of(data)))
@@ -76,11 +82,12 @@ def regrowing(data: TreeData, *, force: bool = False, preview: bool = False) -> 
     if growth or (shape and skeleton is None):
         yield from _growing(grove_of(data), preview)
     elif skeleton is not None:
-        geometry = build_geometry(skeleton, species, preview=preview)
+        frame = frame_of(data)
+        geometry = in_frame(build_geometry(skeleton, species, preview=preview), frame)
         check_memory(geometry)
         _refuse_losses(data, geometry)
         _clear_notes(data)
-        _update(_fill(data, species, geometry, preview), species)
+        _update(_fill(data, species, geometry, frame, preview), species)
     else:
         # The timer also runs after an operator has done the work, whose notes must stay.
         if stages or unmodified:
@@ -98,6 +105,7 @@ def _takes_preview(data: TreeData) -> bool:
 
 
 def _refuse_losses(data: TreeData, geometry: Geometry) -> None:
+    handwork.refuse_joined(data)
     handwork.refuse_loss(data, geometry)
     if _switches(data, geometry) and not handwork.may_discard() and (lost := lost_by_switching(data)):
         raise BudwoodError(f"switching the output would lose {listed(lost)}; remove that first")
@@ -117,16 +125,19 @@ def _growing(trees: list[TreeData], preview: bool) -> Steps[None]:
     plantings, numbers = [read_planting(data) for data in trees], [data.session_uid for data in trees]
     results = yield from build(plantings, preview=preview)
     found = [tree_with_uid(number) for number in numbers]
-    for data, built in zip(found, results, strict=True):
+    ready = []
+    for data, planting, built in zip(found, plantings, results, strict=True):
         if data is None:
             continue
         if any(obj.mode != "OBJECT" for obj in objects_of(data)):
             raise BudwoodError(f"{data.name!r} cannot be changed now; switch to Object Mode and press Regrow")
-        check_memory(built.geometry, record.bytes_to_store(built.skeleton))
-        _refuse_losses(data, built.geometry)
-    for data, planting, built in zip(found, plantings, results, strict=True):
-        if data is not None:
-            _install(data, planting.species, built, preview)
+        frame = frame_of(data)
+        geometry = in_frame(built.geometry, frame)
+        check_memory(geometry, record.bytes_to_store(built.skeleton))
+        _refuse_losses(data, geometry)
+        ready.append((data, planting.species, replace(built, geometry=geometry), frame))
+    for each in ready:
+        _install(*each, preview)
 
 
 def _new_data(geometry: Geometry, species: Species, preset: str) -> TreeData:
@@ -135,17 +146,17 @@ def _new_data(geometry: Geometry, species: Species, preset: str) -> TreeData:
     return data
 
 
-def _install(data: TreeData, species: Species, built: Built, preview: bool = False) -> None:
+def _install(data: TreeData, species: Species, built: Built, frame: Array, preview: bool = False) -> None:
     _clear_notes(data)
-    data = _fill(data, species, built.geometry, preview)
+    data = _fill(data, species, built.geometry, frame, preview)
     set_notes(data, Topic.GROWTH, [*missing_site(data), *built.warnings])
     record.store_growth(data, built.skeleton, built.missed_cuts)
     data.budwood.stale = False
     _update(data, species)
 
 
-def _fill(data: TreeData, species: Species, geometry: Geometry, preview: bool) -> TreeData:
-    """Returns the data that holds the geometry, which is new if it is of the other kind."""
+def _fill(data: TreeData, species: Species, geometry: Geometry, frame: Array, preview: bool) -> TreeData:
+    """The geometry is already in `frame`. Returns the data that holds it, which is new if it is of the other kind."""
     adopt_materials(data, faces=handwork.has_other_slots(data))
     in_place = bool(handwork.attached_work(data)) and has_topology(data, geometry)
     for note in handwork.discarded(data, in_place):
@@ -168,6 +179,7 @@ def _fill(data: TreeData, species: Species, geometry: Geometry, preview: bool) -
     else:
         write_curves(data, geometry)
     handwork.remember(data, geometry, preview)
+    store_frame(data, geometry, frame)
     record.mark_preview(data, preview)
     return data
 

@@ -25,6 +25,17 @@ def read_values(items: bpy.types.bpy_prop_collection, name: str, width: int, kin
     return values
 
 
+def point_count(data: bpy.types.Mesh | bpy.types.Curves) -> int:
+    return len(data.vertices if isinstance(data, bpy.types.Mesh) else data.points)
+
+
+def read_positions(data: bpy.types.Mesh | bpy.types.Curves) -> Array:
+    """Shape (n, 3)."""
+    if "position" not in data.attributes:
+        return np.zeros((0, 3), np.float32)
+    return read_values(data.attributes["position"].data, "vector", 3, np.float32)
+
+
 def write_attribute(data: bpy.types.ID, name: str, values: Array, domain: str = "POINT") -> None:
     kind, field = _TYPES[values.dtype.kind, values.shape[1] if values.ndim > 1 else 1]
     attribute = data.attributes.get(name) or data.attributes.new(name, kind, domain)

@@ -16,9 +16,10 @@ import bpy
 import numpy as np
 
 from ...models.errors import BudwoodError
-from ...models.tree.geometry import Geometry, MeshGeometry
+from ...models.tree.geometry import Geometry, MeshGeometry, points_of
 from ..materials.slots import has_assigned_faces
-from .geometry import has_topology, read_values
+from .frame import forget_frame, is_joined, read_move
+from .geometry import has_topology, point_count, read_positions, read_values
 from .notes import listed
 from .settings import TreeData, objects_of
 
@@ -26,7 +27,7 @@ _WRITTEN = "written"
 # Blender's own, what the modifier leaves when it is applied, and what files without a record of them have.
 _GENERATED = re.compile(
     r"position|material_index|curve_type|id|youth|autumn|around|UVMap|part|wood_radius|radius|mapping|rotation|scale"
-    r"|tint|appears|lasts|turns|sway|quiver|span|girth|to_start|to_center|drift\d+"
+    r"|tint|appears|lasts|turns|sway|quiver|span|girth|to_start|to_center|as_grown|drift\d+"
 )
 # Attributes that come as a side effect, or that the interface cannot remove.
 _INCIDENTAL = {
@@ -56,23 +57,26 @@ def may_discard() -> bool:
 
 def remember(data: TreeData, geometry: Geometry, preview: bool) -> None:
     """What has just been written. A preview is soon replaced, so it is not worth a checksum."""
-    written = {"attributes": list(geometry.attributes), "points": _points(data)}
+    written = {"attributes": list(geometry.attributes), "points": point_count(data)}
     if isinstance(geometry, MeshGeometry):
         written["slots"] = zlib.crc32(np.ascontiguousarray(geometry.material, np.int32).data)
-    data.budwood[_WRITTEN] = json.dumps(written | ({} if preview else {"checksum": _checksum(data)}))
+    data.budwood[_WRITTEN] = json.dumps(written | ({} if preview else {"checksums": _checksums(data)}))
 
 
 def is_applied(data: TreeData, unmodified: bool) -> bool:
     """Whether the modifier was applied, which uses up the organs' points. `unmodified` says that it is gone."""
-    if _written(data).get("points", -1 if unmodified else _points(data)) == _points(data):
+    if _written(data).get("points", -1 if unmodified else point_count(data)) == point_count(data):
         return False
     part = data.attributes.get("part")
     return unmodified or part is None or not read_values(part.data, "value", 1, np.int32).any()
 
 
 def is_edited(data: TreeData) -> bool:
-    """Whether points or UVs have been moved, added or removed."""
-    return "checksum" in _written(data) and _written(data)["checksum"] != _checksum(data)
+    """Whether points or UVs have been moved, added or removed. Moving all points alike is no edit."""
+    if not (before := _written(data).get("checksums")):
+        return False
+    changed = {name for name, _ in _checksums(data).items() ^ before.items()}
+    return bool(changed) and ("UVMap" in changed or not ((move := read_move(data)) and move.whole))
 
 
 def has_other_slots(data: TreeData) -> bool:
@@ -83,7 +87,7 @@ def has_other_slots(data: TreeData) -> bool:
 
 def attached_work(data: TreeData) -> list[str]:
     """The names, for the user, of all that holds only for the present points."""
-    if not _points(data):
+    if not point_count(data):
         return []
     objects = objects_of(data)
     work = _needing_places(data)
@@ -96,13 +100,17 @@ def attached_work(data: TreeData) -> list[str]:
     return work + [f"the vertex parent of {child.name!r}" for child in children]
 
 
+def refuse_joined(data: TreeData) -> None:
+    if is_joined(data):
+        raise BudwoodError(f"{objects_of(data)[0].name!r} holds joined trees, which cannot be edited; undo the Join")
+
+
 def refuse_loss(data: TreeData, geometry: Geometry) -> None:
     """Raise unless the user's work still holds for this geometry."""
     if not (work := _needing_places(data) if may_discard() else attached_work(data)):
         return
     if has_topology(data, geometry):
-        places = geometry.surface.vertices if isinstance(geometry, MeshGeometry) else geometry.attributes["position"]
-        if np.array_equal(read_values(data.attributes["position"].data, "vector", 3, np.float32), places):
+        if np.array_equal(read_positions(data), points_of(geometry)):
             return
         if not (work := _needing_places(data)):
             return
@@ -155,6 +163,7 @@ def strip(copy: bpy.types.Object) -> list[str]:
     for name in _own_attributes(data):
         data.attributes.remove(data.attributes[name])
     data.budwood.pop(_WRITTEN, None)
+    forget_frame(data)
     data.budwood.stale = True
     return work
 
@@ -201,13 +210,11 @@ def _written(data: TreeData) -> dict[str, Any]:
     return json.loads(data.budwood.get(_WRITTEN, "{}"))
 
 
-def _points(data: TreeData) -> int:
-    return len(data.vertices if isinstance(data, bpy.types.Mesh) else data.points)
-
-
-def _checksum(data: TreeData) -> int:
-    total = 0
+def _checksums(data: TreeData) -> dict[str, int]:
+    found = {}
     for name, field, width in _CHECKED:
         if name in data.attributes:
-            total = zlib.crc32(read_values(data.attributes[name].data, field, width, np.float32).data, total)
-    return total
+            values = read_values(data.attributes[name].data, field, width, np.float32)
+            # In any order, since Blender 5 reverses the faces' corners when it applies a negative scale.
+            found[name] = int(values.view(np.uint64).sum()) if name == "UVMap" else zlib.crc32(values.data)
+    return found

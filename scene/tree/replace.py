@@ -114,7 +114,8 @@ def _copy_inputs(source: bpy.types.NodesModifier, target: bpy.types.NodesModifie
     """With the names of the attributes that inputs read and outputs write."""
     if not hasattr(source, "properties"):
         for key, value in source.items():
-            target[key] = value
+            # Blender 4.5 reads its switches from a file as integers, and takes none for a new modifier's.
+            target[key] = bool(value) if isinstance(target.get(key), bool) else value
     else:
         for side in ("inputs", "outputs"):
             given, taken = getattr(source.properties, side), getattr(target.properties, side)
@@ -157,7 +158,8 @@ def _copy_track(source: bpy.types.NlaTrack, target: bpy.types.NlaTrack) -> None:
 def copy_custom(source: bpy.types.ID, target: bpy.types.ID) -> None:
     for key, value in source.items():
         if key != "budwood":
-            target[key] = value
+            # Blender 4.5 reads its switches from a file as integers, and takes none for a new modifier's.
+            target[key] = bool(value) if isinstance(target.get(key), bool) else value
             with suppress(TypeError):  # a group of properties has no limits or tooltip
                 target.id_properties_ui(key).update_from(source.id_properties_ui(key))
 

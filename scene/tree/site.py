@@ -12,7 +12,8 @@ from ...models.parameters import Species
 from ...models.site import Site
 from ...models.site.obstacles import GROUND
 from ...models.site.triangles import encloses
-from .geometry import read_values
+from .frame import frame_of
+from .geometry import read_positions, read_values
 from .settings import TreeData, all_trees, is_tree, objects_of, read_species
 from .surroundings import chosen, scenes_of
 
@@ -46,7 +47,7 @@ def read_planting(data: TreeData) -> Planting:
 
 def _planting(tree: bpy.types.Object, species: Species) -> Planting:
     data = tree.data
-    to_world = np.array(world_matrix(tree))
+    to_world = np.array(tree_matrix(tree))
     if not abs(np.linalg.det(to_world)) > 1e-18:
         raise BudwoodError(f"{tree.name!r} is scaled to nothing, so it has no surroundings")
     to_local = np.linalg.inv(to_world)
@@ -78,6 +79,11 @@ def world_matrix(obj: bpy.types.Object) -> Matrix:
     return world_matrix(obj.parent) @ obj.matrix_parent_inverse @ obj.matrix_basis if obj.parent else obj.matrix_basis
 
 
+def tree_matrix(tree: bpy.types.Object) -> Matrix:
+    """From the tree's skeleton to the world."""
+    return world_matrix(tree) @ Matrix(frame_of(tree.data).tolist())
+
+
 def world_triangles(obj: bpy.types.Object) -> Array:
     """Shape (t, 3, 3), as the object appears."""
     if not (pieces := _triangles([obj])):
@@ -86,13 +92,7 @@ def world_triangles(obj: bpy.types.Object) -> Array:
 
 
 def _mesh_triangles(mesh: bpy.types.Mesh) -> Array:
-    return _positions(mesh)[read_values(mesh.loop_triangles, "vertices", 3)]
-
-
-def _positions(data: bpy.types.Mesh | bpy.types.Curves) -> Array:
-    if "position" not in data.attributes:
-        return np.zeros((0, 3), np.float32)
-    return read_values(data.attributes["position"].data, "vector", 3, np.float32)
+    return read_positions(mesh)[read_values(mesh.loop_triangles, "vertices", 3)]
 
 
 def _triangles(objects: list[bpy.types.Object]) -> list[tuple[str, Array]]:
@@ -129,7 +129,7 @@ def _triangles(objects: list[bpy.types.Object]) -> list[tuple[str, Array]]:
 def _line(curve: bpy.types.Object) -> Array:
     """The points (n, 3) along a curve object's first spline."""
     if curve.type == "CURVES":
-        points = _positions(curve.data)[: curve.data.curves[0].points_length if curve.data.curves else 0]
+        points = read_positions(curve.data)[: curve.data.curves[0].points_length if curve.data.curves else 0]
     else:
         bare = bpy.data.objects.new("Guide", curve.data.copy())
         try:
@@ -139,7 +139,7 @@ def _line(curve: bpy.types.Object) -> Array:
             while len(line.splines) > 1:
                 line.splines.remove(line.splines[-1])
             mesh = bare.to_mesh()
-            points = _positions(mesh) if mesh else np.zeros((0, 3))
+            points = read_positions(mesh) if mesh else np.zeros((0, 3))
         finally:
             bpy.data.batch_remove([bare, bare.data])
     if len(points) < 2:

@@ -8,7 +8,7 @@ import threading
 import bpy
 import numpy as np
 import pytest
-from evaluated import add, change, leaves_measured, settle, shown
+from evaluated import add, change, leaves_measured, reopen, settle, shown
 
 import budwood
 from budwood.formats.presets import load_species, preset_names, preset_text
@@ -292,3 +292,10 @@ def test_trees_need_no_threads_and_no_handlers_of_frames_or_renders():
     assert threading.active_count() == threads
     kinds = [name for name in dir(bpy.app.handlers) if name.startswith(("frame_", "render_", "depsgraph_"))]
     assert [each for name in kinds for each in getattr(bpy.app.handlers, name) if "budwood" in each.__module__] == []
+
+
+def test_the_output_switches_after_reopening(addon, tmp_path):
+    leaves = shown(add(season="summer")).count()
+    obj = change(reopen(tmp_path), wood__output="curves")
+    assert obj.type == "CURVES"
+    assert shown(obj).count() == leaves > 0
