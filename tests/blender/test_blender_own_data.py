@@ -10,8 +10,10 @@ from evaluated import add, change, leaves_measured, reopen, settle, shown, warni
 from budwood import BudwoodError
 from budwood.models.steps import finish
 from budwood.operators.tree import BUDWOOD_OT_set_output
+from budwood.scene.materials.bark import bark_material
 from budwood.scene.nodes.modifier import find_modifier, get_input, set_input
 from budwood.scene.tree.notes import notes_of
+from budwood.scene.tree.settings import read_species
 
 pytestmark = pytest.mark.usefixtures("addon")
 
@@ -155,8 +157,9 @@ def test_copies_assets_and_appended_data_are_not_cleaned_up(tmp_path):
 @pytest.mark.parametrize("state", ["reopened", "unstamped", "unpacked", "rearranged", "copied"])
 @pytest.mark.parametrize("output", ["mesh", "curves"])
 def test_unedited_data_follows_the_settings_and_leaves_nothing(output, state, tmp_path):
-    change(add(), wood__output=output)
+    data = change(add(), wood__output=output).data
     if state == "unstamped":
+        bark_material(data.materials[0], read_species(data).bark, first_release=True)
         forget_stamps()
     tree, before = reopen(tmp_path), counts()
     if state == "unpacked":
