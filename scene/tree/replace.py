@@ -158,8 +158,7 @@ def _copy_track(source: bpy.types.NlaTrack, target: bpy.types.NlaTrack) -> None:
 def copy_custom(source: bpy.types.ID, target: bpy.types.ID) -> None:
     for key, value in source.items():
         if key != "budwood":
-            # Blender 4.5 reads its switches from a file as integers, and takes none for a new modifier's.
-            target[key] = bool(value) if isinstance(target.get(key), bool) else value
+            target[key] = value
             with suppress(TypeError):  # a group of properties has no limits or tooltip
                 target.id_properties_ui(key).update_from(source.id_properties_ui(key))
 
