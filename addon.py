@@ -4,7 +4,7 @@ import atexit
 
 import bpy
 
-from .operators import assets, grove, live, mask, measured, photograph, presets, prune, tree
+from .operators import assets, grove, live, mask, measured, photograph, presets, prune, tree, viewport
 from .panels import directing, exporting, matching, menu, sidebar
 from .scene.tree import settings
 
@@ -41,6 +41,7 @@ def register() -> None:
         getattr(bpy.types, name).append(entry)
     bpy.types.Scene.budwood_asset = bpy.props.PointerProperty(type=assets.BUDWOOD_PG_asset)
     live.register()
+    viewport.register()
     _commands.append(bpy.utils.register_cli_command("budwood", _command))
     if not bpy.app.binary_path:
         # As a Python module, Blender 4 crashes or hangs at exit if classes are still registered.
@@ -52,6 +53,7 @@ def unregister() -> None:
         return
     atexit.unregister(unregister)
     bpy.utils.unregister_cli_command(_commands.pop())
+    viewport.unregister()
     live.unregister()
     del bpy.types.Scene.budwood_asset
     for name, entry in menu.ENTRIES.items():

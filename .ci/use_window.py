@@ -7,6 +7,7 @@ It leaves screenshots in DIR.
 
 import importlib
 import os
+import subprocess
 import sys
 import time
 import traceback
@@ -19,6 +20,7 @@ from mathutils import Euler
 
 FOLDER = Path(sys.argv[-1])
 PATIENCE = 120  # seconds, for software OpenGL on a busy machine
+LIGHT = 2_000_000  # triangles
 
 record, base, settings, reference = (
     importlib.import_module(f"bl_ext.user_default.budwood.{name}")
@@ -263,6 +265,45 @@ def fit_to_a_photograph(hands):
     yield from photograph("fitted")
 
 
+def drawn_triangles():
+    with bpy.context.temp_override(window=window()):
+        meshes = (each.object.data for each in bpy.context.evaluated_depsgraph_get().object_instances)
+        return sum(len(mesh.loops) - 2 * len(mesh.polygons) for mesh in meshes if isinstance(mesh, bpy.types.Mesh))
+
+
+def see_a_large_tree_lightly(hands):
+    bpy.data.batch_remove(list(bpy.data.objects))
+    view = area().spaces.active.region_3d
+    view.view_perspective, view.view_location, view.view_distance = "PERSP", (2, 0, 8), 36
+    view.view_rotation = Euler((1.45, 0, 0.3)).to_quaternion()
+    yield from hands.to_view()
+    yield from hands.press("A", shift=True)
+    yield from hands.write("Quercus robur")
+    yield from hands.press("RET")
+    yield from until(lambda: settings.is_tree(tree()) and not base.shown_progress())
+    assert drawn_triangles() < LIGHT
+    yield from photograph("oak")
+
+    with bpy.context.temp_override(window=window()):
+        bpy.ops.wm.save_as_mainfile(filepath=str(FOLDER / "oak.blend"), copy=True)
+    assert drawn_triangles() < LIGHT
+    shown = "bpy.context.evaluated_depsgraph_get().object_instances"
+    count = f"import bpy; print('Faces', sum(len(each.object.data.polygons) for each in {shown}))"
+    command = [bpy.app.binary_path, "-b", "--factory-startup", str(FOLDER / "oak.blend"), "--python-expr", count]
+    assert int(subprocess.check_output(command, text=True).split("Faces")[1].split()[0]) > 10 * LIGHT
+
+    # Blender's own exporter gets the full tree. Hidden, it need not be drawn meanwhile.
+    area().spaces.active.show_object_viewport_mesh = False
+    yield from hands.search("Export Wavefront")
+    windows = bpy.context.window_manager.windows
+    yield from until(lambda: len(windows) > 1 and drawn_triangles() > 10 * LIGHT)
+    for kind, value in (("MOUSEMOVE", "NOTHING"), ("ESC", "PRESS")):
+        windows[1].event_simulate(kind, value, x=200, y=200)
+        yield
+    yield from until(lambda: len(windows) == 1 and drawn_triangles() < LIGHT)
+    area().spaces.active.show_object_viewport_mesh = True
+
+
 def pick_a_species(hands):
     yield from hands.to_property("species")
     yield from hands.press("LEFTMOUSE")
@@ -289,6 +330,7 @@ def everything():
         make_real,
         fit_to_a_photograph,
         pick_a_species,
+        see_a_large_tree_lightly,
     ):
         yield from task(hands)
         print("Done:", task.__name__, flush=True)

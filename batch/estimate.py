@@ -6,12 +6,12 @@ from datetime import timedelta
 from itertools import islice
 
 from ..formats.job import SKELETONS, Job
+from ..formats.release import release
 from ..headless.printing import warn
 from ..models.errors import LimitError
 from ..models.growth import grow
 from .items import JobTree, trees_of
 from .records import DONE, read_record
-from .release import release
 from .run import check_job
 from .workers import RunContext, end_workers
 

@@ -5,9 +5,9 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
+from ..formats.release import release
 from ..headless.errors import CommandError
 from ..models.errors import BudwoodError
-from .release import release
 from .workers import end_workers
 
 
@@ -69,7 +69,7 @@ def _release_finder() -> Callable[[], Any]:
         from importlib import import_module, util
 
         try:
-            return import_module("budwood.batch.release").release()
+            return import_module("budwood.formats.release").release()
         except ImportError:
             return "an earlier one" if util.find_spec("budwood") else None
 

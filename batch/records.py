@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.files import commit, short_token
+from ..formats.release import release
 from .items import Item
-from .release import release
 
 DONE, FAILED, PENDING = "done", "failed", "pending"
 FULL_DISK = {errno.ENOSPC, errno.EDQUOT}

@@ -13,6 +13,7 @@ from typing import Any
 
 from ..formats.files import check_writable
 from ..formats.job import Job
+from ..formats.release import release
 from ..headless.errors import CommandError
 from ..headless.meter import Meter
 from ..headless.printing import warn
@@ -21,7 +22,6 @@ from .items import trees_of
 from .manifest import manifest_path, write_results
 from .pools import Pool, dask_pool, local_pool
 from .records import DONE, FULL_DISK, FullDiskError, new_scratch, read_record, release_of
-from .release import release
 from .workers import RunContext, make_tree, own_worker
 
 _SHOWN_ERRORS = 20

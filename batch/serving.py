@@ -14,11 +14,11 @@ from typing import Any
 
 from ..formats.files import WriteError
 from ..formats.job import Job
+from ..formats.release import release
 from ..headless.blender import BlenderMissingError
 from ..models.errors import OUT_OF_MEMORY, BudwoodError
 from .maker import Maker
 from .records import FULL_DISK
-from .release import release
 
 ANSWER = "budwood answers: "  # Blender writes lines of its own
 _SYNCHRONIZE, _SIGNAL_AT_PARENTS_DEATH = 0x100000, 1  # as Windows and Linux number them

@@ -72,6 +72,8 @@ class BUDWOOD_OT_prune(Growing):
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Context, event: Event) -> set[str]:
+        from ..models.foliage.clusters.tree import cut_with
+
         if self._overlay is None:
             return super().modal(context, event)
         if event.type in {"ESC", "RIGHTMOUSE"}:
@@ -86,8 +88,10 @@ class BUDWOOD_OT_prune(Growing):
             if hit := self._pick(context, event):
                 skeleton, (row, place) = self._skeleton, hit
                 point = skeleton.along(np.array([row]), np.array([place]))[0]
-                lines = np.stack([skeleton.start, skeleton.tip], axis=1)[row : skeleton.end[row]].astype(np.float32)
-                lines[0, 0] = point
+                rows = cut_with(skeleton, row)
+                lines = np.stack([skeleton.start, skeleton.tip], axis=1)[rows].astype(np.float32)
+                if rows.start == row:
+                    lines[0, 0] = point
                 self._doomed.append(np.ascontiguousarray(lines).reshape(-1, 3))
                 if clicked:
                     self.location = self._to_world @ Vector(point)

@@ -11,13 +11,17 @@ from ..models.parameters import PARAMETERS, SECTIONS, applies, lookup
 from ..models.scans.look import needs_growth
 from ..operators.base import shown_progress, why_locked
 from ..scene.tree.notes import notes_of, sentence
-from ..scene.tree.settings import is_measured, is_tree
+from ..scene.tree.settings import TreeData, is_measured, is_tree
 from .menu import ICON, BUDWOOD_MT_add, BUDWOOD_MT_presets
 
 # Blender's own split gives labels 0.4 of the width, which cuts off those with a unit.
 _LABEL_SHARE = 0.6
 _PIXELS_PER_LETTER, _LETTERS_PER_ICON = 8, 3
 _MODELS = "Own Models and Materials"
+_OTHER_RELEASE = (
+    "Another release grew this tree. More years and new cuts keep its branches. Fewer years, other growth settings, "
+    "new surroundings, removing a cut and Bake Growth start again from the seed, and may give another tree."
+)
 # The panels that have something to set on a tree that is not grown.
 _FOR_MEASURED = {_MODELS} | {
     SECTIONS[key.partition(".")[0]]["panel"] for key in PARAMETERS if "." in key and not needs_growth(key)
@@ -45,6 +49,7 @@ class BUDWOOD_PT_tree(Sidebar, bpy.types.Panel):
             for name in ("species", "age", "seed", "season", "time_of_year"):
                 if not (settings.measured and needs_growth(name)):
                     form.prop(settings, name)
+            _draw_detail(form, context.object)
             row = layout.row(align=True)
             row.operator("budwood.regrow", icon="FILE_REFRESH")
             row.menu(BUDWOOD_MT_presets.__name__)
@@ -53,6 +58,22 @@ class BUDWOOD_PT_tree(Sidebar, bpy.types.Panel):
             layout.progress(text=f"{progress.label} (Esc cancels)", factor=progress.share)
         elif is_tree(context.object):
             _draw_trouble(layout, context)
+
+
+def _draw_detail(form: UILayout, obj: bpy.types.Object) -> None:
+    from ..scene.nodes.modifier import find_modifier, has_input, input_property
+    from ..scene.nodes.tree import DETAIL
+
+    if (modifier := find_modifier(obj)) and has_input(modifier, DETAIL):
+        form.prop(*input_property(modifier, DETAIL), text=DETAIL)
+
+
+def release_note(data: TreeData) -> str:
+    """Nothing if growing the tree again would give the same one."""
+    from ..formats.release import release
+    from ..scene.tree.record import grown_by
+
+    return _OTHER_RELEASE * (not data.budwood.measured and grown_by(data) != release())
 
 
 def _draw_trouble(layout: UILayout, context: Context) -> None:
@@ -65,6 +86,8 @@ def _draw_trouble(layout: UILayout, context: Context) -> None:
         draw_note(layout, context, "A cut's branch is no longer there; see Pruning", alert=True)
     elif source := data.budwood.measured:
         draw_note(layout, context, f"Measured, from {source}. Its branches stay; Species sets bark and leaves.")
+    if not why_locked(context.object) and (note := release_note(data)):
+        draw_note(layout, context, note, icon="INFO")
     for note in notes_of(data):
         draw_note(layout, context, sentence(note), icon="ERROR")
 
@@ -113,13 +136,13 @@ class BUDWOOD_PT_models(_Subpanel, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         from ..scene.nodes.modifier import find_modifier, has_input, input_property
-        from ..scene.nodes.tree import MATERIAL_INPUTS, OBJECT_INPUTS
+        from ..scene.nodes.tree import MATERIAL_INPUTS, OBJECT_INPUTS, TWIG_OBJECT
 
         obj, form = context.object, tree_form(self.layout, context)
         form.use_property_split = True
         if not (modifier := find_modifier(obj)):
             return
-        for name in OBJECT_INPUTS:
+        for name in (*OBJECT_INPUTS, TWIG_OBJECT):
             if has_input(modifier, name):
                 form.prop_search(*input_property(modifier, name), bpy.data, "objects", text=name)
         form.separator()

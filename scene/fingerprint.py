@@ -66,7 +66,7 @@ def _checksums(block: ID, exact: bool) -> dict[int, int]:
     return {
         zlib.crc32(f"{place} {name}".encode()): zlib.crc32(repr(value).encode())
         for place, name, value in _facts(block)
-        if exact or not (name in _CONVERTED or place == "converted")
+        if exact or not (name in _CONVERTED or "converted" in str(place))
     }
 
 
@@ -110,6 +110,8 @@ def _facts(block: ID) -> Iterator[tuple[object, str, object]]:
             image = node.image
             facts.append((place, "image", image and (image.get(TAG), is_unpainted(image), image.alpha_mode)))
             facts.append((place, "data", image and image.colorspace_settings.is_data))
+        if node.type == "GROUP" and node.node_tree:
+            facts += [((place, inner), name, value) for inner, name, value in _facts(node.node_tree)]
         if mapping := getattr(node, "texture_mapping", None):
             facts.append(
                 (place, "mapping", [_plain(getattr(mapping, n)) for n in ("translation", "rotation", "scale")])

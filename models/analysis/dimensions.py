@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..foliage.placement import foliate
+from ..foliage.clusters.organs import all_organs
 from ..foliage.table import Part, organ_model
 from ..parameters import Species
 from ..tree.skeleton import Skeleton
@@ -68,7 +68,7 @@ def dimensions(skeleton: Skeleton, species: Species) -> dict[str, float]:
     compass = np.linspace(0, np.pi, 8, endpoint=False)
     low, high = skeleton.radius0[alive], skeleton.radius1[alive]
     blade_area = organ_model(species, Part.LEAF).area
-    foliage = foliate(skeleton, trace_axes(skeleton, species.wood), species, blade_area)
+    foliage = all_organs(skeleton, trace_axes(skeleton, species.wood), species)
     sizes = foliage.size_at(species.time_of_year)[foliage.part == Part.LEAF].astype(float)
     return {
         "height": float(points[:, 2].max()),

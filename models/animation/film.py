@@ -10,21 +10,20 @@ from ..parameters import Species
 from ..wood.axes import Axes
 from .history import NEVER, POSES, Timeline
 
-# The leaves of all earlier years are thinned to about this many. Those kept stay longer and are larger.
-_PAST_LEAVES = 1_500_000
-
 
 def with_past_foliage(
-    foliage: Foliage, timeline: Timeline, axes: Axes, species: Species, blade_area: float
+    foliage: Foliage, timeline: Timeline, axes: Axes, species: Species, blade_area: float, budget: float
 ) -> tuple[Foliage, Array]:
-    """Today's `foliage` followed by that of earlier years, and the year by which each organ is gone."""
+    """Today's `foliage` followed by that of earlier years, and the year by which each organ is gone.
+
+    That is thinned to the foliage of about `budget` shoots. The leaves kept stay longer and are larger.
+    """
     records, bearing = timeline.records, np.unique(axes.shoot[foliage.ring + 1])
     until = np.minimum(np.maximum(records.last_tip + 1, records.born + species.leaves.years), records.last + 1)
     earlier = until <= species.age
     earlier[bearing] = False
     cohorts = np.bincount(records.born[earlier], minlength=species.age + 1)
     sizes = np.unique(np.append(cohorts, 0))
-    budget = _PAST_LEAVES * len(bearing) / max(len(foliage), 1)
     most = np.interp(budget, np.minimum(cohorts, sizes[:, None]).sum(axis=1), sizes)
     kept = np.clip(most / np.maximum(cohorts, 1), 1e-3, 1)[records.born]
     earlier &= chance.uniform(records.lineage, "remembered") < kept

@@ -4,6 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..foliage.clusters.placing import Clusters
+from ..foliage.clusters.sprays import Sites
+from ..foliage.clusters.tree import ClusteredTree, Tree
+from ..growth.drawing import for_units
 from ..growth.plant import Plant
 from ..numeric.arrays import Array, Table, pick, vectors
 from ..scans.links import depth_first
@@ -34,6 +38,12 @@ class ShootRecords(Table):
     toward_light: Array  # (n, 3)
     run: Array  # (n, 3) from start to tip
     runs: Array  # (n, 3 * len(POSES)) the same in each pose
+    # Of the unit of twigs that it bore, if any: its lineage, first and last year, and its most tips and their light.
+    unit_lineage: Array
+    unit_born: Array
+    unit_last: Array  # -1 if it bore none
+    unit_tips: Array
+    unit_light: Array
 
     def gain(self) -> Array:
         """The radius that each has put on, and never quite none."""
@@ -48,6 +58,8 @@ class Timeline:
     records: ShootRecords
     past: Array  # the shoots that are gone
     present: Array  # the row of each shoot of the tree as it stands
+    # On a tree with clusters: those that it has shed, with hosts in these rows, and the last year of each.
+    shed: tuple[Clusters, Array] | None = None
 
 
 class History:
@@ -77,21 +89,41 @@ class History:
             toward_light=np.zeros((count, 3), np.float32, order="F"),
             run=run,
             runs=np.tile(run.T, (len(POSES), 1)).T,
+            unit_lineage=np.zeros(count, np.uint64),
+            unit_born=np.zeros(count, np.int16),
+            unit_last=np.full(count, -1, np.int16),
+            unit_tips=np.zeros(count, np.float32),
+            unit_light=np.zeros(count, np.float32),
         )
         if before := self._now:
             old = np.flatnonzero(shoots.born < year)
             source = _find(before.lineage, shoots.lineage[old])
-            for name in ("last_tip", "first_radius", "log_gain", "light", "toward_light"):
+            for name in ("last_tip", "first_radius", "log_gain", "light", "toward_light", *_OF_UNIT):
                 getattr(now, name)[old] = pick(getattr(before, name), source)
             settled = 3 * sum(year > share * plant.species.age for share in POSES)
             now.runs[old, :settled] = pick(before.runs[:, :settled], source)
             now.log_gain[old] += np.log(now.gain()[old])
             self._gone.append(before.take(np.bincount(source, minlength=len(before)) == 0))
+        if plant.allometry is not None:
+            units, buds = buds.take(buds.unit_age >= 0), buds.take(buds.unit_age < 0)
+            rows = units.row
+            now.unit_lineage[rows], now.unit_born[rows], now.unit_last[rows] = (
+                units.lineage,
+                year - units.unit_age,
+                year,
+            )
+            now.unit_tips[rows] = np.maximum(now.unit_tips[rows], units.tips)
+            now.unit_light[rows] = np.maximum(now.unit_light[rows], units.light)
         now.last_tip[buds.row], now.light[buds.row], now.toward_light[buds.row] = year, buds.light, buds.toward_light
         self._now = now
 
-    def timeline(self, tree: Skeleton) -> Timeline:
-        """`tree` is the skeleton of the last year recorded."""
+    def timeline(self, plant: Plant, tree: Tree) -> Timeline:
+        """`tree` is how the plant is drawn in the last year recorded."""
+        if isinstance(tree, ClusteredTree):
+            return _on_scaffold(self._timeline(plant.simulated()), plant, tree)
+        return self._timeline(tree)
+
+    def _timeline(self, tree: Skeleton) -> Timeline:
         assert self._now
         records = ShootRecords.join([self._now, *self._gone])
         parent = _find(records.lineage, records.mother)
@@ -113,6 +145,32 @@ class History:
         return Timeline(skeleton, records, order >= len(tree), present)
 
 
+def _on_scaffold(timeline: Timeline, plant: Plant, tree: ClusteredTree) -> Timeline:
+    """Without the branches that clusters stand for, and all that those ever carried."""
+    present = timeline.present
+    own = np.isin(timeline.skeleton.lineage.take(present), tree.scaffold.lineage)
+    skeleton, kept = timeline.skeleton.leading_to(~timeline.skeleton.beyond(present[~own]))
+    records, present = timeline.records.take(kept), (kept.cumsum() - 1).take(present[own])
+    skeleton.radius1[present] = tree.scaffold.radius1
+    rows = np.flatnonzero((records.unit_last >= 0) & (records.unit_last < plant.year))
+    shed = None
+    if len(rows):
+        gone = records.take(rows)
+        sites = Sites(
+            rows,
+            np.ones(len(rows)),
+            gone.unit_lineage,
+            gone.unit_born,
+            np.zeros(len(rows), bool),
+            gone.unit_last - gone.born,
+        )
+        age = gone.unit_last - gone.unit_born
+        clusters = for_units(plant, tree.library, skeleton, sites, age, gone.unit_tips, gone.unit_light)
+        shed = clusters, records.unit_last.take(clusters.host)
+    return Timeline(skeleton, records, timeline.past[kept], present, shed)
+
+
+_OF_UNIT = ("unit_lineage", "unit_born", "unit_last", "unit_tips", "unit_light")
 _SHARED = ("lineage", "born", "kind", "follows", "place", "radius0", "radius1", "light", "toward_light")
 
 

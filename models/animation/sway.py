@@ -24,9 +24,9 @@ FLUTTER_RATE, GUST_RATE = 2.8, 0.12  # Hz
 def sway(skeleton: Skeleton, axes: Axes, tips: Array) -> Array:
     """Meters per ring, shape (rings, 5): the trunk's amplitude, then the limbs' and the twigs' as real and imaginary.
 
-    `tips` is a mask of the shoots that make up the crown.
+    `tips` counts those of the crown on each shoot.
     """
-    size = max(float(np.abs(skeleton.tip[tips]).max(initial=0)), 0.05)
+    size = max(float(np.abs(skeleton.tip[tips > 0]).max(initial=0)), 0.05)
     x, y, z = axes.center.T
     trunk = _TRUNK * (z * z + 0.15 * (x * x + y * y)) / size
 

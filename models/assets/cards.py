@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..numeric import raster
+from ..numeric import groups, raster
 from ..numeric.arrays import UP, Array, Table, cross, dot, norm, perpendicular, pick, square_to, unit
-from . import groups
 from .flats import quads, silhouette_areas
 from .painter import View, paint, side_axes, silhouette
 from .parts import Look, Piece, frames_of, merged

@@ -6,16 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
+from ..foliage.clusters.organs import all_organs
 from ..foliage.organs import Organ
-from ..foliage.placement import foliate
 from ..foliage.table import Foliage, Part, organ_model
-from ..numeric import raster
+from ..numeric import groups, raster
 from ..numeric.arrays import Array, norm, vectors
 from ..parameters import Species
 from ..tree.skeleton import Skeleton
 from ..wood.axes import Axes, trace_axes
 from ..wood.rings import side_count
-from . import groups, looks
+from . import looks
 from .parts import Copies, Look, Piece
 from .texture import ALPHA, CUTOFF, atlas, halved
 
@@ -42,8 +42,7 @@ class Source:
     @classmethod
     def of(cls, species: Species, skeleton: Skeleton, own: Own | None = None) -> "Source":
         axes = trace_axes(skeleton, species.wood)
-        foliage = foliate(skeleton, axes, species, organ_model(species, Part.LEAF).area)
-        return cls(species, skeleton, axes, foliage, own or Own())
+        return cls(species, skeleton, axes, all_organs(skeleton, axes, species), own or Own())
 
     @cached_property
     def foliage(self) -> Foliage:

@@ -14,6 +14,7 @@ from ..numeric.arrays import (
     Table,
     cross,
     dot,
+    euler_angles,
     expand,
     perpendicular,
     pick,
@@ -27,7 +28,7 @@ from ..parameters import Species
 from ..rules import rule_of
 from ..tree.skeleton import Kind, Skeleton
 from ..wood.axes import Axes
-from .table import ALL_YEAR, Foliage, Part
+from .table import ALL_YEAR, MEAN_TINT, Foliage, Part
 
 _AT_ONCE = 16_000  # leaves; few enough for their arrays to stay in the processor's cache
 _UP = UP.astype(np.float32)
@@ -42,13 +43,15 @@ def foliate(
     blade_area: float,
     only: Array | None = None,
     when_new: bool = False,
+    tips: Array | None = None,
 ) -> Foliage:
     """All organs of a tree whose leaf, at scale 1, has `blade_area` m², or those on the shoots in the mask `only`.
 
-    With `when_new`, each of these shoots bears what it did in its first year.
+    With `when_new`, each of these shoots bears what it did in its first year. `tips` is a mask of the shoots that
+    end a twig, if not all without daughters do.
     """
     bearing = (skeleton.alive if only is None else only) & (skeleton.kind != Kind.STUMP)
-    terminal = bearing if when_new else bearing & skeleton.terminal
+    terminal = bearing if when_new else bearing & (skeleton.terminal if tips is None else tips)
     age = skeleton.born if when_new else species.age
     young = bearing & (skeleton.born > age - species.leaves.years)
     bloom, calendar = species.bloom, species.calendar
@@ -100,7 +103,7 @@ def _leaves(
     rows, nodes, scale = _leaf_nodes(skeleton, species, terminal | young, young, blade_area)
     # Sprays lie along their shoot; leaves on a tip that rests are a rosette.
     crowding = np.array([max(leaves.crowding, 0.9), leaves.crowding]).take(young.take(rows) | (leaves.angle < 20))
-    values = (nodes, scale, crowding, _by_branch(skeleton).take(rows), skeleton.light.take(rows))
+    values = (nodes, scale, crowding, by_branch(skeleton).take(rows), skeleton.light.take(rows))
     shoots = _LeafyShoots(rows, *(each.astype(np.float32) for each in values))
     batch = (np.cumsum(nodes) * (leaves.per_node / _AT_ONCE)).astype(np.int64)
     for part in np.split(np.arange(len(rows)), rows_of(batch[1:] != batch[:-1]) + 1):
@@ -113,12 +116,12 @@ class _LeafyShoots(Table):
     nodes: Array
     scale: Array  # the mean of its leaves'
     crowding: Array
-    branch: Array  # see `_by_branch`
+    branch: Array  # see `by_branch`
     light: Array
 
 
 def _leaves_on(shoots: _LeafyShoots, skeleton: Skeleton, axes: Axes, species: Species) -> Foliage:
-    leaves, calendar = species.leaves, species.calendar
+    leaves = species.leaves
     counts, lineage = shoots.nodes.astype(np.int64) * leaves.per_node, skeleton.lineage.take(shoots.row)
     on, number = expand(counts)
     node = (number // leaves.per_node).astype(np.float32)
@@ -148,15 +151,7 @@ def _leaves_on(shoots: _LeafyShoots, skeleton: Skeleton, axes: Axes, species: Sp
     size = np.exp(leaves.size_variation * chance.normal(lineage, "size", np.float32))
     # Sizes vary, but each shoot keeps its leaf area.
     size *= (shoots.scale * np.sqrt(counts / np.maximum(np.bincount(on, size**2, len(shoots)), 1e-30))).take(on)
-    # Whole branches run early or late, and leaves in the sun turn first.
-    branch, own = shoots.branch.take(on), chance.scatter(lineage, "calendar")
-    appears = calendar.bud_break + 0.008 * branch + 0.003 * own[:, 0]
-    falls = calendar.leaf_fall + 0.012 * branch + 0.02 * own[:, 1]
-    turns = (calendar.coloring + 0.014 * shoots.branch + 0.05 * (0.5 - shoots.light)).take(on) + 0.008 * own[:, 2]
-
-    def after_appearing(time: Array) -> Array:
-        return np.full(len(on), ALL_YEAR) if calendar.evergreen else time - appears - np.floor(time - appears)
-
+    own = chance.scatter(lineage, "calendar"), chance.normal(lineage, "tint", np.float32)
     return _organs(
         Part.LEAF,
         anchors,
@@ -164,16 +159,30 @@ def _leaves_on(shoots: _LeafyShoots, skeleton: Skeleton, axes: Axes, species: Sp
         direction,
         upper,
         scale=size,
-        tint=(0.5 + 0.11 * branch + 0.15 * chance.normal(lineage, "tint", np.float32)).clip(0.0, 1.0),
-        appears=appears,
-        lasts=after_appearing(falls),
-        turns=after_appearing(turns),
+        **leaf_year(species, shoots.branch.take(on), shoots.light.take(on), *own),
     )
 
 
-def _by_branch(skeleton: Skeleton) -> Array:
-    """A value of deviation about 1 that the shoots of one branch largely share."""
-    forks = ~skeleton.follows & (skeleton.end - np.arange(len(skeleton)) > 12)
+def leaf_year(species: Species, branch: Array, light: Array, early: Array, shade: Array) -> dict[str, Array]:
+    """Leaves' tint and calendar. Whole branches run early or late, and leaves in the sun turn first.
+
+    `branch` is from `by_branch`. `early` (n, 3) and `shade` (n,) are each leaf's own draws, of deviation 1.
+    """
+    calendar = species.calendar
+    appears = calendar.bud_break + 0.008 * branch + 0.003 * early[:, 0]
+    falls = calendar.leaf_fall + 0.012 * branch + 0.02 * early[:, 1]
+    turns = calendar.coloring + 0.014 * branch + 0.05 * (0.5 - light) + 0.008 * early[:, 2]
+
+    def after_appearing(time: Array) -> Array:
+        return np.full(len(branch), ALL_YEAR) if calendar.evergreen else time - appears - np.floor(time - appears)
+
+    tint = (MEAN_TINT + 0.11 * branch + 0.15 * shade).clip(0.0, 1.0)
+    return {"tint": tint, "appears": appears, "lasts": after_appearing(falls), "turns": after_appearing(turns)}
+
+
+def by_branch(skeleton: Skeleton, smallest: int = 13) -> Array:
+    """A value of deviation about 1 that the shoots of one branch, of so many at least, largely share."""
+    forks = ~skeleton.follows & (skeleton.end - np.arange(len(skeleton)) >= smallest)
     rows = np.flatnonzero(forks)
     steps = np.zeros(len(skeleton))
     steps[rows] = chance.normal(skeleton.lineage[rows], "branch")
@@ -209,16 +218,10 @@ def _bloom(
 def _organs(
     part: Part, anchors: tuple[Array, Array], position: Array, direction: Array, upper: Array, **values: Array
 ) -> Foliage:
-    side = cross(direction, upper)
-    angles = (
-        np.arctan2(direction[:, 2], upper[:, 2]),
-        -np.arcsin(side[:, 2].clip(-1.0, 1.0)),
-        np.arctan2(side[:, 1], side[:, 0]),
-    )
     return Foliage(
         part=np.full(len(position), part, np.int8),
         position=position.astype(np.float32, copy=False),
-        rotation=np.array(angles, np.float32).T,
+        rotation=euler_angles(direction, upper),
         ring=anchors[0],
         share=anchors[1],
         **{name: column.astype(np.float32, copy=False) for name, column in values.items()},

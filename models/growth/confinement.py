@@ -71,6 +71,10 @@ class Confinement:
     def obstructed(self) -> bool:
         return self._obstacles is not None
 
+    @property
+    def clipped(self) -> bool:
+        return self._hull is not None
+
     def adapted(self, species: Species) -> Species:
         """A clipped tree reaches further, forks more and sheds less, and so fills the corners of its shape."""
         if not self._hull:
@@ -142,6 +146,14 @@ class Confinement:
         born.length = np.maximum(born.length * free, np.minimum(born.length, _CREEP))
         return fits
 
+    def has_room(self, start: Array, tip: Array) -> Array:
+        """A mask of the twigs from `start` (n, 3) to `tip` that keep clear of the obstacles and inside the hull."""
+        room = np.ones(len(tip), bool) if self._hull is None else self._hull.at(tip) >= _HULL_GAPS[Rank.TWIG]
+        if self._obstacles:
+            segment, _, gap = self._obstacles.along(start, tip)
+            room[segment[gap < _OBSTACLE_GAPS[Rank.TWIG]]] = False
+        return room
+
     def intruding(self, shoots: Shoots, buds: Buds, species: Species) -> Array:
         """The rows that have sagged or swollen to where they may not be. What carries half the crown is spared."""
         lost = np.zeros(len(shoots), bool)
@@ -154,7 +166,9 @@ class Confinement:
         if not lost.any():
             return np.flatnonzero(lost)
         lost[0] = False
-        return np.flatnonzero(lost & (shoots.carried(np.bincount(buds.row, minlength=len(shoots))) <= len(buds) / 2))
+        return np.flatnonzero(
+            lost & (shoots.carried(np.bincount(buds.row, buds.tips, len(shoots))) <= buds.tips.sum() / 2)
+        )
 
 
 def _free_share(born: Buds, start: Array, wall: Barrier, gaps: Array) -> Array:

@@ -16,11 +16,11 @@ def failure_to_thrive(state: State) -> list[str]:
     species, shoots, tips, confinement, year = (
         state.species,
         state.shoots,
-        len(state.buds),
+        round(float(state.buds.tips.sum())),
         state.confinement,
         state.year,
     )
-    if not tips:
+    if not len(state.buds):
         return [f"the tree died in year {state.last_alive}: no bud was left to grow"]
     if state.cuts_made:
         return []

@@ -16,21 +16,28 @@ class Planting:
     species: Species
     site: Site = OPEN_GROUND
     to_world: Array = field(default_factory=lambda: np.eye(4))
+    first_year: int = field(init=False)
+    plant: Plant | None = None  # to go on from, in place of the seed
+    idle: bool = False  # it is there for its neighbors' sake, and stays as it is
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "first_year", self.plant.year if self.plant else 0)
 
 
 def grow_together(plantings: Sequence[Planting]) -> Iterator[tuple[int, Plant]]:
-    """A tree's number and plant, after each year of each. All end in the same year, so the young start late."""
-    plants: dict[int, Plant] = {}
-    for years_left in range(max(planting.species.age for planting in plantings), -1, -1):
+    """A tree's number and plant, at its start and after each year. All end in one year, so the young start late."""
+    plants = {number: planting.plant for number, planting in enumerate(plantings) if planting.plant}
+    for years_left in range(max(planting.species.age - planting.first_year for planting in plantings), -1, -1):
         if len(plants) > 1:
             _introduce(plants, plantings)
         for number, planting in enumerate(plantings):
-            if number in plants:
+            year = planting.species.age - years_left
+            if year > planting.first_year:
                 plants[number].advance()
-            elif planting.species.age == years_left:
-                plants[number] = Plant(planting.species, planting.site)
-            else:
+            elif year < planting.first_year:
                 continue
+            elif number not in plants:
+                plants[number] = Plant(planting.species, planting.site)
             yield number, plants[number]
 
 

@@ -17,12 +17,12 @@ class Guide:
         self._points = np.vstack([np.zeros(3), points[:: 1 if ends[0] <= ends[1] else -1]])
         self._distance = np.concatenate([[0], np.cumsum(norm(np.diff(self._points, axis=0)))])
         self._species = species
-        self._walked = 0.0
-        self._next = chance.founder(species.seed)
+        self.walked = 0.0  # meters
+        self.next = chance.founder(species.seed)  # the lineage of the trunk's next shoot
 
     @property
     def leading(self) -> bool:
-        return self._walked < self._distance[-1]
+        return self.walked < self._distance[-1]
 
     def promote(self, born: Buds) -> None:
         """Before lengths are set: keep the trunk's new shoot a leader, whatever its lean and age."""
@@ -36,13 +36,13 @@ class Guide:
         rows = self._trunk(born)
         if not len(rows):
             return
-        self._walked += float(born.length[rows[0]])
-        goal = np.array([np.interp(self._walked, self._distance, column) for column in self._points.T])
+        self.walked += float(born.length[rows[0]])
+        goal = np.array([np.interp(self.walked, self._distance, column) for column in self._points.T])
         chord = goal - start[rows]
         born.direction[rows] = unit(chord)
         born.length[rows] = np.clip(norm(chord), SHORTEST, 1.5 * born.length[rows])
         born.opening[rows] = square_to(born.opening[rows], born.direction[rows])
-        self._next = chance.descend(self._next, np.zeros(1))
+        self.next = chance.descend(self.next, np.zeros(1))
 
     def _trunk(self, born: Buds) -> Array:
-        return np.flatnonzero(born.lineage == self._next) if self.leading else np.zeros(0, np.int64)
+        return np.flatnonzero(born.lineage == self.next) if self.leading else np.zeros(0, np.int64)

@@ -8,6 +8,7 @@ import numpy as np
 from .. import limits
 from ..numeric.arrays import GOLDEN_ANGLE, Array, dot, vectors
 from ..parameters.regulation import Light
+from ..rules.buds import Buds
 
 # Leaves that face every way cast half their area as shadow.
 _PROJECTED = 0.5
@@ -89,9 +90,9 @@ def _toward_sky(depth: Array) -> Iterator[Array]:
         yield backward
 
 
-def shoot_area(length: Array, light: Light) -> Array:
-    """The m² of leaf with which tips of `length` meters cast shade."""
-    return light.shoot_area * 1e-4 * _PER_METER * (_ROSETTE + np.minimum(length, _LEAFIEST))
+def shading_area(buds: Buds, light: Light) -> Array:
+    """The m² of leaf with which each casts shade."""
+    return light.shoot_area * 1e-4 * _PER_METER * (_ROSETTE + np.minimum(buds.length, _LEAFIEST)) * buds.tips
 
 
 def response(daylight: Array, light: Light) -> Array:

@@ -1,22 +1,22 @@
 """The one growth engine: a plant from its seed on."""
 
-from dataclasses import fields
-
 import numpy as np
 
 from .. import limits
+from ..foliage.clusters.tree import Tree, whole
 from ..numeric import chance
-from ..numeric.arrays import UP, Array, pick
+from ..numeric.arrays import Array
 from ..parameters import Species
 from ..parameters.cuts import Cut
 from ..rules import rule_of
 from ..rules.buds import Buds
 from ..site import OPEN_GROUND, Site
-from ..tree.skeleton import Branchwork, Skeleton
+from ..tree.skeleton import Skeleton
 from .confinement import Confinement
 from .distress import failure_to_thrive
+from .drawing import draw
 from .guide import Guide
-from .light import OPEN_SKY, shoot_area
+from .light import shading_area
 from .shoots import Shoots
 from .state import State
 from .year import STEPS, Findings, prune
@@ -46,7 +46,7 @@ class Plant(State):
         self.last_alive = self.year
         self.shoot_years += len(self.shoots)
         limits.check(self.shoot_years, limits.SHOOT_YEARS, "shoot-years")
-        found = Findings(pick(self.shoots.tip, self.buds.row))
+        found = Findings(self.leaf_points())
         for step in STEPS:
             step(self, found)
 
@@ -60,19 +60,16 @@ class Plant(State):
         return failure_to_thrive(self)
 
     def leaves(self) -> tuple[Array, Array]:
-        """The leafy tips (n, 3), and the m² of leaf with which each casts shade."""
-        return pick(self.shoots.tip, self.buds.row), shoot_area(self.buds.length, self.species.light)
+        """Where the leaves are (n, 3), and the m² with which they cast shade there."""
+        return self.leaf_points(), shading_area(self.buds, self.species.light)
+
+    def drawn(self) -> Tree:
+        """The tree as it stands: shoot by shoot, or with clusters."""
+        return draw(self)
 
     def skeleton(self) -> Skeleton:
-        """The tree as it stands."""
-        shoots = self.shoots
-        radius0, radius1 = shoots.radii(self.species.wood)
-        if shade := self.shade(pick(shoots.tip, self.buds.row)):
-            light, toward_light = shade.at(shoots.tip)
-        else:
-            light, toward_light = np.ones(len(shoots), np.float32), np.tile(np.float32(OPEN_SKY * UP), (len(shoots), 1))
-        shared = {field.name: getattr(shoots, field.name).copy("K") for field in fields(Branchwork)}
-        return Skeleton(**shared, radius0=radius0, radius1=radius1, light=light, toward_light=toward_light)
+        """Every shoot of that."""
+        return whole(self.drawn())
 
 
 def _seedling(species: Species) -> Buds:

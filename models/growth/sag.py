@@ -2,23 +2,32 @@
 
 import numpy as np
 
-from ..numeric.arrays import hypot, pick, rows_of, unit, vectors
+from ..numeric.arrays import Array, hypot, pick, rows_of, unit, vectors
 from ..parameters import Species
 from ..rules.buds import Buds
-from .light import shoot_area
+from .light import shading_area
 from .shoots import Shoots, radius
 
 _GRAVITY = 9.81  # m/s²
 _WOOD_DENSITY = 900.0  # kg/m³, living
 _LEAF_WEIGHT = 0.2  # kg/m², fresh
+_TWIG_GIRTH = 1.8  # of the wood in a unit, in radii of a tip
 _SHARPEST = 0.7  # radians that one shoot bends in one year
 _EVERY_SECOND_YEAR, _EVERY_THIRD_YEAR = 3_000, 15_000  # shoots
 _WIND_LOAD, _FOREST_SHELTER = 0.4, 0.55  # on upright wood, as a share of its weight; and the share that a forest spares
 
 
-def due(shoots: Shoots, year: int) -> bool:
+def due(shoots: int, year: int) -> bool:
     """A large tree gains so little in a year that it can bend under several years' weight at once."""
-    return year % (1 + (len(shoots) > _EVERY_SECOND_YEAR) + (len(shoots) > _EVERY_THIRD_YEAR)) == 0
+    return year % (1 + (shoots > _EVERY_SECOND_YEAR) + (shoots > _EVERY_THIRD_YEAR)) == 0
+
+
+def masses(section: Array, length: Array, buds: Buds, species: Species) -> Array:
+    """The kg of shoots with these squared radii and lengths in meters, and of what their buds stand for."""
+    mass = _WOOD_DENSITY * np.pi * section * length
+    twigs = _WOOD_DENSITY * np.pi * (_TWIG_GIRTH * species.wood.twig_radius) ** 2 * buds.wood
+    mass[buds.row] += _LEAF_WEIGHT * shading_area(buds, species.light) + twigs
+    return mass
 
 
 def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
@@ -26,8 +35,7 @@ def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
     x, y, z = (shoots.tip - shoots.start).T
     length = np.sqrt(x * x + y * y + z * z)
     section = radius(shoots.pipes, species.wood) ** 2
-    mass = _WOOD_DENSITY * np.pi * section * length
-    mass[buds.row] += _LEAF_WEIGHT * shoot_area(buds.length, species.light)
+    mass = masses(section, length, buds, species)
     load = np.maximum(shoots.carried(mass), 1e-12)
     added = np.maximum(load - shoots.load, 0.0)
     shoots.load = np.maximum(shoots.load, load, dtype=np.float32)

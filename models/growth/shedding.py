@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..numeric import chance
-from ..numeric.arrays import Array, cell_keys, changes, rows_of, run_totals
+from ..numeric.arrays import Array, cell_keys, changes, rows_of, run_totals, running_total
 from ..parameters import Species
 from ..rules.buds import Buds, Rank
 from ..tree.skeleton import ALIVE
 from . import reach
-from .light import shoot_area
+from .light import shading_area
 from .shoots import Shoots, radius
 
 _THINNEST_STUB = 0.004  # meters; thinner wood rots away at once
@@ -17,6 +17,7 @@ _SAPLING_BOLE, _FOREST_BOLE, _CANOPY = 0.3, 0.5, 0.4  # of the height: at most, 
 _BOLE_LIMB = 3  # a limb is lifted only if it carries under one bud in so many
 _BOUGH_BUDS, _BREAKING_LIMB = 20, 8  # a limb carries more buds than the first, and breaks under one in the second
 _RUBBING_SHADE, _FOREST_CALM = 2.5, 0.85  # the rise of rubbing with shade; the share that a forest spares
+_RUBBED_UNIT = 0.4  # its chance beside a single tip's, as most rubbing takes only a few of its tips
 _OWN_CELL = 0.9  # a bough with this share of a cell's buds has it to itself
 _SAPLING_BROWSE = 0.15  # of its height, at most
 _LOWEST_BROWSE, _BROWSE_RANGE, _HIGHEST_BROWSE = 0.6, 0.8, 1.4  # of the browsing line's height
@@ -25,16 +26,17 @@ _STUB_RADII, _STUB_RANGE, _LONGEST_STUB = 2.0, 24.0, 0.7  # how far a stub juts:
 
 def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: int, enclosure: float) -> Array:
     """A mask of the buds at `tips` that are on no shed branch. An `enclosure` (0 to 1) clears a bole like a forest."""
-    shedding, light, count = species.shedding, species.light, len(buds)
+    shedding, light, count = species.shedding, species.light, float(buds.tips.sum(dtype=float))
     heights, height = tips[:, 2], float(shoots.tip[:, 2].max())
     bole = max(min(shedding.bole, _SAPLING_BOLE * height), _FOREST_BOLE * max(species.setting, enclosure) * height)
     shy = species.crown.enabled and shedding.shyness and count > _BOUGH_BUDS * shedding.boughs
     if not (light.enabled or shy or bole > 0 or shedding.breakage or species.gravity.ground):
-        return np.ones(count, bool)
+        return np.ones(len(buds), bool)
 
     # Buds are in the order of their rows, so each shoot carries one run of them.
     before = shoots.marked_before(buds.row)
-    carried = before.take(shoots.end) - before[:-1]
+    tips_before = running_total(buds.tips).take(before)
+    carried = tips_before.take(shoots.end) - tips_before[:-1]
     # The bole, leaders, the highest tip and whatever carries half the crown are safe, so no tree dies.
     vital = buds.row[buds.rank == Rank.LEADER]
     vital = vital if len(vital) else buds.row[[heights.argmax()]]
@@ -44,10 +46,14 @@ def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: i
     def unlucky(rows: Array, purpose: str, chances: Array | float) -> Array:
         return rows[chance.uniform(shoots.lineage.take(rows), purpose, year) < chances]
 
-    lost = np.zeros(len(shoots), bool)
+    lost, hit = np.zeros(len(shoots), bool), np.zeros(len(shoots), bool)  # with all they carry; only their tips
+    starved = np.zeros(len(buds), bool)
     if light.enabled:
-        profit = (-shedding.threshold * shedding.upkeep * light.shoot_area * 1e-4) * shoots.living_length
-        profit[buds.row] += shoot_area(buds.length, light) * (buds.light - shedding.threshold)
+        upkeep = shedding.threshold * shedding.upkeep * light.shoot_area * 1e-4
+        earned = shading_area(buds, light) * (buds.light - shedding.threshold) - upkeep * buds.wood
+        starved = (earned < 0) & (buds.unit_age >= 0)
+        profit = -upkeep * shoots.living_length
+        profit[buds.row] += earned * ~starved
         lost = shoots.carried(profit) < -1e-9
     if bole > 0:
         low = rows_of(shoots.start[:, 2] < bole)
@@ -55,19 +61,20 @@ def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: i
         lost[unlucky(low, "lift", _LIFT_CHANCE)] = True
     if enclosure:
         # Under a closed canopy, twigs that hang from higher limbs go too.
-        lost[unlucky(buds.row[heights < _CANOPY * enclosure * height], "lift", 2 * _LIFT_CHANCE)] = True
+        hit[unlucky(buds.row[heights < _CANOPY * enclosure * height], "lift", 2 * _LIFT_CHANCE)] = True
     if shedding.breakage and count > _BREAKING_LIMB * _BOUGH_BUDS:
         limbs = rows_of(~shoots.follows & (carried > _BOUGH_BUDS))
         lost[unlucky(limbs[carried.take(limbs) < count / _BREAKING_LIMB], "break", shedding.breakage)] = True
     if shy:
         small = carried <= count // shedding.boughs
         boughs = before.take(rows_of(small & ~small.take(shoots.parent)))
-        strangers = _among_strangers(cell_keys(tips, shedding.sway * reach.top(species, year), year), boughs)
+        strangers = _among_strangers(cell_keys(tips, shedding.sway * reach.top(species, year), year), boughs, buds.tips)
         touching = rows_of(strangers > 0.0)
         # In a sparse crown, where light gets in, boughs do not touch; in a forest they hardly sway.
         exposure = np.minimum(_RUBBING_SHADE * (1.0 - buds.light.take(touching)), 1.0) * strangers.take(touching)
         exposure *= shedding.shyness * (1 - _FOREST_CALM * species.setting)
-        lost[unlucky(buds.row.take(touching), "rubbed", exposure)] = True
+        exposure *= np.where(buds.unit_age.take(touching) >= 0, _RUBBED_UNIT, 1)
+        hit[unlucky(buds.row.take(touching), "rubbed", exposure)] = True
     if species.gravity.ground:
         # Not every tip is browsed to the same line, and a limb that sags far below it goes too.
         line = min(species.gravity.clearance, _SAPLING_BROWSE * height)
@@ -75,18 +82,25 @@ def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: i
             browsed = heights.take(low) < line * (
                 _LOWEST_BROWSE + _BROWSE_RANGE * chance.uniform(buds.lineage.take(low), "browsed") ** 2
             )
-            lost[buds.row.take(low[browsed])] = True
-        lost |= shoots.tip[:, 2] < _LOWEST_BROWSE * line
-    rows = rows_of(lost & ~trunk)
-    first = before.take(rows)
-    opened = np.bincount(first, None, count + 1) - np.bincount(first + carried.take(rows), None, count + 1)
-    return np.add.accumulate(opened[:-1]) == 0
+            hit[buds.row.take(low[browsed])] = True
+        lost |= shoots.tip[:, 2] < lowest_twigs(species, height)
+    # A unit goes by itself, and leaves the limb that bore it.
+    gone = starved | hit.take(buds.row)
+    lost[buds.row[gone & (buds.unit_age < 0)]] = True
+    rows, size = rows_of(lost & ~trunk), len(buds) + 1
+    opened = np.bincount(before.take(rows), None, size) - np.bincount(before.take(shoots.end.take(rows)), None, size)
+    return (np.add.accumulate(opened[:-1]) == 0) & ~(gone & (buds.unit_age >= 0))
 
 
-def _among_strangers(cells: Array, boughs: Array) -> Array:
-    """For each bud, the share of the buds in its cell that are on other boughs, past the first tenth.
+def lowest_twigs(species: Species, height: float) -> float:
+    """Meters above the ground below which a tree of this height keeps nothing."""
+    return _LOWEST_BROWSE * min(species.gravity.clearance, _SAPLING_BROWSE * height)
 
-    `boughs` is the first bud of each.
+
+def _among_strangers(cells: Array, boughs: Array, tips: Array) -> Array:
+    """For each bud, the share of the tips in its cell that are on other boughs, past the first tenth.
+
+    `boughs` is the first bud of each, and `tips` those that each bud stands for.
     """
     starts = np.zeros(len(cells) + 1, bool)
     starts[boughs] = True
@@ -94,7 +108,8 @@ def _among_strangers(cells: Array, boughs: Array) -> Array:
     runs = rows_of(starts[:-1] | changes(cells))
     sizes, bough = np.concatenate([runs[1:], [len(cells)]]) - runs, starts.take(runs).cumsum()
     order = cells.take(runs).argsort(kind="stable")
-    new_cell, ordered, share = changes(cells.take(runs.take(order))), sizes.take(order), np.empty(len(runs))
+    ordered = np.add.reduceat(tips, runs, dtype=float).take(order)
+    new_cell, share = changes(cells.take(runs.take(order))), np.empty(len(runs))
     share[order] = run_totals(new_cell | changes(bough.take(order)), ordered) / run_totals(new_cell, ordered)
     return (_OWN_CELL - share).repeat(sizes)
 

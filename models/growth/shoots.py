@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import limits
 from ..numeric import chance
-from ..numeric.arrays import Array, pick, put, rows_of, running_total, unit
+from ..numeric.arrays import Array, pick, put, rows_of, running_total
 from ..parameters import Species
 from ..parameters.body import Wood
 from ..rules.buds import Buds
@@ -26,21 +26,18 @@ class Shoots(Branchwork):
     load: Array  # (n,) kg that it has already bent under
     rank: Array  # (n,) the Rank that it grew with
     wakes: Array  # (n,) the year in which its resting bud may sprout
+    sprouted: Array  # (n,) whether it came from a resting bud or a stump
 
     @classmethod
     def of(cls, born: Buds, start: Array, species: Species, year: int) -> "Shoots":
         """The shoots of new daughters, not yet linked into a tree."""
         count = len(born)
-        wakes = np.full(count, _NEVER, np.int16)
-        if species.crown.enabled and species.crown.sprouting:
-            draw = chance.uniform(born.lineage, "resting bud") / species.crown.sprouting
-            resting = rows_of(draw < 1.0)
-            wakes[resting] = year + _LEAST_DORMANCY - _MEAN_DORMANCY * np.log1p(-draw.take(resting))
+        years = np.full(count, year, np.int16)
         return cls(
             parent=born.row,
             end=np.ones(count, np.int64),
             lineage=born.lineage,
-            born=np.full(count, year, np.int16),
+            born=years,
             died=np.full(count, ALIVE, np.int16),
             kind=born.kind.copy(),
             follows=born.follows,
@@ -51,7 +48,8 @@ class Shoots(Branchwork):
             pipes=np.zeros(count),
             load=np.zeros(count, np.float32),
             rank=born.rank.copy(),
-            wakes=wakes,
+            wakes=waking_years(born.lineage, years, species),
+            sprouted=np.zeros(count, bool),
         )
 
     def spliced(self, keep: Array, new: "Shoots", order: Array) -> tuple["Shoots", Array, Array]:
@@ -99,7 +97,7 @@ class Shoots(Branchwork):
         # Sheltered from wind, a forest tree lays down less.
         thickening = wood.thickening * (1 - _FOREST_THINNING * species.setting)
         served = np.zeros(len(self))
-        served[buds.row] = 1.0 + wood.taper * buds.length
+        served[buds.row] = (1.0 + wood.taper * buds.length) * buds.tips
         served = self.carried(served)
         self.pipes = np.maximum(np.maximum(self.pipes + thickening * served, served), 1.0)
 
@@ -112,8 +110,15 @@ class Shoots(Branchwork):
         at_tip = np.where(self.alive, np.clip(at_tip, 1, self.pipes), np.maximum(_SNAG * self.pipes, 1))
         return radius(self.pipes, wood), radius(at_tip, wood)
 
-    def directions(self, rows: Array) -> Array:
-        return unit(pick(self.tip, rows) - pick(self.start, rows))
+
+def waking_years(lineage: Array, born: Array, species: Species) -> Array:
+    """When the resting bud of each shoot may sprout, if it has one."""
+    wakes = np.full(len(lineage), _NEVER, np.int16)
+    if species.crown.enabled and species.crown.sprouting:
+        draw = chance.uniform(lineage, "resting bud") / species.crown.sprouting
+        resting = rows_of(draw < 1.0)
+        wakes[resting] = born.take(resting) + _LEAST_DORMANCY - _MEAN_DORMANCY * np.log1p(-draw.take(resting))
+    return wakes
 
 
 def radius(pipes: Array, wood: Wood) -> Array:

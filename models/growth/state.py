@@ -1,21 +1,33 @@
 """All that a growing tree carries from one year to the next, and the two ways in which its wood changes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import limits
-from ..numeric.arrays import Array, rows_of
+from ..foliage.clusters.library import Library
+from ..foliage.clusters.stock import Stock
+from ..numeric.arrays import UP, Array, pick, rows_of
 from ..parameters import Species
 from ..parameters.cuts import Cut
-from ..rules.buds import Buds
-from . import shedding
+from ..rules.buds import Buds, Rank
+from ..tree.skeleton import Branchwork, Skeleton
+from . import shedding, units
 from .confinement import Confinement
 from .guide import Guide
-from .light import Shade, shoot_area
+from .light import OPEN_SKY, Shade, shading_area
 from .shoots import Shoots
 
 _GRID_TURNS = 97  # seeds that start the light's grid at different angles
+
+
+class BeforeCuts(NamedTuple):
+    """How a tree with clusters was drawn before this year's cuts, which must change nothing but what they take."""
+
+    year: int
+    library: Library
+    scaffold: Array  # the lineages of the shoots that were in no cluster
 
 
 @dataclass(eq=False)
@@ -32,13 +44,39 @@ class State:
     shoot_years: int = 0  # the living shoots, summed over the years
     apex: Array = field(default_factory=lambda: np.zeros(3))  # where the leader ends, or last ended
     cuts_made: set[Cut] = field(default_factory=set)
+    clustered: bool = False  # it is past a sapling's size, and its species has clusters
+    # If its twigs grow as units: the sapling that it was, and the twigs that this had.
+    stock: Stock | None = None
+    allometry: units.Allometry | None = None
+    before_cuts: BeforeCuts | None = None
+
+    def leaf_points(self) -> Array:
+        """Where each bud's leaves are, shape (n, 3)."""
+        return units.centers(self.buds, pick(self.shoots.tip, self.buds.row), self.allometry)[0]
+
+    def simulated(self) -> Skeleton:
+        """The shoots that it grows one by one."""
+        shoots = self.shoots
+        radius0, radius1 = shoots.radii(self.species.wood)
+        if shade := self.shade(self.leaf_points()):
+            light, toward_light = shade.at(shoots.tip)
+        else:
+            light, toward_light = np.ones(len(shoots), np.float32), np.tile(np.float32(OPEN_SKY * UP), (len(shoots), 1))
+        shared = {field.name: getattr(shoots, field.name).copy("K") for field in fields(Branchwork)}
+        return Skeleton(**shared, radius0=radius0, radius1=radius1, light=light, toward_light=toward_light)
+
+    def as_stock(self) -> Stock:
+        shoots = self.shoots
+        twig, host = shoots.carried(shoots.rank != Rank.TWIG) == 0, shoots.parent
+        on_limb = twig & (shoots.rank.take(host) != Rank.TWIG) & ~shoots.sprouted
+        return Stock(self.simulated(), on_limb, self.year)
 
     def shade(self, tips: Array) -> Shade | None:
         """That of the leaves at the buds' `tips` (n, 3), and of the surroundings. None if light plays no part."""
         light = self.species.light
         if not (light.enabled and len(tips)):
             return None
-        points, area = tips, shoot_area(self.buds.length, light)
+        points, area = tips, shading_area(self.buds, light)
         others, their_area = self.confinement.shading(tips)
         if len(others):
             points, area = np.concatenate([tips.T, others.T], axis=1).T, np.concatenate([area, their_area])
@@ -55,6 +93,7 @@ class State:
         order = rows_of((keep & shoots.alive).take(born.row))
         order = order.take(born.row.take(order).argsort(kind="stable"))
         new = Shoots.of(born, shoots.along(born.row, born.place), self.species, self.year)
+        new.sprouted[daughters:] = True
         limits.check(np.abs(new.tip).max(initial=0), limits.EXTENT, "meters", "lower the age or the length ratios")
         self.shoots, moved, rows = shoots.spliced(keep, new, order)
         rows = np.concatenate([moved.take(bearing[: len(resting)]), rows])

@@ -9,11 +9,12 @@ from .. import rules
 from ..numeric.arrays import Array, pick, rows_of, square_to
 from ..rules.buds import Buds, Rank
 from ..tree.skeleton import Kind
-from . import flow, interference, ranks, reach, sag, shedding, sprouts, tropism
+from . import flow, interference, pruning, ranks, reach, sag, shedding, sprouts, tropism, units
 from .light import response
 from .shoots import radius
 from .state import State
 
+_SHOOTS_PER_UNIT = 10  # roughly
 _WAKING_LIGHT = 1.5  # times the light at which a shoot pays its way
 
 
@@ -21,13 +22,15 @@ _WAKING_LIGHT = 1.5  # times the light at which a shoot pays its way
 class Findings:
     """What a year's steps pass on. Masks and `tips` are over the buds that the year began with."""
 
-    tips: Array  # (n, 3)
+    tips: Array  # (n, 3); for a unit, its center
     woken: Buds | None = None  # the sprouts from resting buds that have light enough
     growing: Array = field(init=False)  # the buds that fork this year
     living: Array = field(init=False)
     forking: Array = field(init=False)  # the rows of `growing`
+    mothers: Buds = field(init=False)  # those buds
     born: Buds = field(init=False)  # the daughters, followed by the sprouts
     mother: Array = field(init=False)  # of each daughter, as an index into `forking`
+    gathering: Array = field(init=False)  # the rows of the buds that become units
 
 
 def find_apex(state: State, found: Findings) -> None:
@@ -78,10 +81,10 @@ def rest_weak_and_crowded(state: State, found: Findings) -> None:
 
 
 def branch(state: State, found: Findings) -> None:
-    """The rule makes the daughters. Flow, rank, gravity and light then adjust them; so far none has its length."""
+    """The rule makes the daughters. Flow and rank then adjust them; so far none has its length."""
     species, year = state.species, state.year
     found.forking = rows_of(found.growing)
-    mothers = state.buds.take(found.forking)
+    found.mothers = mothers = state.buds.take(found.forking)
     mothers.opening = square_to(mothers.opening, mothers.direction)
     found.born = born = rules.branch(mothers, species, year)
     index = np.empty(len(state.shoots), np.int64)
@@ -91,7 +94,19 @@ def branch(state: State, found: Findings) -> None:
     ranks.assign_ranks(born, mother, pick(found.tips, found.forking), species, year)
     if state.guide:
         state.guide.promote(born)
-    tropism.steer(born, mothers, mother, species)
+
+
+def gather_twigs(state: State, found: Findings) -> None:
+    """Where twigs grow as units, those that limbs and sprouts bear are not made one by one."""
+    if state.allometry is not None:
+        bearing = (state.buds.rank != Rank.TWIG) | state.shoots.sprouted.take(state.buds.row)
+        gathered = (found.born.rank == Rank.TWIG) & bearing.take(found.forking).take(found.mother)
+        found.gathering = found.forking[np.bincount(found.mother, gathered, len(found.forking)) > 0]
+        found.born, found.mother = found.born.take(~gathered), found.mother[~gathered]
+
+
+def steer(state: State, found: Findings) -> None:
+    tropism.steer(found.born, found.mothers, found.mother, state.species)
 
 
 def extend(state: State, found: Findings) -> None:
@@ -122,10 +137,20 @@ def confine(state: State, found: Findings) -> None:
         found.born, found.mother = born.take(fits), found.mother[fits[: len(found.mother)]]
 
 
+def age_units(state: State, found: Findings) -> None:
+    if state.allometry is not None:
+        buds = state.buds
+        buds.unit_age += buds.unit_age >= 0
+        units.start(buds, found.gathering)
+        found.growing[found.gathering] = False
+        units.resize(buds, state.allometry)
+
+
 def add_shoots(state: State, found: Findings) -> None:
     """A bud that has forked is used up. One that made no daughter rests, for as long as its rule lets it."""
     buds, living = state.buds, found.living & ~found.growing
     barren = found.forking[np.bincount(found.mother, None, len(found.forking)) == 0]
+    barren = barren[found.growing.take(barren)]
     buds.barren_years[barren] += 1
     living[barren] = buds.barren_years.take(barren) <= rules.rule_of(state.species).barren_years(state.species)
     state.rebuild(rows_of(living), found.born, len(found.mother))
@@ -138,7 +163,7 @@ def thicken(state: State, _found: Findings) -> None:
 def bend(state: State, _found: Findings) -> None:
     """Sag, and drop what has sagged or swollen to where it may not be."""
     species = state.species
-    if sag.due(state.shoots, state.year):
+    if sag.due(len(state.shoots) + _SHOOTS_PER_UNIT * np.count_nonzero(state.buds.unit_age >= 0), state.year):
         if species.gravity.sag:
             sag.bend(state.shoots, state.buds, species)
         if state.confinement.active:
@@ -147,15 +172,21 @@ def bend(state: State, _found: Findings) -> None:
         state.remove(rows_of(state.shoots.tip[1:, 2] < 0.0) + 1)
 
 
+def take_stock(state: State, _found: Findings) -> None:
+    """A sapling that has enough tips gets clusters. A clipped one goes on growing each twig, to fill its face."""
+    species = state.species
+    if species.twigs.clusters and not state.clustered and len(state.buds) >= species.twigs.sapling_tips:
+        state.clustered = True
+        if species.twigs.as_units and species.crown.enabled and not state.confinement.clipped:
+            stock = state.as_stock()
+            if len(stock.broods.sprays):
+                state.stock, state.allometry = stock, units.Allometry.of(stock, species)
+
+
 def prune(state: State, _found: Findings | None = None) -> None:
     """Make this year's cuts."""
     for cut in (cut for cut in state.species.cuts if cut.year == state.year):
-        for row in rows_of((state.shoots.lineage == np.uint64(cut.lineage)) & state.shoots.alive).tolist():
-            stump = sprouts.saw(state.shoots, row, cut, state.buds.direction.dtype, state.species)
-            buds = Buds.join([state.buds.take(state.buds.row != row), stump])
-            state.buds = buds.take(np.argsort(buds.row, kind="stable"))
-            state.remove(rows_of(state.shoots.parent == row))
-            state.cuts_made.add(cut)
+        pruning.make_cut(state, cut)
 
 
 STEPS: tuple[Callable[[State, Findings], None], ...] = (
@@ -166,10 +197,14 @@ STEPS: tuple[Callable[[State, Findings], None], ...] = (
     shed,
     rest_weak_and_crowded,
     branch,
+    gather_twigs,
+    steer,
     extend,
     confine,
+    age_units,
     add_shoots,
     thicken,
     bend,
+    take_stock,
     prune,
 )

@@ -190,6 +190,25 @@ def turn(first: Array, second: Array, angle: Array) -> Array:
     return first * np.cos(angle) + second * np.sin(angle)
 
 
+def euler_angles(direction: Array, upper: Array) -> Array:
+    """XYZ angles in radians (n, 3) that turn +Y to `direction` and +Z to `upper`, which is square to it."""
+    side = cross(direction, upper)
+    angles = (
+        np.arctan2(direction[:, 2], upper[:, 2]),
+        -np.arcsin(side[:, 2].clip(-1.0, 1.0)),
+        np.arctan2(side[:, 1], side[:, 0]),
+    )
+    return np.array(angles, np.float32).T
+
+
+def rotated(offsets: Array, angles: Array) -> Array:
+    """Vectors (n, 3) turned by XYZ Euler angles in radians (n, 3)."""
+    (x, y, z), cosine, sine = offsets.T, np.cos(angles).T, np.sin(angles).T
+    y, z = cosine[0] * y - sine[0] * z, sine[0] * y + cosine[0] * z
+    x, z = cosine[1] * x + sine[1] * z, cosine[1] * z - sine[1] * x
+    return vectors(cosine[2] * x - sine[2] * y, sine[2] * x + cosine[2] * y, z)
+
+
 def inclination(directions: Array) -> Array:
     """Radians from the vertical of unit directions."""
     # In single precision, processors differ in the last digit, and growth would magnify that.

@@ -14,10 +14,10 @@ from .branching import Cluster, FiveFork, Fork, Stem, Tier, Variation
 from .cuts import Cut
 from .declare import Parameter, Stage, declare, section
 from .organs import Blade, Flower, Fruit
-from .regulation import Crown, Flow, Gravity, Interference, Light, Phase, Shedding
+from .regulation import Crown, Flow, Gravity, Interference, Light, Phase, Shedding, Twigs
 from .surroundings import Lean, Shape
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 SEASONS = {"spring": 0.3, "summer": 0.5, "autumn": 0.8, "winter": 0.0}
 _getter = cache(attrgetter)
@@ -51,6 +51,7 @@ class Species:
     flow: Flow = section(Flow, "Flow", "Vigor")
     interference: Interference = section(Interference, "Interference", "Vigor")
     crown: Crown = section(Crown, "Crown", "Vigor")
+    twigs: Twigs = section(Twigs, "Twig Clusters", "Vigor")
     light: Light = section(Light, "Light", "Vigor")
     shedding: Shedding = section(Shedding, "Shedding", "Vigor")
     wood: Wood = section(Wood, "Wood", "Wood", Stage.SHAPE)

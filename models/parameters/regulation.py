@@ -4,6 +4,7 @@ from .declare import Group, declare
 
 _TWO_PHASES = "stem.rule=fork phase.switch=inclination|age|chance|gradual"
 _CROWN = "crown.enabled"
+_CLUSTERED = "twigs.clusters"
 _REPRODUCTIVE = "stem.rule=five-fork phase.reproductive"
 
 
@@ -168,6 +169,32 @@ class Crown(Group):
     unevenness: float = declare(0.15, "Unevenness", "How much limbs differ in reach and angle", 0, 0.6, when=_CROWN)
     sprouting: float = declare(
         0.0, "Sprouting", "Share of shoots with a resting bud that wakes years later if it is lit", when=_CROWN
+    )
+
+
+class Twigs(Group):
+    clusters: int = declare(
+        0, "Clusters", "How many different clusters of twigs the crown is made of; 0 draws every twig by itself", 0, 200
+    )
+    cluster_tips: int = declare(
+        24, "Cluster Size", "The most leafy tips in the cluster at the end of a branch", 1, 200, when=_CLUSTERED
+    )
+    density: float = declare(
+        1.0,
+        "Density",
+        "Chooses clusters with more or fewer tips than the twigs that they stand for",
+        0.2,
+        3,
+        when=_CLUSTERED,
+    )
+    sapling_tips: int = declare(
+        3000, "Sapling Size", "Leafy tips up to which a tree has no clusters", 200, 100_000, when=_CLUSTERED
+    )
+    as_units: bool = declare(
+        False,
+        "Grow as Units",
+        "Let the twigs on each shoot of a limb grow as one unit, which is several times faster",
+        when=f"{_CLUSTERED} {_CROWN}",
     )
 
 

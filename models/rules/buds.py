@@ -45,6 +45,10 @@ class Buds(Table):
     light: Array  # share of full daylight
     lit: Array  # its response to that, from 0 to 1
     toward_light: Array  # (n, 3)
+    # A bud may stand for a whole cluster of twigs; see `growth.units`.
+    unit_age: Array  # years; -1 for a single bud
+    tips: Array  # the leafy tips that it stands for
+    wood: Array  # meters of twig that it stands for, besides its shoot
 
     @classmethod
     def fresh(cls, row: Array, lineage: Array, direction: Array, opening: Array, vigor: float) -> "Buds":
@@ -72,6 +76,9 @@ class Buds(Table):
             light=np.ones(count, np.float32),
             lit=np.ones(count, np.float32),
             toward_light=np.zeros((count, 3), np.float32, "F"),
+            unit_age=np.full(count, -1, np.int16),
+            tips=np.ones(count, np.float32),
+            wood=np.zeros(count, np.float32),
         )
 
     def brood(self, counts: Array) -> tuple["Buds", Array, Array]:

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..animation.history import History
+from ..foliage.clusters.tree import Tree, whole
 from ..growth import grow_years
 from ..growth.grove import Planting, grow_together
 from ..growth.plant import Plant
@@ -18,10 +20,15 @@ _GROWING = 0.75  # share of the time
 
 @dataclass
 class Built:
-    skeleton: Skeleton
+    tree: Tree
     geometry: Geometry
     missed_cuts: list[Cut]
     warnings: Sequence[str] = ()
+    plant: Plant | None = None  # if it can grow on
+
+    @cached_property
+    def skeleton(self) -> Skeleton:
+        return whole(self.tree)
 
 
 def growing(species: Species) -> Steps[Plant]:
@@ -32,23 +39,25 @@ def growing(species: Species) -> Steps[Plant]:
 
 
 def build(plantings: Sequence[Planting], *, preview: bool = False) -> Steps[list[Built]]:
-    """Grow trees together, and mesh each."""
-    histories = {n: History() for n, each in enumerate(plantings) if each.species.animation.growth and not preview}
+    """Grow trees together, and mesh each that is not idle."""
+    histories = {
+        n: History() for n, each in enumerate(plantings) if each.species.animation.growth and not (preview or each.idle)
+    }
     plants, done = {}, 0
-    total = sum(_effort(each.species.age) for each in plantings)
+    total = sum(_effort(each.species.age) - _effort(each.first_year - 1) for each in plantings)
     for number, plant in grow_together(plantings):
         plants[number], done = plant, done + plant.year + 1
         if number in histories:
             histories[number].record(plant)
         yield Progress(_GROWING * done / total, f"Year {plant.year} of {plant.species.age}")
     built = []
-    for number in range(len(plantings)):
+    for number in (number for number, each in enumerate(plantings) if not each.idle):
         yield Progress(_GROWING + (1 - _GROWING) * number / len(plantings), "Meshing")
         plant = plants.pop(number)
-        skeleton = plant.skeleton()
-        timeline = histories.pop(number).timeline(skeleton) if number in histories else None
-        geometry = build_geometry(skeleton, plant.species, timeline, preview=preview)
-        built.append(Built(skeleton, geometry, plant.missed_cuts, plant.warnings))
+        tree = plant.drawn()
+        timeline = histories.pop(number).timeline(plant, tree) if number in histories else None
+        geometry = build_geometry(tree, plant.species, timeline, preview=preview)
+        built.append(Built(tree, geometry, plant.missed_cuts, plant.warnings, plant))
     yield Progress(1, "Meshing")
     return built
 

@@ -9,7 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..numeric.arrays import Array, Table, norm, pick, running_total
+from ..numeric.arrays import Array, Table, norm, pick, running_total, unit
 
 
 class Kind(IntEnum):
@@ -58,6 +58,9 @@ class Branchwork(Table):
     def length(self) -> Array:
         return norm(self.tip - self.start)
 
+    def directions(self, rows: Array) -> Array:
+        return unit(pick(self.tip, rows) - pick(self.start, rows))
+
     def carried(self, values: Array) -> Array:
         """For each shoot, the sum of `values` (n,) over it and all it carries."""
         running = running_total(values)
@@ -97,6 +100,11 @@ class Skeleton(Branchwork):
     def order(self) -> Array:
         """Branching order: 0 on the first axis, one more on each side shoot."""
         return np.rint(self.inherited(~self.follows)).astype(np.int64)
+
+    @property
+    def depth(self) -> Array:
+        """How many shoots carry each."""
+        return np.rint(self.inherited(np.ones(len(self)))).astype(np.int64) - 1
 
     @property
     def terminal(self) -> Array:

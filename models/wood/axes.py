@@ -44,6 +44,11 @@ class Axes:
         step = np.minimum(np.floor(position), segments - 1.0)
         return self.first_ring.take(shoots) + step.astype(np.int64), position - step
 
+    def place_of(self, ring: Array, share: Array) -> tuple[Array, Array]:
+        """The shoots and places that `locate` was given."""
+        shoots = self.shoot.take(ring + 1)
+        return shoots, (ring - self.first_ring.take(shoots) + share) / self.segments.take(shoots)
+
     def at(self, ring: Array, share: Array) -> tuple[Array, Array, Array]:
         """Point (n, 3), unit direction (n, 3) and radius (n,) at places that `locate` gave."""
         before, radius = pick(self.center, ring), self.radius.take(ring)
@@ -92,16 +97,18 @@ class Axes:
         return repeats, turns * repeats + self.phase.take(self.axis)
 
 
-def trace_axes(skeleton: Skeleton, wood: Wood, past: Array | None = None) -> Axes:
-    """Shoots in the mask `past` get plain axes of their own, and leave the others as they would be without them."""
-    successor = _successors(skeleton, wood, past)
+def trace_axes(skeleton: Skeleton, wood: Wood, past: Array | None = None, rivals: Array | float = 0.0) -> Axes:
+    """Shoots in the mask `past` get plain axes of their own, and leave the others as they would be without them.
+
+    `rivals` is the best `claim` on each shoot by a daughter that is drawn elsewhere.
+    """
+    successor = _successors(skeleton, wood, past, rivals)
     head = _heads(successor)
     rows = np.argsort(head, kind="stable")  # from here on, arrays are in this order
     first = head.take(rows) == rows
     firsts = rows_of(first)
     heads, lasts = rows.take(firsts), np.append(firsts[1:], len(rows)) - 1
-    # A shoot ends where its successor leaves it; the little beyond is overgrown.
-    reach = np.maximum(np.append(skeleton.place, 1).take(successor), 0.05)
+    reach = _up_to(successor, skeleton)
 
     # Position and radius travel together, as four columns.
     ends = np.array([*skeleton.along(rows, reach.take(rows)).T, skeleton.radius1.take(rows)], np.float32).T
@@ -156,7 +163,22 @@ def trace_axes(skeleton: Skeleton, wood: Wood, past: Array | None = None) -> Axe
     return axes
 
 
-def _successors(skeleton: Skeleton, wood: Wood, past: Array | None) -> Array:
+def drawn_shares(skeleton: Skeleton, wood: Wood, rivals: Array) -> Array:
+    """How far along each shoot its wood is drawn, from 0 to 1."""
+    return _up_to(_successors(skeleton, wood, None, rivals), skeleton)
+
+
+def _up_to(successor: Array, skeleton: Skeleton) -> Array:
+    """A shoot ends where its successor leaves it; the little beyond is overgrown."""
+    return np.maximum(np.append(skeleton.place, 1).take(successor), 0.05)
+
+
+def claim(radius: Array, follows: Array, place: Array) -> Array:
+    """That of each daughter to carry her mother's wood on."""
+    return radius * (1 + 0.25 * follows + 0.1 * place)
+
+
+def _successors(skeleton: Skeleton, wood: Wood, past: Array | None, rivals: Array | float) -> Array:
     """For each shoot, the daughter through which its wood runs on, or -1: the thickest, if she can."""
     able = skeleton.alive & (skeleton.parent >= 0) & (skeleton.kind != Kind.STUMP).take(skeleton.parent)
     if past is not None:
@@ -167,8 +189,8 @@ def _successors(skeleton: Skeleton, wood: Wood, past: Array | None) -> Array:
         able &= (skeleton.place == 1) & (dot(chord, pick(chord, skeleton.parent)) > 0)
     rows = np.flatnonzero(able)
     mother = skeleton.parent[rows]
-    score = skeleton.radius0[rows] * (1 + 0.25 * skeleton.follows[rows] + 0.1 * skeleton.place[rows])
-    best = np.zeros(len(skeleton))
+    score = claim(skeleton.radius0[rows], skeleton.follows[rows], skeleton.place[rows])
+    best = np.zeros(len(skeleton)) + rivals
     np.maximum.at(best, mother, score)
     winners = score == best[mother]
     successor = np.full(len(skeleton), -1)

@@ -20,6 +20,7 @@ from ...models.tree.build import Built, build, growing
 from ..save import blender_writing
 from ..scratch import borrowing_names, discarding, own_scene
 from ..tree.building import planted
+from ..tree.viewport import allow_stand_ins
 from .real import add_real
 
 _CATALOGS = "blender_assets.cats.txt"
@@ -60,6 +61,7 @@ def writing_library(
             obj.name = name
             _mark(obj, species, picture, height)
             objects.add(obj)
+        allow_stand_ins(False, list(objects))
         with blender_writing(scratch):
             bpy.data.libraries.write(str(scratch), objects, compress=True)
         scratch.with_name(_CATALOGS).write_text(catalogs, encoding="utf-8")

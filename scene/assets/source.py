@@ -8,6 +8,8 @@ import numpy as np
 from ...models.assets.source import Own, Source
 from ...models.assets.texture import COLOR, atlas
 from ...models.errors import BudwoodError
+from ...models.foliage.clusters.organs import own_twigs
+from ...models.foliage.clusters.tree import drawn
 from ...models.foliage.organs import Organ
 from ...models.foliage.table import Part
 from ...models.numeric.arrays import Array
@@ -15,7 +17,7 @@ from ...models.parameters import Species
 from ..materials.assignment import own_materials
 from ..materials.bark import RADIUS_ATTRIBUTE
 from ..nodes.modifier import find_modifier, get_input, own_group
-from ..nodes.tree import OBJECT_INPUTS, TIME_OF_YEAR
+from ..nodes.tree import OBJECT_INPUTS, TIME_OF_YEAR, TWIG_OBJECT
 from ..scratch import discarding
 from ..tree import handwork, record
 from ..tree.frame import is_joined
@@ -38,7 +40,10 @@ def read_source(obj: bpy.types.Object, *, textures: bool = True) -> Source:
 
     Without `textures`, no data is made, as a panel requires: nothing is baked, and models lack their instances.
     """
-    source = Source.of(_shown_species(obj), record.required_skeleton(obj))
+    species, skeleton = _shown_species(obj), record.required_skeleton(obj)
+    source = (
+        Source(species, *own_twigs(drawn(skeleton), species), Own()) if _own_twig(obj) else Source.of(species, skeleton)
+    )
     if not textures:
         models = {part: _organ(points) for part, model in own_objects(obj).items() if len(points := _outline(model))}
         return replace(source, own=Own(models))
@@ -63,7 +68,11 @@ def full_triangles(obj: bpy.types.Object) -> int:
     """Quick enough for a panel. While a preview shows, it is 0."""
     if record.is_preview(obj.data):
         return 0
-    key = record.build_key(obj.data), *((part, len(_outline(model))) for part, model in own_objects(obj).items())
+    key = (
+        record.build_key(obj.data),
+        bool(_own_twig(obj)),
+        *((part, len(_outline(model))) for part, model in own_objects(obj).items()),
+    )
     if key not in _counted:
         _counted.clear()
         _counted[key] = read_source(obj, textures=False)
@@ -77,7 +86,17 @@ def _shown_species(obj: bpy.types.Object) -> Species:
     return species if time is None else species.updated({"time_of_year": time % 1})
 
 
+def _own_twig(obj: bpy.types.Object) -> bpy.types.Object | None:
+    """If it shows."""
+    modifier = find_modifier(obj)
+    twig = get_input(modifier, TWIG_OBJECT) if modifier and obj.data.budwood.twigs.clusters else None
+    return twig if twig and len(_outline(twig)) else None
+
+
 def own_objects(obj: bpy.types.Object) -> dict[Part, bpy.types.Object]:
+    """A twig counts as the leaf, and hides the others."""
+    if twig := _own_twig(obj):
+        return {Part.LEAF: twig}
     modifier = find_modifier(obj)
     chosen = {part: get_input(modifier, name) for part, name in zip(Part, OBJECT_INPUTS, strict=True) if modifier}
     return {part: model for part, model in chosen.items() if model}

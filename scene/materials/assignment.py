@@ -3,7 +3,6 @@
 import ast
 import json
 from collections.abc import Callable, Iterable
-from functools import partial
 from typing import Any
 
 import bpy
@@ -22,15 +21,15 @@ from .organs import flower_material, fruit_material, leaf_material
 from .slots import put, restore_order, slot_material
 
 _LOOK, _NAME = "budwood_look", "budwood_name"
+_FOR_CLUSTERS = "budwood_clusters"  # marks those that tint each leaf of a cluster, as the first release's do not
 _PASSED = "passed_materials"
 # For each slot: its label, its section of the parameters, and what builds it.
-_SLOTS: tuple[tuple[str, str, Callable[[bpy.types.Material, Any], None]], ...] = (
+_SLOTS: tuple[tuple[str, str, Callable[..., None]], ...] = (
     ("Bark", "bark", bark_material),
     ("Leaf", "blade", leaf_material),
     ("Flower", "flower", flower_material),
     ("Fruit", "fruit", fruit_material),
 )
-_FIRST_RELEASE = {"bark": partial(bark_material, first_release=True)}  # where it built another
 
 
 def assign_materials(data: TreeData, species: Species, changed: Iterable[str] = ()) -> None:
@@ -106,21 +105,25 @@ def _curves_modifiers(data: TreeData) -> list[bpy.types.NodesModifier]:
 
 def _fill_slots(data: TreeData, species: Species) -> None:
     needs = (True, True, species.bloom.flowers > 0, species.bloom.fruit > 0)
+
+    def suits(material: bpy.types.Material, key: str) -> bool:
+        return material.get(_LOOK) == key and (_FOR_CLUSTERS in material or not species.twigs.clusters)
+
     for slot, ((label, section, build), needed) in enumerate(zip(_SLOTS, needs, strict=True)):
         present, look = slot_material(data, slot), getattr(species, section)
         key = repr(look)
-        if present is not None and ((needed and present.get(_LOOK) == key) or not is_generated(present)):
+        if present is not None and ((needed and suits(present, key)) or not is_generated(present)):
             continue
         material = None
         if needed:
-            alike = (other for other in bpy.data.materials if other.get(_LOOK) == key and may_share(other))
+            alike = (other for other in bpy.data.materials if suits(other, key) and may_share(other))
             material = next((other for other in alike if not is_copy(other) and is_generated(other)), None)
         if needed and material is None:
             # Short enough for Blender's 63 bytes, with room for a number.
             name = f"{species.name.encode()[:48].decode(errors='ignore')} {label}"
             material = bpy.data.materials.new(name)
             build(material, look)
-            material[_LOOK], material[_NAME] = key, name
+            material[_LOOK], material[_NAME], material[_FOR_CLUSTERS] = key, name, True
             stamp(material)
         if material != present:
             put(data, slot, material)
@@ -133,5 +136,5 @@ def _generated_again(key: str) -> bpy.types.Material:
     for _, section, build in _SLOTS:
         if (kind := type(getattr(Species(), section))).__name__ == call.func.id:
             look = kind(**{each.arg: ast.literal_eval(each.value) for each in call.keywords})
-            _FIRST_RELEASE.get(section, build)(material, look)
+            build(material, look, first_release=True)
     return material

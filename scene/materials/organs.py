@@ -4,22 +4,30 @@ from collections.abc import Callable
 
 from bpy.types import Material, Node, NodeSocket
 
+from ...models.foliage.clusters.organs import TURNS_BY_TINT
 from ...models.foliage.organs import flower_pattern, fruit_pattern, leaf_pattern, leaf_pattern_key
 from ...models.foliage.organs.paint import Marks, fruit_relief, leaf_relief, paint_flower, paint_fruit, paint_leaf
+from ...models.foliage.table import TURNING
 from ...models.numeric.arrays import Array
 from ...models.parameters.declare import Color
 from ...models.parameters.organs import Blade, Flower, Fruit
+from ..nodes.clusters import TINT_OFFSET
 from ..nodes.graph import Graph, fresh_graph
 from .images import packed_image
 
 PETAL_TRANSLUCENCY = 0.42
+_TURNING = 6 * TURNS_BY_TINT / TURNING
 
 
-def leaf_material(material: Material, blade: Blade) -> None:
+def leaf_material(material: Material, blade: Blade, *, first_release: bool = False) -> None:
     """Rebuild the material in place."""
     graph = fresh_graph(material)
     pattern = _pattern(graph, "Leaf", leaf_pattern_key(blade), lambda: leaf_pattern(blade))
-    tint, youth, autumn = (_attribute(graph, name) for name in ("tint", "youth", "autumn"))
+    tint, youth, autumn = _tint(graph, first_release), _attribute(graph, "youth"), _attribute(graph, "autumn")
+    if not first_release:
+        # The slope of the smooth step by which a leaf turns, near enough.
+        slope = graph.math("MULTIPLY", graph.math("MULTIPLY", autumn, graph.math("SUBTRACT", 1, autumn)), _TURNING)
+        autumn = graph.math("MULTIPLY_ADD", _offset(graph), slope, autumn, clamp=True)
     underside = graph.output(graph.add("ShaderNodeNewGeometry"), "Backfacing")
     color, glow = paint_leaf(graph, blade, pattern, tint, youth, autumn, underside)
 
@@ -37,22 +45,22 @@ def leaf_material(material: Material, blade: Blade) -> None:
     _finish(graph, material, both, (red, green, blue))
 
 
-def flower_material(material: Material, flower: Flower) -> None:
+def flower_material(material: Material, flower: Flower, *, first_release: bool = False) -> None:
     """Rebuild the material in place."""
     graph = fresh_graph(material)
     pattern = _pattern(graph, "Flower", flower.form, lambda: flower_pattern(flower))
-    color = paint_flower(graph, flower, pattern, _attribute(graph, "tint"))
+    color = paint_flower(graph, flower, pattern, _tint(graph, first_release))
     surface = graph.add("ShaderNodeBsdfDiffuse", {"Color": color})
     glow = graph.add("ShaderNodeBsdfTranslucent", {"Color": color})
     share = graph.map_range(pattern.stalk, 0, 1, PETAL_TRANSLUCENCY, 0)
     _finish(graph, material, graph.add("ShaderNodeMixShader", {0: share, 1: surface, 2: glow}), flower.color)
 
 
-def fruit_material(material: Material, fruit: Fruit) -> None:
+def fruit_material(material: Material, fruit: Fruit, *, first_release: bool = False) -> None:
     """Rebuild the material in place."""
     graph = fresh_graph(material)
     pattern = _pattern(graph, "Fruit", fruit.form, lambda: fruit_pattern(fruit))
-    color, roughness = paint_fruit(graph, fruit, pattern, _attribute(graph, "tint"))
+    color, roughness = paint_fruit(graph, fruit, pattern, _tint(graph, first_release))
     inputs = {
         "Base Color": color,
         "Roughness": roughness,
@@ -64,6 +72,16 @@ def fruit_material(material: Material, fruit: Fruit) -> None:
 
 def _attribute(graph: Graph, name: str) -> NodeSocket:
     return graph.output(graph.add("ShaderNodeAttribute", attribute_type="INSTANCER", attribute_name=name), "Fac")
+
+
+def _offset(graph: Graph) -> NodeSocket:
+    return graph.output(graph.add("ShaderNodeAttribute", attribute_name=TINT_OFFSET), "Fac")
+
+
+def _tint(graph: Graph, first_release: bool) -> NodeSocket:
+    """In a cluster, the instance's is that of the branch, and the mesh has each organ's departure from it."""
+    tint = _attribute(graph, "tint")
+    return tint if first_release else graph.math("ADD", tint, _offset(graph), clamp=True)
 
 
 def _pattern(graph: Graph, organ: str, key: object, make_pixels: Callable[[], Array]) -> Marks:

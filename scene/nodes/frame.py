@@ -8,6 +8,7 @@ from bpy.types import NodeSocket
 from ...models.tree.frame import ANCHOR_SPAN, ANCHORS
 from ...models.tree.geometry import FIRST_ANCHOR
 from .graph import GeometryGraph
+from .subgroups import subgroup
 
 AS_GROWN = "as_grown"  # on moved wood: from each point to where it grew, which the bark is colored by
 
@@ -21,37 +22,33 @@ def for_each_tree(
     size = graph.add("GeometryNodeAttributeDomainSize", {0: anchors}, component="CURVE" if curves else "MESH")
     last = math("MAXIMUM", math("SUBTRACT", math("FLOOR", math("DIVIDE", size, len(ANCHORS))), 1), 0)
 
-    start, end = graph.add("GeometryNodeRepeatInput"), graph.add("GeometryNodeRepeatOutput")
-    start.pair_with_output(end)
-    end.repeat_items.new("FLOAT", "Tree")
-    graph.connect(start, 0, math("ADD", last, 1))
-    shown, number = (start.outputs[item.name] for item in end.repeat_items)
+    def shown(number: NodeSocket) -> NodeSocket:
+        # A tree ends with its last anchor. What follows the last tree, such as a joined mesh, goes with that.
+        ends = graph.add(
+            "GeometryNodeAccumulateField", {0: math("COMPARE", part, FIRST_ANCHOR + len(ANCHORS) - 1, 0.1)}
+        )
+        one, _ = graph.split(points, math("COMPARE", math("MINIMUM", graph.output(ends, 1), last), number, 0.1))
+        tree = graph.either(last, points, one)
 
-    # A tree ends with its last anchor. What follows the last tree, such as a joined mesh, goes with that.
-    ends = graph.add("GeometryNodeAccumulateField", {0: math("COMPARE", part, FIRST_ANCHOR + len(ANCHORS) - 1, 0.1)})
-    one, _ = graph.split(points, math("COMPARE", math("MINIMUM", graph.output(ends, 1), last), number, 0.1))
-    tree = _either(graph, last, points, one)
+        own_set = math("FLOOR", math("DIVIDE", graph.add("GeometryNodeInputIndex"), len(ANCHORS)))
+        own, _ = graph.split(anchors, math("COMPARE", own_set, number, 0.1))
+        frame, inverse, moved = _frame(graph, own)
+        at_rest = _transformed(graph, tree, inverse)
+        if curves:
+            # Blender's versions differ in whether a transform scales radii. The anchors' were 1.
+            scaled = _mean(graph, own, True, graph.read("radius"), "FLOAT")
+            at_rest = graph.store(at_rest, "radius", math("DIVIDE", graph.read("radius"), scaled))
+        result = show(graph.either(moved, tree, at_rest), frame)
 
-    own_set = math("FLOOR", math("DIVIDE", graph.add("GeometryNodeInputIndex"), len(ANCHORS)))
-    anchors, _ = graph.split(anchors, math("COMPARE", own_set, number, 0.1))
-    frame, inverse, moved = _frame(graph, anchors)
-    at_rest = _transformed(graph, tree, inverse)
-    if curves:
-        # Blender's versions differ in whether a transform scales radii. The anchors' were 1.
-        scaled = _mean(graph, anchors, True, graph.read("radius"), "FLOAT")
-        at_rest = graph.store(at_rest, "radius", math("DIVIDE", graph.read("radius"), scaled))
-    result = show(_either(graph, moved, tree, at_rest), frame)
+        position = graph.add("GeometryNodeInputPosition")
+        back = graph.vector("SUBTRACT", position, graph.add("FunctionNodeTransformPoint", {0: position, 1: frame}))
+        returned = _transformed(graph, graph.store(result, AS_GROWN, back, "FLOAT_VECTOR"), frame)
+        return graph.either(moved, result, returned)
 
-    position = graph.add("GeometryNodeInputPosition")
-    back = graph.vector("SUBTRACT", position, graph.add("FunctionNodeTransformPoint", {0: position, 1: frame}))
-    returned = _transformed(graph, graph.store(result, AS_GROWN, back, "FLOAT_VECTOR"), frame)
-    join = graph.add("GeometryNodeJoinGeometry", {0: _either(graph, moved, result, returned)})
-    graph.connect(join, 0, shown)
-    graph.connect(end, 0, join)
-    graph.connect(end, 1, math("ADD", number, 1))
-    return graph.output(end)
+    return graph.repeated(math("ADD", last, 1), shown)
 
 
+@subgroup("Frame", "Frame", "Inverse", "Moved")
 def _frame(graph: GeometryGraph, anchors: NodeSocket) -> tuple[NodeSocket, NodeSocket, NodeSocket]:
     """The frame, its inverse, and whether it moves anything. It does not if the anchors are missing."""
     math, part, position = graph.math, graph.read("part"), graph.add("GeometryNodeInputPosition")
@@ -75,12 +72,6 @@ def _frame(graph: GeometryGraph, anchors: NodeSocket) -> tuple[NodeSocket, NodeS
 def _mean(graph: GeometryGraph, points: NodeSocket, selection: Any, value: Any, data_type: str) -> NodeSocket:
     inputs = {"Geometry": points, "Selection": selection, "Attribute": value}
     return graph.output(graph.add("GeometryNodeAttributeStatistic", inputs, data_type=data_type))
-
-
-def _either(graph: GeometryGraph, condition: NodeSocket, otherwise: Any, then: Any) -> NodeSocket:
-    """Blender works out only the one that is chosen."""
-    inputs = {0: condition, "False": otherwise, "True": then}
-    return graph.output(graph.add("GeometryNodeSwitch", inputs, input_type="GEOMETRY"))
 
 
 def _transformed(graph: GeometryGraph, geometry: Any, matrix: NodeSocket) -> NodeSocket:

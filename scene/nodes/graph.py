@@ -1,7 +1,7 @@
 """Building shader and geometry node trees in code, the same way in every Blender version and language."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import bpy
@@ -98,6 +98,11 @@ class Graph:
 
 
 class GeometryGraph(Graph):
+    def __init__(self, tree: NodeTree) -> None:
+        super().__init__(tree)
+        self.flat = False  # see `subgroups`
+        self.subgroups: dict[str, NodeTree] = {}
+
     @classmethod
     def for_modifier(cls, name: str) -> "GeometryGraph":
         group = bpy.data.node_groups.new(name, "GeometryNodeTree")
@@ -106,11 +111,12 @@ class GeometryGraph(Graph):
             group.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
         return cls(group)
 
-    def declare(self, name: str, kind: str, description: str = "", **settings: Any) -> None:
+    def declare(self, name: str, kind: str, description: str = "", **settings: Any) -> Any:
         """Add an input to the group. `kind` is as in "NodeSocketFloat"."""
         socket = self.tree.interface.new_socket(name, description=description, socket_type=f"NodeSocket{kind}")
         for setting, value in settings.items():
             setattr(socket, setting, value)
+        return socket
 
     def close(self, result: Any) -> NodeTree:
         self.add("NodeGroupOutput", {0: result})
@@ -130,10 +136,36 @@ class GeometryGraph(Graph):
         inputs = {"Geometry": geometry, "Name": name, "Value": value}
         return self.output(self.add("GeometryNodeStoreNamedAttribute", inputs, data_type=data_type, domain=domain))
 
-    def split(self, geometry: Any, selection: NodeSocket) -> tuple[NodeSocket, NodeSocket]:
+    def split(self, geometry: Any, selection: NodeSocket, domain: str = "POINT") -> tuple[NodeSocket, NodeSocket]:
         """The selected points, and the others."""
-        node = self.add("GeometryNodeSeparateGeometry", {"Geometry": geometry, "Selection": selection})
+        node = self.add("GeometryNodeSeparateGeometry", {"Geometry": geometry, "Selection": selection}, domain=domain)
         return node.outputs[0], node.outputs[1]
+
+    def join(self, *pieces: Any) -> NodeSocket:
+        node = self.add("GeometryNodeJoinGeometry")
+        for piece in pieces:
+            self.connect(node, 0, piece)
+        return self.output(node)
+
+    def either(self, condition: Any, otherwise: Any, then: Any, kind: str = "GEOMETRY") -> NodeSocket:
+        """Blender works out only the one that is chosen. None is the socket's default."""
+        inputs = {0: condition, "False": otherwise, "True": then}
+        given = {key: value for key, value in inputs.items() if value is not None}
+        return self.output(self.add("GeometryNodeSwitch", given, input_type=kind))
+
+    def count(self, geometry: Any, what: str = "Point Count", component: str = "MESH") -> NodeSocket:
+        return self.output(self.add("GeometryNodeAttributeDomainSize", {0: geometry}, component=component), what)
+
+    def repeated(self, times: Any, make: Callable[[NodeSocket], Any]) -> NodeSocket:
+        """What `make` gives for each number from 0, joined in that order."""
+        start, end = self.add("GeometryNodeRepeatInput"), self.add("GeometryNodeRepeatOutput")
+        start.pair_with_output(end)
+        end.repeat_items.new("FLOAT", "Number")
+        self.connect(start, 0, times)
+        made, number = (start.outputs[item.name] for item in end.repeat_items)
+        self.connect(end, 0, self.join(make(number), made))
+        self.connect(end, 1, self.math("ADD", number, 1))
+        return self.output(end)
 
     def moved(self, geometry: Any, offset: NodeSocket) -> NodeSocket:
         return self.output(self.add("GeometryNodeSetPosition", {"Geometry": geometry, "Offset": offset}))

@@ -3,11 +3,15 @@
 from bpy.types import NodeSocket
 
 from ...models.animation.history import POSES
-from ...models.tree.geometry import FIRST_MODEL, WOOD
+from ...models.tree.geometry import CLUSTER_SITE, FIRST_MODEL, WOOD
 from .graph import GeometryGraph
+from .subgroups import subgroup
 
 
-def at_age(graph: GeometryGraph, tree: NodeSocket, age: NodeSocket, curves: bool) -> tuple[NodeSocket, NodeSocket]:
+@subgroup("Growth", "Geometry", "Leafing")
+def at_age(
+    graph: GeometryGraph, tree: NodeSocket, age: NodeSocket, curves: bool, clusters: bool
+) -> tuple[NodeSocket, NodeSocket]:
     """The points that exist at this age, where they then were; and the share of its size that each organ has."""
     math, part = graph.math, graph.read("part")
     born, last, gone = graph.components("span")
@@ -38,4 +42,7 @@ def at_age(graph: GeometryGraph, tree: NodeSocket, age: NodeSocket, curves: bool
     tree = graph.moved(tree, graph.weighted(*terms))
     for name in ("wood_radius", *["radius"] * curves):
         tree = graph.store(tree, name, math("MULTIPLY", graph.read(name), girth))
+    if clusters:
+        grown = graph.map_range(math("COMPARE", part, CLUSTER_SITE, 0.1), 0, 1, 1, girth)
+        tree = graph.store(tree, "scale", math("MULTIPLY", graph.read("scale"), grown))
     return graph.without(tree, "to_center", "to_start", "girth", *(f"drift{n}" for n in range(len(POSES)))), fading

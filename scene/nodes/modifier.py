@@ -15,7 +15,7 @@ from ..claims import claim, set_aside
 from ..tree.frame import frame_of
 from ..tree.notes import add_note
 from .groups import TAG, Kind, generated_group, is_generated
-from .tree import FRAMED, INPUTS, OBJECT_INPUTS, SHOWN_AGE, TIME_OF_YEAR
+from .tree import CLUSTERED, FRAMED, IN_WINDOW, INPUTS, OBJECT_INPUTS, SHOWN_AGE, TIME_OF_YEAR, TWIG_OBJECT
 from .wind import WIND_INPUTS
 
 _NAME = "Budwood"
@@ -34,7 +34,9 @@ def own_group(obj: bpy.types.Object) -> bpy.types.NodeTree | None:
     return modifier.node_group if modifier and not is_generated(modifier.node_group) else None
 
 
-def ensure_modifier(obj: bpy.types.Object, wind: bool = False, baked: bool = False) -> bpy.types.NodesModifier:
+def ensure_modifier(
+    obj: bpy.types.Object, wind: bool = False, baked: bool = False, clusters: bool = False
+) -> bpy.types.NodesModifier:
     """The tree's modifier, with the node group for this motion, or with the user's own if that can show the tree."""
     modifier, wanted = find_modifier(obj) or _empty_modifier(obj), Kind(obj.type == "CURVES", wind, baked)
     group = modifier.node_group
@@ -42,13 +44,18 @@ def ensure_modifier(obj: bpy.types.Object, wind: bool = False, baked: bool = Fal
     if group and Kind.of(group) == wanted:
         return modifier
     if group and not is_generated(group):
-        if (Kind.of(group).curves, Kind.of(group).baked) == (wanted.curves, baked):
+        own = Kind.of(group)
+        misfits = {
+            "the other output": own.curves != wanted.curves,
+            "the other Bake Growth setting": own.baked != baked,
+            "a tree without clusters": clusters and own.version < CLUSTERED,
+        }
+        if not (cause := next(filter(misfits.get, misfits), "")):
             return modifier
         set_aside(group)
-        cause = "output" if Kind.of(group).curves != wanted.curves else "Bake Growth setting"
         add_note(
             obj.data,
-            f"the tree no longer uses your node group {group.name!r}, which was made for the other {cause}; "
+            f"the tree no longer uses your node group {group.name!r}, which was made for {cause}; "
             "the group stays in the file",
         )
     modifier.node_group = generated_group(wanted)
@@ -63,7 +70,8 @@ def update_modifier(obj: bpy.types.Object, species: Species, changed: Container[
     before = getattr(find_modifier(obj), "node_group", None)
     kept = [name for name in _INPUTS.values() if before and _identifier(before, name)]
     _disable_duplicates(obj)
-    modifier = ensure_modifier(obj, species.wind.enabled, baked)
+    clusters = "cluster" in obj.data.attributes
+    modifier = ensure_modifier(obj, species.wind.enabled, baked, clusters)
     group, notes = modifier.node_group, []
     if Kind.of(group).wind != species.wind.enabled:
         state = "has no wind" if species.wind.enabled else "still flutters the leaves"
@@ -78,7 +86,11 @@ def update_modifier(obj: bpy.types.Object, species: Species, changed: Container[
                 notes.append(f"{name} has no effect, as your node group {group.name!r} lacks that input; {_REMEDY}")
         elif name not in kept or key in changed:
             set_input(modifier, name, float(species.age) if key == "age" else species[key])
-    models = filter(None, (get_input(modifier, name) for name in OBJECT_INPUTS))
+    if has_input(modifier, IN_WINDOW):
+        set_input(modifier, IN_WINDOW, not bpy.app.background)
+    if get_input(modifier, TWIG_OBJECT) and not species.twigs.clusters:
+        notes.append(f"{TWIG_OBJECT} has no effect while Clusters is 0")
+    models = filter(None, (get_input(modifier, name) for name in (*OBJECT_INPUTS, TWIG_OBJECT)))
     linked = (model.name for model in models if any(slot.link == "OBJECT" for slot in model.material_slots))
     return notes + [f"the tree shows only the materials that are linked to the data of {name!r}" for name in linked]
 

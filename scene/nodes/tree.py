@@ -12,20 +12,33 @@ from bpy.types import NodeSocket
 from ...models.foliage import table as foliage
 from ...models.foliage.table import Part
 from ...models.parameters import PARAMETERS
-from ...models.tree.geometry import FIRST_MODEL, FIRST_SITE, WOOD
+from ...models.tree.geometry import CLUSTER_SITE, FIRST_MODEL, FIRST_SITE, WOOD
+from . import stand_ins
+from .clusters import clusters_of, in_library, with_clusters
 from .frame import for_each_tree
 from .graph import GeometryGraph
 from .growth import at_age
+from .subgroups import subgroup
 from .wind import WIND_INPUTS, in_wind
 
 # The groups of version 1 have no stamp, and are told from edited ones by building them again.
-VERSION = 3
-FRAMED = 3  # the first version that reads the anchors
+VERSION = 4
+FRAMED, CLUSTERED = 3, 4  # the first versions that read the anchors, and that draw clusters and stand-ins
 TIME_OF_YEAR, SHOWN_AGE = "Time of Year", "Shown Age"
 OBJECT_INPUTS = tuple(f"{part.name.title()} Object" for part in Part)
 MATERIAL_INPUTS = ("Bark Material", *(f"{part.name.title()} Material" for part in Part))
+TWIG_OBJECT, DETAIL, IN_WINDOW = "Twig Object", "Viewport Detail", "In Window"
 # In the order of their sockets' identifiers, which follow the two of the geometry.
-INPUTS = (TIME_OF_YEAR, *OBJECT_INPUTS, SHOWN_AGE, *WIND_INPUTS.values(), *MATERIAL_INPUTS)
+INPUTS = (
+    TIME_OF_YEAR,
+    *OBJECT_INPUTS,
+    SHOWN_AGE,
+    *WIND_INPUTS.values(),
+    *MATERIAL_INPUTS,
+    TWIG_OBJECT,
+    DETAIL,
+    IN_WINDOW,
+)
 
 
 def group_name(curves: bool, wind: bool, baked: bool) -> str:
@@ -34,21 +47,23 @@ def group_name(curves: bool, wind: bool, baked: bool) -> str:
 
 def build_group(curves: bool, wind: bool, baked: bool, version: int = VERSION) -> bpy.types.GeometryNodeTree:
     graph = GeometryGraph.for_modifier(group_name(curves, wind, baked))
-    _declare_inputs(graph, curves)
-    inputs = graph.add("NodeGroupInput").outputs
+    graph.flat = version < CLUSTERED
+    _declare_inputs(graph, curves, version)
+    geometry, *sockets = graph.add("NodeGroupInput").outputs
+    inputs = {socket.name: socket for socket in sockets if socket.name}
 
     def show(tree: NodeSocket, frame: NodeSocket | None = None) -> NodeSocket:
         return _shown(graph, tree, frame, inputs, curves, wind, baked, version)
 
-    points = inputs["Geometry"]
-    return graph.close(for_each_tree(graph, points, curves, show) if version >= FRAMED else show(points))
+    return graph.close(for_each_tree(graph, geometry, curves, show) if version >= FRAMED else show(geometry))
 
 
+@subgroup("Tree", "Geometry")
 def _shown(
     graph: GeometryGraph,
     tree: NodeSocket,
     frame: NodeSocket | None,
-    inputs: Any,
+    inputs: dict[str, NodeSocket],
     curves: bool,
     wind: bool,
     baked: bool,
@@ -56,21 +71,28 @@ def _shown(
 ) -> NodeSocket:
     """The wood and organs of one tree, whose base is at the origin."""
     leafing: NodeSocket | float = 1.0
+    clustered = version >= CLUSTERED
     rotation = graph.read("rotation", "FLOAT_VECTOR")
     if baked:
-        tree, leafing = at_age(graph, tree, inputs[SHOWN_AGE], curves)
+        tree, leafing = at_age(graph, tree, inputs[SHOWN_AGE], curves, clustered)
     if wind:
-        tree, rotation = in_wind(graph, tree, rotation, inputs, frame)
+        tree, rotation = in_wind(
+            graph, tree, rotation, {name: inputs[name] for name in WIND_INPUTS.values()}, frame, clustered
+        )
+
+    detail = stand_ins.detail(graph, inputs[DETAIL], inputs[IN_WINDOW]) if clustered else None
+    if detail:
+        tree = stand_ins.thinned(graph, tree, detail)
 
     part = graph.read("part")
     wood, rest = graph.split(tree, graph.math("COMPARE", part, WOOD, 0.1))
     sites, models = graph.split(rest, graph.math("LESS_THAN", part, FIRST_MODEL))
     if curves:
         wood = _with_material(graph, _tubes(graph, wood), inputs[MATERIAL_INPUTS[0]])
-    sites, size = _in_season(graph, sites, inputs[TIME_OF_YEAR])
+    sites, size = _in_season(graph, sites, inputs[TIME_OF_YEAR], clustered)
     if baked:
         size = graph.math("MULTIPLY", size, leafing)
-    join = graph.add("GeometryNodeJoinGeometry", {0: wood})
+    join, borne = None if clustered else graph.add("GeometryNodeJoinGeometry", {0: wood}), []
     for kind in Part:
         model, _ = graph.split(models, graph.math("COMPARE", part, FIRST_MODEL + kind, 0.1))
         if curves:
@@ -79,19 +101,29 @@ def _shown(
         if version > 1:
             # A model that is all instances would count as empty.
             own = graph.output(graph.add("GeometryNodeRealizeInstances", {0: own}))
-        given = graph.add("GeometryNodeAttributeDomainSize", {0: own})
+        given = graph.count(own)
+        selection, model = graph.math("COMPARE", part, FIRST_SITE + kind, 0.1), graph.either(given, model, own)
         placing = {
             "Points": sites,
-            "Selection": graph.math("COMPARE", part, FIRST_SITE + kind, 0.1),
-            "Instance": graph.add("GeometryNodeSwitch", {0: given, "False": model, "True": own}, input_type="GEOMETRY"),
+            "Selection": selection,
+            "Instance": stand_ins.simplified(graph, model, detail) if detail else model,
             "Rotation": rotation,
             "Scale": _curled(graph, size, given) if kind == Part.LEAF else size,
         }
-        graph.connect(join, 0, graph.add("GeometryNodeInstanceOnPoints", placing))
+        instances = graph.add("GeometryNodeInstanceOnPoints", placing)
+        if clustered:
+            borne.append(in_library(graph, graph.output(instances), placing["Instance"]))
+        else:
+            graph.connect(join, 0, instances)
+    if clustered:
+        single, in_clusters, heavy = zip(*borne, strict=True)
+        heaviest = graph.math("MAXIMUM", graph.math("MAXIMUM", *heavy[:2]), heavy[2])
+        library = clusters_of(graph, wood, graph.join(*in_clusters), heaviest, sites)
+        return with_clusters(graph, wood, graph.join(*single), library, sites, rotation, inputs[TWIG_OBJECT])
     return graph.output(join)
 
 
-def _declare_inputs(graph: GeometryGraph, curves: bool) -> None:
+def _declare_inputs(graph: GeometryGraph, curves: bool, version: int) -> None:
     graph.declare(TIME_OF_YEAR, "Float", "0 and 1 are midwinter; it wraps", default_value=0.5)
     for name in OBJECT_INPUTS:
         graph.declare(name, "Object", "Your own model, along +Y and facing +Z")
@@ -102,14 +134,23 @@ def _declare_inputs(graph: GeometryGraph, curves: bool) -> None:
         kind = type(declared.default)
         limits = {"min_value": kind(declared.low), "max_value": kind(declared.high)}
         graph.declare(name, kind.__name__.title(), declared.tooltip, default_value=declared.default, **limits)
-    for name in MATERIAL_INPUTS * curves:
-        graph.declare(name, "Material")
+    for name in MATERIAL_INPUTS * (curves or version >= CLUSTERED):
+        socket = graph.declare(name, "Material")
+        if not curves:  # it has used up its identifier, so that the later inputs have the same in all groups
+            graph.tree.interface.remove(socket)
+    if version >= CLUSTERED:
+        graph.declare(TWIG_OBJECT, "Object", "Your own twig with its leaves, along +Y and facing +Z, for the clusters")
+        about = "The share of leaves and twigs that the window draws, as simple stand-ins; 1 is the full tree"
+        limits = {"min_value": stand_ins.LEAST_DETAIL, "max_value": 1, "subtype": "FACTOR"}
+        graph.declare(DETAIL, "Float", about, default_value=stand_ins.USUAL_DETAIL, **limits)
+        graph.declare(IN_WINDOW, "Bool", "Set by the add-on, and never saved", hide_in_modifier=True)
 
 
 def _with_material(graph: GeometryGraph, geometry: Any, material: NodeSocket) -> NodeSocket:
     return graph.output(graph.add("GeometryNodeSetMaterial", {"Geometry": geometry, "Material": material}))
 
 
+@subgroup("Curl", "Scale")
 def _curled(graph: GeometryGraph, size: NodeSocket, own_model: Any) -> NodeSocket:
     """`Foliage.curl` in nodes. A user's own leaf keeps its shape."""
     draw = graph.math("FRACT", graph.math("MULTIPLY", graph.read("tint"), foliage.CURL_KEY))
@@ -119,14 +160,20 @@ def _curled(graph: GeometryGraph, size: NodeSocket, own_model: Any) -> NodeSocke
     return graph.vector("SCALE", graph.combine(1, 1, curl), size)
 
 
-def _in_season(graph: GeometryGraph, sites: NodeSocket, time: NodeSocket) -> tuple[NodeSocket, NodeSocket]:
+@subgroup("Season", "Sites", "Scale")
+def _in_season(
+    graph: GeometryGraph, sites: NodeSocket, time: NodeSocket, clusters: bool
+) -> tuple[NodeSocket, NodeSocket]:
     """The sites whose organ shows now, with the attributes that materials read, and their scale.
 
     This is `Foliage.size_at` and `color_at` in nodes.
     """
     lasts = graph.read("lasts")
     since = graph.math("FRACT", graph.math("SUBTRACT", time, graph.read("appears")))
-    sites, _ = graph.split(sites, graph.math("LESS_THAN", since, lasts))
+    showing = graph.math("LESS_THAN", since, lasts)
+    if clusters:
+        showing = graph.math("MAXIMUM", showing, graph.math("COMPARE", graph.read("part"), CLUSTER_SITE, 0.1))
+    sites, _ = graph.split(sites, showing)
     grown = graph.math("MAXIMUM", since, graph.math("GREATER_THAN", lasts, 1))
     sites = graph.store(sites, "youth", graph.map_range(grown, 0, foliage.MATURING, 1, 0, smooth=True))
     turned = graph.math("SUBTRACT", since, graph.read("turns"))
@@ -136,6 +183,7 @@ def _in_season(graph: GeometryGraph, sites: NodeSocket, time: NodeSocket) -> tup
     return sites, graph.math("MULTIPLY", size, graph.read("scale"))
 
 
+@subgroup("Tubes", "Geometry")
 def _tubes(graph: GeometryGraph, curves: NodeSocket) -> NodeSocket:
     """Bark around the wood's curves: few sides on twigs, more on any axis that starts thick."""
     base = graph.add("GeometryNodePointsOfCurve")
@@ -156,6 +204,7 @@ def _tubes(graph: GeometryGraph, curves: NodeSocket) -> NodeSocket:
     return graph.store(join, "UVMap", uv, "FLOAT2", "CORNER")
 
 
+@subgroup("Triangles", "Geometry")
 def _triangles(graph: GeometryGraph, curves: NodeSocket) -> NodeSocket:
     """The mesh of an organ's model, from curves of three points each."""
     size = graph.add("GeometryNodeAttributeDomainSize", {0: curves}, component="CURVE")

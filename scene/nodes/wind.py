@@ -10,24 +10,69 @@ from typing import Any
 from bpy.types import NodeSocket
 
 from ...models.animation import sway
+from ...models.tree.geometry import CLUSTER_SITE
 from .graph import GeometryGraph
+from .subgroups import subgroup
 
 WIND_INPUTS = {f"wind.{name}": f"Wind {name.title()}" for name in ("strength", "direction", "gusts", "pace", "loop")}
 
-_FLUTTER = (0.2, 0.3, 0.12)  # radians of pitch, roll and yaw at strength 1
+# Radians of pitch, roll and yaw at strength 1, of an organ and of a cluster; and the rate of each beside the first.
+_FLUTTER, _ROCKING, _BEATS = (0.2, 0.3, 0.12), (0.035, 0.035, 0.045), (1, 1.23, 0.71)
 
 
+@subgroup("Wind", "Geometry", "Rotation")
 def in_wind(
-    graph: GeometryGraph, tree: NodeSocket, rotation: NodeSocket, inputs: Any, frame_of_tree: NodeSocket | None
+    graph: GeometryGraph,
+    tree: NodeSocket,
+    rotation: NodeSocket,
+    wind: dict[str, NodeSocket],
+    frame_of_tree: NodeSocket | None,
+    clusters: bool,
 ) -> tuple[NodeSocket, NodeSocket]:
-    """The tree as it stands in this frame, and its organs' rotation."""
+    """The tree as it stands in this frame, and the rotation of its organs and, if it can have any, its `clusters`."""
     math = graph.math
-    strength, direction, gusts, pace, loop = (inputs[name] for name in WIND_INPUTS.values())
+    strength, direction, gusts, pace, loop = wind.values()
     seconds, frame = graph.add("GeometryNodeInputSceneTime").outputs
     turn = math("MULTIPLY", math("DIVIDE", math("FLOORED_MODULO", frame, loop), loop), 2 * pi)
     # Nodes have no frame rate. In frame 0 this gives none either, but there every wave is at its start.
     duration = math("MULTIPLY", math("MULTIPLY", loop, math("DIVIDE", seconds, frame)), pace)
 
+    clock = {"turn": turn, "duration": duration}
+    downwind, across, lag, offset = _bearings(graph, direction, frame_of_tree)
+
+    lag = math("MULTIPLY", lag, -0.12)
+    slow = _phase(graph, clock, sway.GUST_RATE, 1, lag)
+    gust = _wave(graph, slow, 0.65, _wave(graph, _phase(graph, clock, 2.6 * sway.GUST_RATE, 2, lag), 0.35))
+    force = math("MULTIPLY", strength, math("MULTIPLY_ADD", gust, gusts, 1))
+    top = graph.output(graph.add("GeometryNodeBoundBox", {0: tree}), "Max")
+    height = math("MAXIMUM", graph.vector("DOT_PRODUCT", top, (0, 0, 1)), 1)
+    rate = math("MULTIPLY", math("INVERSE_SQRT", height), sway.TRUNK_RATE)
+
+    leaning = _wave(graph, _phase(graph, clock, rate, 1, offset), 0.55, 0.6)
+    weaving = _wave(graph, _phase(graph, clock, math("MULTIPLY", rate, 0.77), 1, math("ADD", offset, 1)), 0.25)
+    motions = [graph.weighted((downwind, leaning), (across, weaving))]
+    for least, factor in ((2, sway.LIMB_RATE), (3, sway.TWIG_RATE)):
+        rates = (math("MULTIPLY", rate, factor * share) for share in (1, 1.31))
+        swing, bob = (_phase(graph, clock, each, least, offset) for each in rates)
+        motions += _swinging(graph, swing, bob, downwind, across)
+    amplitudes = [*graph.components("sway"), *graph.components("quiver")[:2]]
+    motions = [graph.vector("SCALE", motion, force) for motion in motions]
+    tree = graph.moved(tree, graph.weighted(*zip(motions, amplitudes, strict=True)))
+
+    beats, angles = _beats(graph, clock, sway.FLUTTER_RATE, 4), _FLUTTER
+    if clusters:
+        rocks = math("COMPARE", graph.read("part"), CLUSTER_SITE, 0.1)
+        beats = graph.either(rocks, beats, _beats(graph, clock, math("MULTIPLY", rate, sway.TWIG_RATE), 3), "VECTOR")
+        angles = graph.either(rocks, _FLUTTER, _ROCKING, "VECTOR")
+    flutter = graph.vector("SINE", graph.vector("MULTIPLY_ADD", rotation, (53, 59, 61), beats))
+    size = graph.vector("SCALE", angles, math("MINIMUM", force, 2))
+    return graph.without(tree, "sway", "quiver"), graph.vector("MULTIPLY_ADD", flutter, size, rotation)
+
+
+@subgroup("Bearings", "Downwind", "Across", "Lag", "Offset")
+def _bearings(graph: GeometryGraph, direction: NodeSocket, frame_of_tree: NodeSocket | None) -> tuple[NodeSocket, ...]:
+    """The wind's directions in the tree's frame, the tree's meters downwind, and a phase of its own."""
+    math = graph.math
     own = graph.add("GeometryNodeObjectInfo", {"Object": graph.add("GeometryNodeSelfObject")})
     if frame_of_tree:
         to_world = graph.add("FunctionNodeMatrixMultiply", {0: graph.output(own, "Transform"), 1: frame_of_tree})
@@ -40,39 +85,38 @@ def in_wind(
     # A gust reaches the trees of a grove one after another, and no two sway in step.
     place = graph.output(own, "Translation" if frame_of_tree else "Location")
     lag, offset = (graph.vector("DOT_PRODUCT", place, each) for each in (world, (1.3, 2.1, 0)))
+    return downwind, across, lag, offset
 
-    def phase(rate: Any, least: int, shift: Any) -> NodeSocket:
-        # Just off a half, so that rounding errors in the frame rate cannot change the count from frame to frame.
-        cycles = math("MAXIMUM", math("FLOOR", math("MULTIPLY_ADD", duration, rate, 0.4913)), least)
-        return math("MULTIPLY_ADD", cycles, turn, shift)
 
-    def wave(angle: NodeSocket, size: float, mean: Any = 0) -> NodeSocket:
-        return math("MULTIPLY_ADD", math("SINE", angle), size, mean)
+@subgroup("Swing", "Real", "Imaginary")
+def _swinging(
+    graph: GeometryGraph, swing: NodeSocket, bob: NodeSocket, downwind: NodeSocket, across: NodeSocket
+) -> list[NodeSocket]:
+    """The real part of an amplitude moves with the cosine, and the imaginary part a quarter cycle on."""
+    motions = []
+    for quarter in (1, 2):
+        along, sideways, up = (
+            _wave(graph, graph.math("ADD", angle, (quarter + lead) * pi / 2), size)
+            for angle, lead, size in ((swing, 0, 0.8), (swing, -1, 0.35), (bob, 0, 0.55))
+        )
+        motions.append(graph.weighted((downwind, along), (across, sideways), ((0, 0, 1), up)))
+    return motions
 
-    lag = math("MULTIPLY", lag, -0.12)
-    gust = wave(phase(sway.GUST_RATE, 1, lag), 0.65, wave(phase(2.6 * sway.GUST_RATE, 2, lag), 0.35))
-    force = math("MULTIPLY", strength, math("MULTIPLY_ADD", gust, gusts, 1))
-    top = graph.output(graph.add("GeometryNodeBoundBox", {0: tree}), "Max")
-    height = math("MAXIMUM", graph.vector("DOT_PRODUCT", top, (0, 0, 1)), 1)
-    rate = math("MULTIPLY", math("INVERSE_SQRT", height), sway.TRUNK_RATE)
 
-    leaning = wave(phase(rate, 1, offset), 0.55, 0.6)
-    weaving = wave(phase(math("MULTIPLY", rate, 0.77), 1, math("ADD", offset, 1)), 0.25)
-    motions = [graph.weighted((downwind, leaning), (across, weaving))]
-    for least, factor in ((2, sway.LIMB_RATE), (3, sway.TWIG_RATE)):
-        swing, bob = (phase(math("MULTIPLY", rate, factor * share), least, offset) for share in (1, 1.31))
-        # The real part of an amplitude moves with the cosine, and the imaginary part a quarter cycle on.
-        for quarter in (1, 2):
-            along, sideways, up = (
-                wave(math("ADD", angle, (quarter + lead) * pi / 2), size)
-                for angle, lead, size in ((swing, 0, 0.8), (swing, -1, 0.35), (bob, 0, 0.55))
-            )
-            motions.append(graph.weighted((downwind, along), (across, sideways), ((0, 0, 1), up)))
-    amplitudes = [*graph.components("sway"), *graph.components("quiver")[:2]]
-    motions = [graph.vector("SCALE", motion, force) for motion in motions]
-    tree = graph.moved(tree, graph.weighted(*zip(motions, amplitudes, strict=True)))
+@subgroup("Beats", "Phases")
+def _beats(graph: GeometryGraph, clock: dict[str, NodeSocket], rate: Any, least: int) -> NodeSocket:
+    """Those of pitch, roll and yaw."""
+    rates = (rate * share if isinstance(rate, float) else graph.math("MULTIPLY", rate, share) for share in _BEATS)
+    return graph.combine(*(_phase(graph, clock, each, least, 0) for each in rates))
 
-    beats = graph.combine(*(phase(sway.FLUTTER_RATE * share, 4, 0) for share in (1, 1.23, 0.71)))
-    flutter = graph.vector("SINE", graph.vector("MULTIPLY_ADD", rotation, (53, 59, 61), beats))
-    size = graph.vector("SCALE", _FLUTTER, math("MINIMUM", force, 2))
-    return graph.without(tree, "sway", "quiver"), graph.vector("MULTIPLY_ADD", flutter, size, rotation)
+
+def _phase(graph: GeometryGraph, clock: dict[str, NodeSocket], rate: Any, least: int, shift: Any) -> NodeSocket:
+    """Radians of a wave of about `rate` Hz, with at least so many cycles in the loop."""
+    math = graph.math
+    # Just off a half, so that rounding errors in the frame rate cannot change the count from frame to frame.
+    cycles = math("MAXIMUM", math("FLOOR", math("MULTIPLY_ADD", clock["duration"], rate, 0.4913)), least)
+    return math("MULTIPLY_ADD", cycles, clock["turn"], shift)
+
+
+def _wave(graph: GeometryGraph, angle: NodeSocket, size: float, mean: Any = 0) -> NodeSocket:
+    return graph.math("MULTIPLY_ADD", graph.math("SINE", angle), size, mean)

@@ -22,6 +22,7 @@ from .frame import frame_of, store_frame
 from .geometry import check_memory, has_topology, write_curves, write_mesh, write_values
 from .notes import Topic, add_note, copy_notes, listed, notes_of, set_notes, warn
 from .replace import change_type, lost_by_switching
+from .resuming import resumed, surroundings_digest
 from .settings import TreeData, objects_of, read_species, tree_with_uid, write_species
 from .site import grove_of, has_surroundings, read_planting
 from .surroundings import missing_site
@@ -38,11 +39,12 @@ def adding(species: Species, collection: bpy.types.Collection, preset: str = "")
 
 
 def planted(species: Species, built: Built, collection: bpy.types.Collection, preset: str = "") -> bpy.types.Object:
-    check_memory(built.geometry, record.bytes_to_store(built.skeleton))
+    growth = record.Growth.of(built, surroundings_digest([Planting(species)]))
+    check_memory(built.geometry, growth.size)
     data = _new_data(built.geometry, species, preset)
     obj = bpy.data.objects.new(species.name, data)
     collection.objects.link(obj)
-    _install(data, species, built, np.eye(4))
+    _install(data, species, built, growth, np.eye(4))
     return obj
 
 
@@ -69,18 +71,17 @@ def regrowing(data: TreeData, *, force: bool = False, preview: bool = False) -> 
     if preview and (shape or Stage.GROWTH in stages):
         preview = all(map(_takes_preview, grove_of(data)))
     shape |= record.is_preview(data) and not preview
-    # The past of a baked tree is not stored, so it has to be lived again.
     growth = Stage.GROWTH in stages or (force and has_surroundings(data))
     growth |= shape and species.animation.growth and not preview
     if data.budwood.measured:
         if species.animation.growth:
             raise BudwoodError("a measured tree has no past to animate; switch animation.growth off")
         shape, growth = shape or growth, False
-    skeleton = record.stored_skeleton(data) if shape and not growth else None
+    skeleton = record.stored_tree(data) if shape and not growth else None
     if shape and skeleton is None and data.budwood.measured:
         raise BudwoodError(f"this tree has lost its skeleton; import {data.budwood.measured} again")
     if growth or (shape and skeleton is None):
-        yield from _growing(grove_of(data), preview)
+        yield from _growing(grove_of(data), force and has_surroundings(data), preview)
     elif skeleton is not None:
         frame = frame_of(data)
         geometry = in_frame(build_geometry(skeleton, species, preview=preview), frame)
@@ -121,21 +122,24 @@ def _clear_notes(data: TreeData) -> None:
         set_notes(data, Topic.REBUILD, [])
 
 
-def _growing(trees: list[TreeData], preview: bool) -> Steps[None]:
+def _growing(trees: list[TreeData], anew: bool, preview: bool) -> Steps[None]:
     plantings, numbers = [read_planting(data) for data in trees], [data.session_uid for data in trees]
+    plantings = yield from resumed(trees, plantings, anew, preview)
+    digest = None if plantings[0].plant else surroundings_digest(plantings)
     results = yield from build(plantings, preview=preview)
-    found = [tree_with_uid(number) for number in numbers]
+    grown = [(number, planting) for number, planting in zip(numbers, plantings, strict=True) if not planting.idle]
     ready = []
-    for data, planting, built in zip(found, plantings, results, strict=True):
-        if data is None:
+    for (number, planting), built in zip(grown, results, strict=True):
+        if (data := tree_with_uid(number)) is None:
             continue
         if any(obj.mode != "OBJECT" for obj in objects_of(data)):
             raise BudwoodError(f"{data.name!r} cannot be changed now; switch to Object Mode and press Regrow")
         frame = frame_of(data)
         geometry = in_frame(built.geometry, frame)
-        check_memory(geometry, record.bytes_to_store(built.skeleton))
+        growth = record.Growth.of(built, digest)
+        check_memory(geometry, growth.size)
         _refuse_losses(data, geometry)
-        ready.append((data, planting.species, replace(built, geometry=geometry), frame))
+        ready.append((data, planting.species, replace(built, geometry=geometry), growth, frame))
     for each in ready:
         _install(*each, preview)
 
@@ -146,11 +150,13 @@ def _new_data(geometry: Geometry, species: Species, preset: str) -> TreeData:
     return data
 
 
-def _install(data: TreeData, species: Species, built: Built, frame: Array, preview: bool = False) -> None:
+def _install(
+    data: TreeData, species: Species, built: Built, growth: record.Growth, frame: Array, preview: bool = False
+) -> None:
     _clear_notes(data)
     data = _fill(data, species, built.geometry, frame, preview)
     set_notes(data, Topic.GROWTH, [*missing_site(data), *built.warnings])
-    record.store_growth(data, built.skeleton, built.missed_cuts)
+    record.store_growth(data, growth)
     data.budwood.stale = False
     _update(data, species)
 

@@ -1,26 +1,52 @@
-"""What a tree's geometry was built from, kept on its data: the settings and the skeleton.
+"""What a tree's geometry was built from, kept on its data: the settings, the skeleton and the state.
 
-Both sit inside the settings group, where the Custom Properties panel does not try to draw them.
+All sit inside the settings group, where the Custom Properties panel does not try to draw them.
 """
 
-import io
 import json
-from dataclasses import fields
+from typing import NamedTuple
 
 import bpy
-import numpy as np
 
 from ...formats.presets import check_format, cut_tables, parse_cuts
+from ...formats.release import release
+from ...formats.state import decode_tree, encode_state, encode_tree
 from ...models.errors import BudwoodError
-from ...models.parameters import PARAMETERS, Species
+from ...models.foliage.clusters.tree import Tree, whole
+from ...models.parameters import FORMAT_VERSION, PARAMETERS, Species
 from ...models.parameters.cuts import Cut
 from ...models.parameters.declare import Stage
+from ...models.tree.build import Built
 from ...models.tree.skeleton import Skeleton
 from .settings import TreeData, become
 
 _SETTINGS, _TEXTS, _SKELETON, _MISSED, _PREVIEW = "built", "built_texts", "skeleton", "missed_cuts", "preview"
+_STATE, _RELEASE, _SURROUNDINGS = "state", "release", "grown_among"
 _DEFAULTS = json.loads(json.dumps(Species().values()))
 _TEXT_NAMES = ("name", "common_name", "preset", "published", "cuts")
+
+
+class Growth(NamedTuple):
+    """A tree's growth, ready to be stored."""
+
+    skeleton: bytes
+    state: bytes
+    missed: list[Cut]
+    surroundings: str | None  # their digest, if it grew from its seed
+
+    @classmethod
+    def of(cls, built: Built, surroundings: str | None) -> "Growth":
+        state = encode_state(built.plant) if built.plant else b""
+        return cls(encode_tree(built.tree), state, built.missed_cuts, surroundings)
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return len(self.skeleton) + len(self.state)
+
+
+def is_built(data: TreeData) -> bool:
+    return _SETTINGS in data.budwood and _TEXTS in data.budwood
 
 
 def changed_keys(data: TreeData, species: Species) -> set[str]:
@@ -35,7 +61,7 @@ def changed_keys(data: TreeData, species: Species) -> set[str]:
 def outdated(data: TreeData, species: Species) -> set[Stage | None]:
     """The stages that must be done again."""
     stages = {PARAMETERS[key].stage for key in changed_keys(data, species)}
-    if data.budwood.stale or _built_cuts(data) != species.cuts:
+    if data.budwood.stale or built_cuts(data) != species.cuts:
         stages.add(Stage.GROWTH)
     return stages
 
@@ -68,17 +94,25 @@ def revert_settings(data: TreeData) -> None:
             setattr(data.budwood, name, text)
 
 
-def _built_cuts(data: TreeData) -> tuple[Cut, ...]:
+def built_cuts(data: TreeData) -> tuple[Cut, ...]:
     return parse_cuts(json.loads(json.loads(data.budwood.get(_TEXTS, "{}")).get("cuts", "[]")))
 
 
-def store_growth(data: TreeData, skeleton: Skeleton, missed: list[Cut]) -> None:
-    store_skeleton(data, skeleton)
-    data.budwood[_MISSED] = json.dumps(cut_tables(missed))
+def store_growth(data: TreeData, growth: Growth) -> None:
+    for key, archive in ((_SKELETON, growth.skeleton), (_STATE, growth.state)):
+        # Blender garbles bytes that are assigned over other bytes.
+        if key in data.budwood:
+            del data.budwood[key]
+        if archive:
+            data.budwood[key] = archive
+    data.budwood[_MISSED] = json.dumps(cut_tables(growth.missed))
+    if growth.surroundings is not None:
+        data.budwood[_RELEASE], data.budwood[_SURROUNDINGS] = release(), growth.surroundings
+    data.budwood.format = FORMAT_VERSION
 
 
 def copy_growth(source: TreeData, target: TreeData) -> None:
-    for key in (_SKELETON, _MISSED, _SETTINGS):
+    for key in (_SKELETON, _STATE, _RELEASE, _SURROUNDINGS, _MISSED, _SETTINGS):
         if key in source.budwood:
             target.budwood[key] = source.budwood[key]
 
@@ -95,27 +129,29 @@ def mark_preview(data: TreeData, preview: bool) -> None:
     data.budwood[_PREVIEW] = preview
 
 
-def bytes_to_store(skeleton: Skeleton) -> int:
-    """Of memory: for the archive, and for Blender's copy of it."""
-    return 2 * sum(column.nbytes for column in skeleton.columns().values())
-
-
-def store_skeleton(data: TreeData, skeleton: Skeleton) -> None:
-    archive = io.BytesIO()
-    np.savez(archive, **skeleton.columns())  # type: ignore[arg-type, unused-ignore]
-    # Blender garbles bytes that are assigned over other bytes.
-    if _SKELETON in data.budwood:
-        del data.budwood[_SKELETON]
-    data.budwood[_SKELETON] = archive.getvalue()
+def stored_tree(data: TreeData) -> Tree | None:
+    """None if there is none, or it lacks a column that this release needs."""
+    return decode_tree(data.budwood[_SKELETON]) if _SKELETON in data.budwood else None
 
 
 def stored_skeleton(data: TreeData) -> Skeleton | None:
-    """None if there is none, or it lacks a column that this release needs."""
-    if _SKELETON not in data.budwood:
-        return None
-    with np.load(io.BytesIO(data.budwood[_SKELETON]), allow_pickle=False) as archive:
-        names = [field.name for field in fields(Skeleton)]
-        return Skeleton(**{name: archive[name] for name in names}) if set(names) <= set(archive) else None
+    """Every shoot of that."""
+    return None if (tree := stored_tree(data)) is None else whole(tree)
+
+
+def stored_state(data: TreeData) -> bytes | None:
+    """None on a tree of format 1, and on a measured one."""
+    return data.budwood.get(_STATE)
+
+
+def surroundings(data: TreeData) -> str:
+    """The digest of those that its seed grew in."""
+    return data.budwood.get(_SURROUNDINGS, "")
+
+
+def grown_by(data: TreeData) -> str:
+    """The release that grew it from its seed; nothing if that was the first, which left no stamp."""
+    return data.budwood.get(_RELEASE, "")
 
 
 def required_skeleton(obj: bpy.types.Object) -> Skeleton:

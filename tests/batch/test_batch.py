@@ -384,7 +384,7 @@ def test_a_full_disk_is_named(tmp_path):
         ({"ages": [1, 2000]}, "", "ages must be from 0 to 1000"),
         ({"views": []}, "", "views is empty"),
         ({"size": [64]}, "", "[width, height]"),
-        ({"format": 2}, "", "newer"),
+        ({"format": 3}, "", "newer"),
         ({"stage": "job.toml"}, "", "cannot open the stage"),
         ({"hdri": "job.toml"}, "", "cannot read the HDRI"),
         ({"views": ["stereo"], "passes": ["depth"]}, "", "two cameras"),

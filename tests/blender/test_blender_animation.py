@@ -6,13 +6,13 @@ import sys
 import bpy
 import numpy as np
 import pytest
-from evaluated import add, change, shown
+from evaluated import add, change, shown, tree_groups
 from mathutils.kdtree import KDTree
 
 import budwood
 from budwood.scene.materials.images import read_pixels
 from budwood.scene.nodes.modifier import find_modifier, get_input, is_keyed, set_input
-from budwood.scene.nodes.tree import SHOWN_AGE, TIME_OF_YEAR
+from budwood.scene.nodes.tree import DETAIL, IN_WINDOW, SHOWN_AGE, TIME_OF_YEAR
 from budwood.scene.nodes.wind import WIND_INPUTS
 from budwood.scene.tree import record
 from budwood.scene.tree.settings import read_species
@@ -108,7 +108,7 @@ def test_switching_motion_keeps_the_modifiers_inputs_and_leaves_no_groups(tree):
     for switch in (True, False):
         change(tree, wind__enabled=switch, animation__growth=switch)
         assert get_input(find_modifier(tree), TIME_OF_YEAR) == pytest.approx(0.9)
-        assert len(bpy.data.node_groups) == 1
+        assert len(tree_groups()) == 1
     assert not {"sway", "span"} & set(tree.data.attributes.keys())
 
 
@@ -170,6 +170,7 @@ def test_every_input_of_the_modifier_changes_what_shows(tree):
     card.from_pydata([(0, 0, 0), (0.1, 0.1, 0), (-0.1, 0.1, 0)], [], [(0, 1, 2)])
     others = {
         "NodeSocketFloat": lambda old: abs(old / 2 - 0.2),
+        "NodeSocketBool": lambda old: not old,
         "NodeSocketInt": lambda old: old + 7,
         "NodeSocketObject": lambda _: bpy.data.objects.new("Card", card),
         "NodeSocketMaterial": lambda _: bpy.data.materials.new("Gold"),
@@ -186,6 +187,7 @@ def test_every_input_of_the_modifier_changes_what_shows(tree):
     for item in inputs:
         set_input(modifier, TIME_OF_YEAR, times.get(item.name.split()[0], 0.5))
         set_input(modifier, SHOWN_AGE, 9.0)
+        set_input(modifier, IN_WINDOW, item.name == DETAIL)
         old, before = get_input(modifier, item.name), look()
         assert look() == before
         set_input(modifier, item.name, others[item.socket_type](old))

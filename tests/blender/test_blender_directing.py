@@ -59,7 +59,7 @@ def census():
 
 
 def test_an_edit_shows_a_light_preview_of_the_same_tree_and_then_the_full_one():
-    obj, threads = add("cornus-kousa", age=5), threading.active_count()
+    obj, threads = change(add("cornus-kousa", age=5), twigs__clusters=0), threading.active_count()
     obj.data.budwood.age = 12
     while not record.is_preview(obj.data):
         live.tick()
@@ -71,7 +71,7 @@ def test_an_edit_shows_a_light_preview_of_the_same_tree_and_then_the_full_one():
     assert len(rough.vertices) < len(full.vertices)
     assert rough.count() < full.count() / 2
     assert np.allclose(np.ptp(rough.vertices, axis=0), np.ptp(full.vertices, axis=0), rtol=0.02)
-    assert np.array_equal(full.vertices, shown(add("cornus-kousa", age=12)).vertices)
+    assert np.array_equal(full.vertices, shown(change(add("cornus-kousa", age=12), twigs__clusters=0)).vertices)
     assert threading.active_count() == threads
 
 

@@ -253,8 +253,9 @@ def test_the_addon_can_be_switched_off_and_on(capfd):
         return {name for name, functions in lists.items() for f in functions if f.__module__.startswith("budwood")}
 
     obj, threads = add(), threading.active_count()
+    of_files = "load_pre", "load_post", "save_pre", "save_post", "save_post_fail"
     for age in (4, 5):
-        assert handlers() == {"undo_post", "redo_post", "load_pre"}
+        assert handlers() - {"blend_import_post"} == {"undo_post", "redo_post", *of_files}
         obj.data.budwood.seed += 1
         budwood.unregister()
         assert not handlers()

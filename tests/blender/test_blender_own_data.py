@@ -5,12 +5,13 @@ from types import SimpleNamespace
 import bpy
 import numpy as np
 import pytest
-from evaluated import add, change, leaves_measured, reopen, settle, shown, warnings_of
+from evaluated import add, change, leaves_measured, reopen, settle, shown, tree_groups, warnings_of
 
 from budwood import BudwoodError
 from budwood.models.steps import finish
 from budwood.operators.tree import BUDWOOD_OT_set_output
 from budwood.scene.materials.bark import bark_material
+from budwood.scene.materials.organs import leaf_material
 from budwood.scene.nodes.modifier import find_modifier, get_input, set_input
 from budwood.scene.tree.notes import notes_of
 from budwood.scene.tree.settings import read_species
@@ -40,12 +41,12 @@ def paint(image):
 
 
 def counts():
-    return [len(blocks) for blocks in (bpy.data.materials, bpy.data.images, bpy.data.node_groups)]
+    return [len(blocks) for blocks in (bpy.data.materials, bpy.data.images, tree_groups())]
 
 
 def forget_stamps():
     """As in a file from before they were made."""
-    for block in (*bpy.data.materials, *bpy.data.node_groups):
+    for block in (*bpy.data.materials, *tree_groups()):
         del block["budwood_stamp"]
     for image in bpy.data.images:
         del image["budwood_name"], image["budwood_checksum"]
@@ -160,6 +161,7 @@ def test_unedited_data_follows_the_settings_and_leaves_nothing(output, state, tm
     data = change(add(), wood__output=output).data
     if state == "unstamped":
         bark_material(data.materials[0], read_species(data).bark, first_release=True)
+        leaf_material(data.materials[1], read_species(data).blade, first_release=True)
         forget_stamps()
     tree, before = reopen(tmp_path), counts()
     if state == "unpacked":

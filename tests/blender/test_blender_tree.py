@@ -3,9 +3,10 @@
 import bpy
 import numpy as np
 import pytest
-from evaluated import add, array, change, leaves_measured, shown
+from evaluated import add, array, change, leaves_measured, shown, tree_groups
 
 from budwood.formats.presets import load_species, preset_names
+from budwood.formats.state import encode_tree
 from budwood.models.parameters import PARAMETERS, SEASONS
 from budwood.panels.sidebar import shown_keys
 from budwood.scene.nodes.modifier import find_modifier, set_input
@@ -117,7 +118,7 @@ def test_leaves_season_and_output_never_regrow_the_wood(tree):
     # Growing again would replace this skeleton, which is not the one that the settings give.
     marked = record.stored_skeleton(tree.data)
     marked.radius0 *= 1.25
-    record.store_skeleton(tree.data, marked)
+    record.store_growth(tree.data, record.Growth(encode_tree(marked), b"", [], None))
     edits = {"season": "autumn", "blade__length": 0.2, "leaves__per_node": 2, "wood__detail": 2, "bark__algae": 0}
     for key, value in [*edits.items(), ("wood__output", "curves"), ("wood__output", "mesh")]:
         tree = change(tree, **{key: value})
@@ -252,8 +253,9 @@ def test_edits_leave_no_orphans(tree):
     edits = [{"age": 4}, {"bark__tile": 0.3}, {"blade__veins": 4}, BLOOM, {"bloom__flowers": 0, "bloom__fruit": 0}]
     for edit in [*edits, {"wood__output": "curves"}, {"age": 2}, {"wood__output": "mesh"}]:
         tree = change(tree, **edit)
-    kinds = ("objects", "meshes", "hair_curves", "materials", "node_groups", "scenes")
-    assert [len(getattr(bpy.data, kind)) for kind in kinds] == [1, 1, 0, 2, 1, 1]
+    kinds = ("objects", "meshes", "hair_curves", "materials", "scenes")
+    assert [len(getattr(bpy.data, kind)) for kind in kinds] == [1, 1, 0, 2, 1]
+    assert len(tree_groups()) == 1
     assert all(image.users for image in bpy.data.images)
 
 

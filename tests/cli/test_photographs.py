@@ -200,7 +200,7 @@ def test_a_search_improves_and_keeps_to_the_height():
 
 @pytest.mark.parametrize("steer", [False, True])
 def test_the_fitted_preset_is_the_tree_that_was_scored(cli, photo, steer, tmp_path):
-    options = ["--species", "cornus-kousa", "--height", 3.5, "--trials", 5, *["--steer"] * steer]
+    options = ["--species", "cornus-kousa", "--height", 3.5, "--trials", 10, *["--steer"] * steer]
     assert cli("fit", photo, "-o", tmp_path / "fit", *options)[0] == 0
     assert cli("compare", photo, tmp_path / "fit" / "tree.toml", "-o", tmp_path / "again")[0] == 0
     fitted, again = (json.loads((tmp_path / name / "scores.json").read_text()) for name in ("fit", "again"))

@@ -89,7 +89,7 @@ def test_a_file_without_a_name_takes_the_files(tmp_path, text):
         (b"age = 2020-01-01", "must be a number"),
         (b"name = 3", "name must be text"),
         (b'name = "a\\u0000b"', "name must be text"),
-        (b"format = 2\nnew_key = 1", "newer"),
+        (b"format = 3\nnew_key = 1", "newer"),
         (b"format = '1'", "whole number"),
         (b"published = 1", "must be a table"),
         (b"[published]\n'fork.angel' = 'x'", "did you mean"),

@@ -15,12 +15,13 @@ from budwood.scene.tree.settings import read_species
 
 @dataclass
 class Shown:
-    vertices: np.ndarray = field(default_factory=lambda: np.zeros((0, 3)))  # of the wood
+    vertices: np.ndarray = field(default_factory=lambda: np.zeros((0, 3)))  # of the wood, without that of clusters
     uv: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
     bark: set = field(default_factory=set)  # names of the wood's materials
-    organs: Counter = field(default_factory=Counter)  # instances, by the name of their material
+    organs: Counter = field(default_factory=Counter)  # also those in clusters, by the name of their material
     organ_vertices: dict = field(default_factory=dict)  # of one instance, by the same name
-    placements: list = field(default_factory=list)  # the matrix of each organ
+    placements: list = field(default_factory=list)  # the matrix of each instance
+    clusters: int = 0  # instances
 
     def count(self, kind="Leaf"):
         return sum(number for name, number in self.organs.items() if kind in name)
@@ -33,13 +34,19 @@ def array(items, name, width, dtype=np.float32):
 
 
 def shown(obj):
-    result = Shown()
+    result, in_cluster = Shown(), {}
     for instance in bpy.context.evaluated_depsgraph_get().object_instances:
         owner = instance.parent if instance.is_instance else instance.object
         mesh = instance.object.data
         if owner.original != obj or not isinstance(mesh, bpy.types.Mesh) or not len(mesh.polygons):
             continue
-        if "wood_radius" in mesh.attributes and array(mesh.attributes["wood_radius"].data, "value", 1).any():
+        if "cluster" in mesh.attributes and array(mesh.attributes["cluster"].data, "value", 1).any():
+            if mesh.as_pointer() not in in_cluster:
+                in_cluster[mesh.as_pointer()] = _organs_in(mesh)
+            result.organs += in_cluster[mesh.as_pointer()]
+            result.placements.append(np.array(instance.matrix_world))
+            result.clusters += 1
+        elif "wood_radius" in mesh.attributes and array(mesh.attributes["wood_radius"].data, "value", 1).any():
             result.vertices = array(mesh.vertices, "co", 3)
             result.uv = array(mesh.attributes["UVMap"].data, "vector", 2)
             slots = np.unique(array(mesh.polygons, "material_index", 1, np.int32))
@@ -50,6 +57,46 @@ def shown(obj):
             result.placements.append(np.array(instance.matrix_world))
             result.organ_vertices[name] = len(mesh.vertices)
     return result
+
+
+def _organs_in(cluster):
+    """An organ's faces follow each other, and share a tint."""
+    if "tint_offset" not in cluster.attributes:
+        return Counter()
+    first = array(cluster.loops, "vertex_index", 1, np.int32)[array(cluster.polygons, "loop_start", 1, np.int32), 0]
+    tint, wood = (
+        array(cluster.attributes[name].data, "value", 1)[first.ravel(), 0] for name in ("tint_offset", "wood_radius")
+    )
+    slots = array(cluster.polygons, "material_index", 1, np.int32).ravel()
+    starts = (np.diff(tint, prepend=9) != 0) & (wood == 0)
+    return Counter(_material_name(cluster, slot) for slot in slots[starts])
+
+
+def triangles(obj, material=""):
+    """All that shows of the object with this in its material's name, in the world; shape (t, 3, 3)."""
+    pieces, meshes = [np.zeros((0, 3, 3))], {}
+    for instance in bpy.context.evaluated_depsgraph_get().object_instances:
+        owner, mesh = instance.parent if instance.is_instance else instance.object, instance.object.data
+        if owner.original == obj and isinstance(mesh, bpy.types.Mesh) and len(mesh.polygons):
+            if mesh.as_pointer() not in meshes:
+                wanted = np.array([material in _material_name(mesh, slot) for slot in range(len(mesh.materials) + 1)])
+                chosen = wanted[array(mesh.loop_triangles, "material_index", 1, np.int32).ravel()]
+                corners = array(mesh.loop_triangles, "vertices", 3, np.int32)[chosen]
+                meshes[mesh.as_pointer()] = array(mesh.vertices, "co", 3)[corners]
+            matrix = np.array(instance.matrix_world)
+            pieces.append(meshes[mesh.as_pointer()] @ matrix[:3, :3].T + matrix[:3, 3])
+    return np.concatenate(pieces)
+
+
+def area(corners):
+    return np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1).sum() / 2
+
+
+def tree_groups():
+    """The node groups, without their parts. None of those may be left over."""
+    parts = [group for group in bpy.data.node_groups if "budwood_part" in group]
+    assert all(part.users for part in parts)
+    return [group for group in bpy.data.node_groups if group not in parts]
 
 
 def leaves_measured(obj, **changes):

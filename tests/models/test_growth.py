@@ -44,7 +44,7 @@ def test_same_seed_same_tree_and_another_seed_another():
 
 @pytest.mark.parametrize("name", ["quercus-serrata", "cornus-kousa", "magnolia-denudata"])
 def test_the_tree_at_20_is_the_tree_at_19_a_year_on(name):
-    younger, older = grow(tree(name, age=19)), grow(tree(name, age=20))
+    younger, older = (grow(tree(name, age=age, twigs__clusters=0)) for age in (19, 20))
     common, before, after = np.intersect1d(younger.lineage, older.lineage, return_indices=True)
     assert len(common) == np.count_nonzero(older.born < 20) > len(younger) / 2
     living = older.alive[after]
@@ -122,7 +122,7 @@ def test_a_leaning_tree_keeps_its_crown():
 
 
 def test_shed_limbs_leave_stubs_and_their_girth():
-    species = tree("quercus-robur", age=25, wood__thickening=0, wood__taper=0, gravity__sag=False)
+    species = tree("quercus-robur", age=25, wood__thickening=0, wood__taper=0, gravity__sag=False, twigs__clusters=0)
     skeleton = grow(species)
     stubs = ~skeleton.alive
     assert stubs.any()

@@ -17,6 +17,7 @@ from budwood.batch.items import trees_of
 from budwood.formats.job import read_job
 from budwood.formats.measured import read_measured
 from budwood.models.analysis.dimensions import flattened
+from budwood.models.parameters import FORMAT_VERSION
 
 TABLE = np.genfromtxt(FORMAT_1 / "skeleton.csv", delimiter=",", names=True, encoding="utf-8")
 TIPS = np.column_stack([TABLE[name] for name in ("x1", "y1", "z1")])
@@ -190,7 +191,11 @@ def test_stored_trees_regrow_with_their_grove_and_obstacle(addon, tmp_path):
 
 def test_a_newer_format_is_refused_and_left_alone(cli, tmp_path):
     for name, command in (("preset.toml", "measure"), ("job.toml", "batch")):
-        text = (FORMAT_1 / name).read_text(encoding="utf-8").replace("format = 1", "format = 2\nunheard_of = 1")
+        text = (
+            (FORMAT_1 / name)
+            .read_text(encoding="utf-8")
+            .replace("format = 1", f"format = {FORMAT_VERSION + 1}\nunheard_of = 1")
+        )
         (tmp_path / name).write_text(text, encoding="utf-8")
         status, _, error = cli(command, tmp_path / name)
         assert (status, "update Budwood" in error, (tmp_path / name).read_text(encoding="utf-8")) == (2, True, text)

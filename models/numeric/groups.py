@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..numeric.arrays import Array
+from .arrays import Array
 
 
 def split(points: Array, weights: Array, count: int) -> Array:

@@ -1,0 +1,104 @@
+"""Growing on from where a tree is: from its stored state, or from a bare skeleton."""
+
+import math
+from dataclasses import fields, replace
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ..numeric.arrays import Array, perpendicular, rows_of
+from ..parameters import PARAMETERS, Species
+from ..parameters.cuts import Cut
+from ..parameters.declare import Stage
+from ..rules import limb_vigor
+from ..rules.buds import SHORTEST, Buds, Rank
+from ..site import Site
+from ..tree.skeleton import VEGETATIVE, Branchwork, Kind, Skeleton
+from . import pruning, reach, sag
+from .plant import Plant
+from .shoots import Shoots, waking_years
+
+_DRAWING = {"twigs.clusters", "twigs.cluster_tips", "twigs.density"}
+_LIMB_TIPS = 12  # an axis that carries so many is taken for a limb, if it grew last year
+_STRONGEST_TWIG = 0.6  # of a limb's vigor
+
+
+def goes_on(before: Species, now: Species) -> bool:
+    """Whether a tree grown with the settings `before` has the past that those of `now` would have given it."""
+    changed = {key for key in PARAMETERS if PARAMETERS[key].stage == Stage.GROWTH and before[key] != now[key]}
+    if now.twigs.as_units and bool(before.twigs.clusters) != bool(now.twigs.clusters):
+        return False
+    past, this_year = ([cut for cut in each.cuts if cut.year < before.age] for each in (before, now)), _cuts_of(before)
+    same_cuts = next(past) == next(past) and _cuts_of(replace(now, age=before.age))[: len(this_year)] == this_year
+    return changed <= {"age", *_DRAWING} and now.age >= before.age and same_cuts
+
+
+def _cuts_of(species: Species) -> list[Cut]:
+    """Those of its last year."""
+    return [cut for cut in species.cuts if cut.year == species.age]
+
+
+def catch_up(plant: Plant, before: Species) -> None:
+    """Bring a plant that was grown with the settings `before` in line with its own, short of growing."""
+    twigs = plant.species.twigs
+    if twigs != before.twigs:
+        plant.before_cuts = None
+        plant.clustered = bool(twigs.clusters) and (plant.clustered or len(plant.buds) >= twigs.sapling_tips)
+    for cut in _cuts_of(replace(plant.species, age=plant.year))[len(_cuts_of(before)) :]:
+        pruning.make_cut(plant, cut)
+
+
+def revived(skeleton: Skeleton, species: Species, site: Site) -> Plant:
+    """A plant of `species.age` with these very shoots, and a bud on each end. Vigor and rank go by what shows."""
+    plant, wood = Plant(replace(species, cuts=()), site), species.wood
+    plant.species = replace(plant.species, cuts=species.cuts)
+    plant.year = plant.last_alive = species.age
+    plant.cuts_made = {cut for cut in species.cuts if cut.year <= species.age}
+    rank, stump = _ranks(skeleton, plant.species), skeleton.kind == Kind.STUMP
+    plant.shoots = Shoots(
+        **{field.name: getattr(skeleton, field.name).copy("K") for field in fields(Branchwork)},
+        living_length=skeleton.length * skeleton.alive,
+        pipes=(skeleton.radius0 / wood.twig_radius) ** wood.pipe_exponent,
+        load=np.zeros(len(skeleton), np.float32),
+        rank=rank,
+        wakes=np.where(stump, species.age + 1, waking_years(skeleton.lineage, skeleton.born, plant.species)),
+        sprouted=np.zeros(len(skeleton), bool),
+    )
+    plant.shoots.wakes[stump & ~skeleton.terminal] = species.age
+    plant.buds = _buds(skeleton, rank, plant.buds.direction.dtype, plant.species)
+    plant.shoots.load[:] = skeleton.carried(sag.masses(skeleton.radius0**2, skeleton.length, plant.buds, species))
+    plant.apex = skeleton.tip[rows_of(skeleton.order == 0)[-1]].copy()
+    if plant.guide:
+        plant.guide.walked = math.inf
+    return plant
+
+
+def _ranks(skeleton: Skeleton, species: Species) -> Array:
+    tips, rows = skeleton.carried(skeleton.terminal), np.arange(len(skeleton))
+    head = np.where(skeleton.follows, np.maximum(skeleton.parent, 0), rows)
+    while not np.array_equal(further := head[head], head):
+        head = further
+    growing = np.zeros(len(skeleton), bool)
+    growing[head[skeleton.born == species.age]] = True
+    rank = np.where((growing & (tips >= _LIMB_TIPS)).take(head), Rank.LIMB, Rank.TWIG).astype(np.int8)
+    leads = species.age <= reach.leader_years(species) or not species.crown.enabled
+    rank[(head == 0) & (leads | (skeleton.born <= reach.leader_years(species)))] = Rank.LEADER
+    return rank
+
+
+def _buds(skeleton: Skeleton, rank: Array, precision: DTypeLike, species: Species) -> Buds:
+    rows = rows_of(skeleton.terminal)
+    direction, length = skeleton.directions(rows).astype(precision), skeleton.length.take(rows)
+    buds = Buds.fresh(rows, skeleton.lineage.take(rows), direction, perpendicular(direction), SHORTEST)
+    buds.kind, buds.follows, buds.length = skeleton.kind.take(rows), skeleton.follows.take(rows), length
+    buds.rank = np.where(VEGETATIVE.take(buds.kind), rank.take(rows), Rank.TWIG).astype(np.int8)
+    buds.vigor = length.copy()
+    if species.crown.enabled:
+        twig = np.minimum(length / species.crown.twig_pace, _STRONGEST_TWIG * limb_vigor(species))
+        buds.vigor = np.choose(buds.rank, [species.stem.length, limb_vigor(species), twig])
+    buds.second_phase = buds.rank != Rank.LEADER
+    buds.generation = skeleton.born.take(rows).astype(np.int16)
+    buds.barren_years = (species.age - buds.generation).astype(np.int16)
+    buds.aim[buds.rank == Rank.LIMB] = math.radians(species.gravity.limb_angle)
+    buds.light[:], buds.toward_light[:] = skeleton.light.take(rows), skeleton.toward_light[rows]
+    return buds

@@ -1,0 +1,109 @@
+"""The foliage cluster as the unit of growth (Sumida and Umeki 2006).
+
+Once a tree is past a sapling's size, the twigs that a limb's shoot bears are not grown one by one. The shoot's bud
+stays on it and stands for them. At each age it has the tips, wood and reach that such twigs had on the sapling.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..foliage.clusters.stock import Stock
+from ..numeric import chance
+from ..numeric.arrays import Array, Table, dot, rows_of
+from ..parameters import Species
+from ..rules.buds import Buds, Rank
+from ..tree.skeleton import Kind
+from .light import response
+
+_UNIT_SLOT = 2**19  # past any daughter's, and before a sprout's
+_FEWEST = 6  # broods of one age on the sapling that are enough to go by
+_BLEND = 0.7  # years over which their means are smoothed
+_DEVIATION = 0.35  # of the logarithm of a unit's size
+_IN_THE_DARK = 0.35  # the share of its tips that a unit has without light
+
+
+@dataclass
+class Allometry(Table):
+    """A mean brood of twigs in full light, by its age in years. Lengths are in meters."""
+
+    tips: Array
+    tip_length: Array
+    wood: Array  # its length, per tip
+    ahead: Array  # how far its center lies along the shoot that bears it
+    above: Array  # and straight up from there
+    astray: Array  # and to one side
+    scatter: Array  # of its tips about its center
+
+    @classmethod
+    def of(cls, stock: Stock, species: Species) -> "Allometry":
+        shoots, broods = stock.shoots, stock.broods
+        sprays, tips = broods.sprays, broods.sprays.tips
+        brood, age = broods.brood, np.zeros(len(sprays))
+        age[brood] = stock.year - shoots.born.take(broods.roots)
+        oldest = np.sort(age)[-min(_FEWEST, len(age))]
+        near = np.exp(-0.5 * ((np.arange(oldest + 1)[:, None] - np.minimum(age, oldest)) / _BLEND) ** 2) + 1e-12
+
+        def per_tip(values: Array) -> Array:
+            return (near * (tips * values)).sum(axis=1) / (near * tips).sum(axis=1)
+
+        def length(counted: Array) -> Array:
+            return per_tip(np.bincount(brood, shoots.carried(shoots.length * counted)[broods.roots]) / tips)
+
+        # Least squares of the center on the host's direction and on the vertical.
+        along, rise = dot(sprays.center, sprays.direction), sprays.direction[:, 2]
+        mean_rise, mean_height = per_tip(rise), per_tip(sprays.center[:, 2])
+        ahead = (per_tip(along) - mean_rise * mean_height) / np.maximum(1 - mean_rise**2, 0.05)
+        above = mean_height - ahead * mean_rise
+        distance = per_tip(dot(sprays.center, sprays.center))
+        explained = ahead**2 + above**2 + 2 * ahead * above * mean_rise
+        return cls(
+            tips=(near * tips).sum(axis=1) / (near * _share_in(response(sprays.light, species.light))).sum(axis=1),
+            tip_length=length(shoots.terminal),
+            wood=length(shoots.alive),
+            ahead=ahead,
+            above=above,
+            astray=np.sqrt(np.maximum(distance - explained, 0)),
+            scatter=np.sqrt(np.maximum(per_tip(sprays.reach**2) - distance, 0)),
+        )
+
+    def shape(self, age: Array, size: Array, direction: Array, across: Array) -> tuple[Array, Array]:
+        """Of units on shoots with these unit vectors (n, 3): the center (n, 3) from the tip, and the scatter."""
+        age, stretch = np.minimum(age, len(self) - 1).astype(np.intp), np.sqrt(np.sqrt(size)).astype(np.float32)
+        columns = np.array([self.ahead, self.above, self.astray, self.scatter], np.float32)
+        ahead, above, astray, scatter = columns.take(age, 1) * stretch
+        center = direction * ahead[:, None] + across * astray[:, None]
+        center[:, 2] += above
+        return center, scatter
+
+
+def _share_in(lit: Array) -> Array:
+    return _IN_THE_DARK + (1 - _IN_THE_DARK) * lit
+
+
+def start(buds: Buds, rows: Array) -> None:
+    """Turn the buds of shoots that have just borne twigs into units. A unit's vigor is its size beside the mean."""
+    buds.lineage[rows] = lineage = chance.descend(buds.lineage.take(rows), np.full(len(rows), _UNIT_SLOT))
+    buds.kind[rows], buds.rank[rows], buds.unit_age[rows] = Kind.SHORT, Rank.TWIG, 0
+    buds.vigor[rows] = np.exp(_DEVIATION * chance.normal(lineage, "unit size") - _DEVIATION**2 / 2)
+
+
+def resize(buds: Buds, allometry: Allometry) -> None:
+    """Give the units the tips that go with their age and light. Older ones stay as the sapling's oldest were."""
+    rows = rows_of(buds.unit_age >= 0)
+    age = np.minimum(buds.unit_age.take(rows), len(allometry) - 1).astype(np.intp)
+    tips = allometry.tips.take(age) * buds.vigor.take(rows) * _share_in(buds.lit.take(rows))
+    buds.tips[rows], buds.length[rows], buds.wood[rows] = (
+        tips,
+        allometry.tip_length.take(age),
+        allometry.wood.take(age) * tips,
+    )
+
+
+def centers(buds: Buds, tips: Array, allometry: Allometry | None) -> tuple[Array, Array]:
+    """Where the leaves of buds on shoots that end at `tips` (n, 3) are, and their scatter about that in meters."""
+    if allometry is None:
+        return tips, np.zeros(len(buds))
+    size = buds.vigor * (buds.unit_age >= 0)
+    offset, scatter = allometry.shape(np.maximum(buds.unit_age, 0), size, buds.direction, buds.opening)
+    return tips + offset, scatter
