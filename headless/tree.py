@@ -30,8 +30,8 @@ class Tree(NamedTuple):
         """As an object in Blender's `scene`."""
         from ..scene.tree.building import add_grown, planted
 
-        # A skeleton does not hold the past that a growth animation shows.
-        if self.skeleton is None or self.species.animation.growth:
+        # A skeleton holds neither the buds from which a tree grows on, nor the past that a growth animation shows.
+        if self.skeleton is None or not self.source:
             (built,) = metered("Growing", build([Planting(self.species)]))
             warn(*growth_warnings(built))
             return planted(self.species, built, scene.collection, self.preset)

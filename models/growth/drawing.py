@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import limits
 from ..foliage.clusters.library import Library, choose_library
 from ..foliage.clusters.placing import Clusters, Room, fitted
 from ..foliage.clusters.sprays import Sites, Sprays, tip_sums
@@ -144,6 +145,7 @@ def for_units(
 
 def _joined(scaffold: Skeleton, library: Library, clusters: Clusters, state: State) -> ClusteredTree:
     """With each cluster on wood that is drawn, and no step in girth where it carries a branch on."""
+    limits.check(len(scaffold) + np.diff(library.first).take(clusters.cluster).sum(), limits.SHOOTS, "shoots")
     radius, (girth, rivals) = (
         library.girth.take(clusters.cluster) * np.abs(clusters.scale),
         np.zeros((2, len(scaffold))),

@@ -34,8 +34,8 @@ def clusters_of(
     math, number = graph.math, graph.read("cluster")
     light = math("LESS_THAN", vertices, _HEAVIEST)
     tinted = graph.store(organs, TINT_OFFSET, math("SUBTRACT", graph.read("tint"), MEAN_TINT), domain="INSTANCE")
-    organs = graph.either(light, organs, _stripped(graph, tinted))
-    twigs = _stripped(graph, graph.split(wood, number)[0])
+    organs = graph.either(light, organs, stripped(graph, tinted))
+    twigs = stripped(graph, graph.split(wood, number)[0])
 
     def cluster(index: NodeSocket) -> Any:
         own = math("COMPARE", number, math("ADD", index, 1), 0.1)
@@ -47,7 +47,7 @@ def clusters_of(
     return graph.repeated(graph.output(graph.add("GeometryNodeAttributeStatistic", asking), "Max"), cluster)
 
 
-@subgroup("Clusters", "Geometry")
+@subgroup("Clusters", "Wood", "Instances")
 def with_clusters(
     graph: GeometryGraph,
     wood: NodeSocket,
@@ -55,9 +55,9 @@ def with_clusters(
     library: NodeSocket,
     sites: NodeSocket,
     rotation: NodeSocket,
-    own_twig: NodeSocket,
-) -> NodeSocket:
-    """The whole tree. A user's twig takes the place of all clusters and organs."""
+    twig: NodeSocket,
+) -> tuple[NodeSocket, NodeSocket]:
+    """The scaffold's wood, and the instances that it bears. A user's `twig` takes the place of all of those."""
     math, number, scale = graph.math, graph.read("cluster"), graph.read("scale")
     limbs, size = graph.split(wood, number)[1], math("ABSOLUTE", scale)
     sites, _ = graph.split(sites, _is_site(graph))
@@ -71,13 +71,11 @@ def with_clusters(
     picking["Instance Index"] = math("SUBTRACT", number, 1)
     generated = graph.join(single_organs, graph.add("GeometryNodeInstanceOnPoints", placing | picking))
 
-    twig = graph.output(graph.add("GeometryNodeObjectInfo", {"Object": own_twig}), "Geometry")
-    twig = graph.output(graph.add("GeometryNodeRealizeInstances", {0: twig}))
     # The library's clusters lie at their own pitch, and a user's twig is level.
     pitched = graph.vector("ADD", rotation, graph.combine(graph.read("pitch"), 0, 0))
     twigs = graph.add("GeometryNodeInstanceOnPoints", placing | {"Instance": twig, "Rotation": pitched})
     given = math("MINIMUM", graph.count(twig), graph.count(twigs, "Instance Count", "INSTANCES"))
-    return graph.join(limbs, graph.either(given, generated, twigs))
+    return limbs, graph.either(given, generated, twigs)
 
 
 def _is_site(graph: GeometryGraph) -> NodeSocket:
@@ -85,5 +83,5 @@ def _is_site(graph: GeometryGraph) -> NodeSocket:
 
 
 @subgroup("Strip", "Geometry")
-def _stripped(graph: GeometryGraph, geometry: NodeSocket) -> NodeSocket:
+def stripped(graph: GeometryGraph, geometry: NodeSocket) -> NodeSocket:
     return graph.without(geometry, *_SPENT)

@@ -82,7 +82,7 @@ def _shown(
 
     detail = stand_ins.detail(graph, inputs[DETAIL], inputs[IN_WINDOW]) if clustered else None
     if detail:
-        tree = stand_ins.thinned(graph, tree, detail)
+        tree, share, most = stand_ins.thinned(graph, tree, detail)
 
     part = graph.read("part")
     wood, rest = graph.split(tree, graph.math("COMPARE", part, WOOD, 0.1))
@@ -106,7 +106,7 @@ def _shown(
         placing = {
             "Points": sites,
             "Selection": selection,
-            "Instance": stand_ins.simplified(graph, model, detail) if detail else model,
+            "Instance": stand_ins.simplified(graph, model, share, most) if detail else model,
             "Rotation": rotation,
             "Scale": _curled(graph, size, given) if kind == Part.LEAF else size,
         }
@@ -115,11 +115,16 @@ def _shown(
             borne.append(in_library(graph, graph.output(instances), placing["Instance"]))
         else:
             graph.connect(join, 0, instances)
-    if clustered:
+    if detail:
         single, in_clusters, heavy = zip(*borne, strict=True)
         heaviest = graph.math("MAXIMUM", graph.math("MAXIMUM", *heavy[:2]), heavy[2])
         library = clusters_of(graph, wood, graph.join(*in_clusters), heaviest, sites)
-        return with_clusters(graph, wood, graph.join(*single), library, sites, rotation, inputs[TWIG_OBJECT])
+        twig = graph.output(graph.add("GeometryNodeObjectInfo", {"Object": inputs[TWIG_OBJECT]}), "Geometry")
+        twig = stand_ins.simplified(
+            graph, graph.output(graph.add("GeometryNodeRealizeInstances", {0: twig})), 1.0, most
+        )
+        wood, crown = with_clusters(graph, wood, graph.join(*single), library, sites, rotation, twig)
+        return graph.join(wood, stand_ins.merged(graph, crown, detail))
     return graph.output(join)
 
 

@@ -26,6 +26,7 @@ from budwood.scene.render.studio import Studio
 from budwood.scene.tree import record
 from budwood.scene.tree.building import add_tree
 from budwood.scene.tree.settings import read_species
+from budwood.scene.tree.site import read_planting
 from budwood.scene.tree.viewport import allow_stand_ins
 
 pytestmark = pytest.mark.usefixtures("addon")
@@ -224,15 +225,35 @@ def test_an_edit_inside_a_part_of_the_group_is_the_users():
     assert own_group(planted(age=3)) is None
 
 
-def test_stand_ins_are_light_and_cover_as_much(tree):
+def test_a_small_tree_needs_no_stand_ins():
+    tree = planted(age=4)
+    full = triangles(tree)
+    allow_stand_ins(True)
+    assert (len(triangles(tree)), area(triangles(tree))) == (len(full), pytest.approx(area(full), rel=1e-4))
+
+
+def test_as_an_obstacle_a_tree_is_the_same_with_stand_ins():
+    tree, other = planted(), planted(age=3)
+    other.location.x = 3
+    bpy.data.collections.new("Others").objects.link(tree)
+    other.data.budwood.surroundings.obstacles = "Others"
+    full = read_planting(other.data).site.obstacles
+    allow_stand_ins(True)
+    assert np.array_equal(read_planting(other.data).site.obstacles, full)
+
+
+@pytest.mark.parametrize("output", ["mesh", "curves"])
+def test_stand_ins_are_light_and_cover_as_much(output):
+    tree = planted(age=24, twigs__sapling_tips=1000, wood__output=output)
     modifier, full, leaves = find_modifier(tree), len(triangles(tree)), triangles(tree, "Leaf")
     allow_stand_ins(True)
     light = triangles(tree, "Leaf")
     assert len(triangles(tree)) < full / 15
+    assert sum(each.is_instance for each in bpy.context.evaluated_depsgraph_get().object_instances) <= 2
     assert area(light) == pytest.approx(area(leaves), rel=0.35)
     assert np.ptp(light, axis=(0, 1)) == pytest.approx(np.ptp(leaves, axis=(0, 1)), rel=0.1)
-    set_input(modifier, DETAIL, 0.6)
-    assert len(triangles(tree, "Leaf")) == pytest.approx(4 * len(light), rel=0.25)
+    set_input(modifier, DETAIL, 0.3)
+    assert len(triangles(tree, "Leaf")) == pytest.approx(3 * len(light), rel=0.25)
     set_input(modifier, DETAIL, 1.0)
     assert len(triangles(tree)) == full
 
