@@ -56,6 +56,12 @@ def take_light(state: State, found: Findings) -> None:
             woken.light, woken.toward_light = light.take(count + enough), pick(toward, count + enough)
 
 
+def fill_gaps(state: State, found: Findings) -> None:
+    if state.allometry is not None:
+        limbs = sprouts.outgrowths(state.buds, found.tips, state.species, state.year)
+        found.woken = Buds.join([found.woken, limbs]) if found.woken else limbs
+
+
 def renew_top(state: State, found: Findings) -> None:
     ranks.keep_top(state.buds, found.tips[:, 2], state.species)
 
@@ -192,6 +198,7 @@ def prune(state: State, _found: Findings | None = None) -> None:
 STEPS: tuple[Callable[[State, Findings], None], ...] = (
     find_apex,
     take_light,
+    fill_gaps,
     renew_top,
     store_flow,
     shed,
