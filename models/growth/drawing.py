@@ -62,7 +62,7 @@ class _Crown:
         return (
             rows,
             sites,
-            Sprays.of(pick(self.carried, rows), pick(shoots.start, rows), shoots.directions(rows)),
+            Sprays.of(pick(self.carried, rows), first.start, shoots.directions(rows), self.state.year - first.born),
         )
 
     def units(self, scaffold: Array) -> tuple[Sites, Sprays]:
@@ -81,7 +81,7 @@ class _Crown:
             state.year - shoots.born.take(rows),
         )
         return state.stock.twigs_of(
-            sites, Sprays.of(pick(self.sums, rows), pick(shoots.tip, rows), shoots.directions(rows))
+            sites, Sprays.of(pick(self.sums, rows), pick(shoots.tip, rows), shoots.directions(rows), buds.unit_age)
         )
 
     def library(self, scaffold: Array) -> Library | None:
@@ -135,7 +135,7 @@ def for_units(
     direction = shoots.directions(sites.host)
     center, scatter = state.allometry.shape(age, np.ones(len(age)), direction, perpendicular(direction))
     broods = Sprays.of(
-        tip_sums(state.species.twigs.density * tips, center, light, scatter), np.zeros_like(center), direction
+        tip_sums(state.species.twigs.density * tips, center, light, scatter), np.zeros_like(center), direction, age
     )
     sites, sprays = state.stock.twigs_of(sites, broods)
     room = _room(state)._replace(lowest=0)

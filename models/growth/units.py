@@ -39,8 +39,7 @@ class Allometry(Table):
     def of(cls, stock: Stock, species: Species) -> "Allometry":
         shoots, broods = stock.shoots, stock.broods
         sprays, tips = broods.sprays, broods.sprays.tips
-        brood, age = broods.brood, np.zeros(len(sprays))
-        age[brood] = stock.year - shoots.born.take(broods.roots)
+        brood, age = broods.brood, sprays.age
         oldest = np.sort(age)[-min(_FEWEST, len(age))]
         near = np.exp(-0.5 * ((np.arange(oldest + 1)[:, None] - np.minimum(age, oldest)) / _BLEND) ** 2) + 1e-12
 

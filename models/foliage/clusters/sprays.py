@@ -10,8 +10,8 @@ from ...numeric.arrays import Array, Table, dot, hypot, vectors
 MOST_SHOOTS, MOST_TWIGS = 4096, 64
 
 # How much a difference counts: in the logarithms of tips and reach, in the direction of the tips' center, in that of
-# the first shoot, and in the root of the light.
-_TIPS, _REACH, _CENTER, _SETTING_OUT, _LIGHT = 1.0, 1.5, 1.6, 0.55, 0.7
+# the first shoot, in the root of the light, and in the logarithm of the age, which makes a twig crooked.
+_TIPS, _REACH, _CENTER, _SETTING_OUT, _LIGHT, _AGE = 1.0, 1.5, 1.6, 0.8, 0.7, 1.2
 RULED_OUT = 1e3  # a difference past any real one
 _SHORTEST_REACH = 0.005  # meters
 _HEADING_BY_SHOOT = 0.1  # reaches; decides the heading of a spray that points straight up or down
@@ -43,14 +43,15 @@ class Sprays(Table):
     reach: Array  # the root mean square of their distances
     light: Array  # their mean share of full daylight
     direction: Array  # (n, 3) unit: of its first shoot, or of the shoot that bears a brood
+    age: Array  # years since its first shoot grew
 
     @classmethod
-    def of(cls, sums: Array, base: Array, direction: Array) -> "Sprays":
+    def of(cls, sums: Array, base: Array, direction: Array, age: Array) -> "Sprays":
         """From totals of `tip_sums`."""
         means = sums / np.maximum(sums[:, :1], 1e-9)
         center = means[:, 1:4]
         reach = np.sqrt(np.maximum(means[:, 4] - dot(2 * center - base, base), _SHORTEST_REACH**2))
-        return cls(sums[:, 0], center - base, reach, means[:, 5], direction)
+        return cls(sums[:, 0], center - base, reach, means[:, 5], direction, age)
 
     @property
     def heading(self) -> Array:
@@ -69,12 +70,12 @@ class Sprays(Table):
         return turned_about_z(self.direction, -self.heading)
 
     def traits(self) -> Array:
-        """Shape (n, 8): near each other for sprays that look alike, once they are turned and mirrored."""
+        """Shape (n, 9): near each other for sprays that look alike, once they are turned and mirrored."""
         x, y, z = self.center.T * (_CENTER / self.reach)
         across, along, up = self.setting_out.T * _SETTING_OUT
         size = _TIPS * np.log(np.maximum(self.tips, 1)), _REACH * np.log(self.reach)
         light = _LIGHT * np.sqrt(np.maximum(self.light, 0))
-        return vectors(*size, hypot(x, y), z, np.abs(across), along, up, light)
+        return vectors(*size, hypot(x, y), z, np.abs(across), along, up, light, _AGE * np.log1p(self.age))
 
 
 def turned_about_z(points: Array, angle: Array) -> Array:
@@ -84,6 +85,6 @@ def turned_about_z(points: Array, angle: Array) -> Array:
 
 
 def differences(first: Array, second: Array) -> Array:
-    """The squared distances (n, m) between traits (n, 8) and (m, 8)."""
+    """The squared distances (n, m) between traits (n, 9) and (m, 9)."""
     products = np.einsum("nk,mk->nm", first, second)  # not `@`, whose last digits depend on the number of threads
     return (first**2).sum(axis=1)[:, None] - 2 * products + (second**2).sum(axis=1)

@@ -57,7 +57,8 @@ class Stock:
 
     def sprays(self, rows: Array) -> Sprays:
         """Of these shoots with all that they carry."""
-        return Sprays.of(pick(self._sums, rows), pick(self.shoots.start, rows), self.shoots.directions(rows))
+        shoots, age = self.shoots, self.year - self.shoots.born.take(rows)
+        return Sprays.of(pick(self._sums, rows), pick(shoots.start, rows), shoots.directions(rows), age)
 
     def branches(self, most_tips: float) -> Array:
         """The rows that carry at most so many tips."""
@@ -72,8 +73,9 @@ class Stock:
         own = tip_sums(twigs.tips, twigs.center, twigs.light)
         own[:, 4] = twigs.tips * twigs.reach**2
         sums = vectors(*(np.bincount(brood, column, len(hosts)) for column in own.T))
-        sprays = Sprays.of(sums, np.zeros((len(hosts), 3)), shoots.directions(hosts))
-        return Broods(sprays, running_total(counts), roots, twigs)
+        first = running_total(counts)
+        sprays = Sprays.of(sums, np.zeros((len(hosts), 3)), shoots.directions(hosts), twigs.age.take(first[:-1]))
+        return Broods(sprays, first, roots, twigs)
 
     def twigs_of(self, units: Sites, wanted: Sprays) -> tuple[Sites, Sprays]:
         """The single twigs of units: those of a brood like each, as they sat on their own shoot."""
@@ -102,8 +104,9 @@ class Stock:
 
 
 def _on_host(broods: Sprays) -> Array:
-    """Shape (n, 3): near each other for broods of one size on shoots of one pitch."""
-    return vectors(np.log(np.maximum(broods.tips, 1)), np.log(broods.reach), 1.5 * broods.direction[:, 2])
+    """Shape (n, 4): near each other for broods of one size and age on shoots of one pitch."""
+    size = np.log(np.maximum(broods.tips, 1)), np.log(broods.reach)
+    return vectors(*size, np.log1p(broods.age), 1.5 * broods.direction[:, 2])
 
 
 def _bearing(broods: Sprays) -> Array:
