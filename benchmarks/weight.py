@@ -57,11 +57,17 @@ def sizes(folder):
     return {"Instances in a render": instances, "Uncompressed .blend, MB": size, "Viewport triangles": shown()[1]}
 
 
-def rendering(folder):
+def rendering(folder, side=512):
     from budwood.cli import main
 
-    assert main(["render", SPECIES, "--samples", "2", "-o", f"{folder}/tree.png"]) == 0
-    return {"Peak memory of a render, MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6}
+    assert main(["render", SPECIES, "--size", f"{side}x{side}", "--samples", "2", "-o", f"{folder}/tree.png"]) == 0
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+    return {f"Peak memory of a render of {side} pixels, MB": peak}
+
+
+def rendering_large(folder):
+    """At the command's default size, where most of the memory is the denoiser's."""
+    return rendering(folder, 960)
 
 
 def editing(_folder):
@@ -90,7 +96,7 @@ def main():
         subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
         Path(new, "budwood").symlink_to(ROOT)
         print(f"| | {RELEASE} | Now | Ratio |\n|---|--:|--:|--:|")
-        for work, runs in ((sizes, 1), (rendering, 1), (adding, RUNS), (editing, RUNS)):
+        for work, runs in ((sizes, 1), (rendering, 1), (rendering_large, 1), (adding, RUNS), (editing, RUNS)):
             results = [[measured(work, package) for package in (old, new)] for _ in range(runs)]
             for name in results[0][0]:
                 before, now = (min(pair[side][name] for pair in results) for side in (0, 1))

@@ -151,7 +151,7 @@ def _on_scaffold(timeline: Timeline, plant: Plant, tree: ClusteredTree) -> Timel
     own = np.isin(timeline.skeleton.lineage.take(present), tree.scaffold.lineage)
     skeleton, kept = timeline.skeleton.leading_to(~timeline.skeleton.beyond(present[~own]))
     records, present = timeline.records.take(kept), (kept.cumsum() - 1).take(present[own])
-    skeleton.radius1[present] = tree.scaffold.radius1
+    skeleton.radius0[present], skeleton.radius1[present] = tree.scaffold.radius0, tree.scaffold.radius1
     rows = np.flatnonzero((records.unit_last >= 0) & (records.unit_last < plant.year))
     shed = None
     if len(rows):

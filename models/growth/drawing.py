@@ -9,8 +9,9 @@ from ..foliage.clusters.library import Library, choose_library
 from ..foliage.clusters.placing import Clusters, Room, fitted
 from ..foliage.clusters.sprays import Sites, Sprays, tip_sums
 from ..foliage.clusters.tree import ClusteredTree, Tree
-from ..numeric.arrays import Array, perpendicular, pick, rows_of, vectors
+from ..numeric.arrays import Array, changes, perpendicular, pick, rows_of, vectors
 from ..rules.buds import Rank
+from ..scans.links import greatest_carried
 from ..tree.skeleton import Kind, Skeleton
 from ..wood.axes import claim, drawn_shares
 from . import reach, units
@@ -19,6 +20,7 @@ from .state import BeforeCuts, State
 
 # Like single twigs, a unit is short where its limb is at the edge of the crown's envelope.
 _STRETCH_BY_DEPTH = (-0.12, 0.12), (0.55, 1.1)
+_CLOSEST_TWIGS = 0.012  # meters along a shoot
 _GIRTH_STEP = 1.15  # how much thicker than its last cluster a branch may end
 
 
@@ -80,9 +82,8 @@ class _Crown:
             ~continued.take(rows),
             state.year - shoots.born.take(rows),
         )
-        return state.stock.twigs_of(
-            sites, Sprays.of(pick(self.sums, rows), pick(shoots.tip, rows), shoots.directions(rows), buds.unit_age)
-        )
+        broods = Sprays.of(pick(self.sums, rows), pick(shoots.tip, rows), shoots.directions(rows), buds.unit_age)
+        return _spaced(*state.stock.twigs_of(sites, broods), shoots)
 
     def library(self, scaffold: Array) -> Library | None:
         """None if no twig is left for a cluster."""
@@ -143,6 +144,13 @@ def for_units(
     return clusters.take(fits)
 
 
+def _spaced(sites: Sites, twigs: Sprays, shoots: Skeleton) -> tuple[Sites, Sprays]:
+    """A limb that has all but stopped has no room for a whole brood on each shoot, which would make a broom of it."""
+    first = np.maximum.accumulate(np.arange(len(sites)) * changes(sites.host))
+    kept = (np.arange(len(sites)) - first) * _CLOSEST_TWIGS <= shoots.length.take(sites.host)
+    return sites.take(kept), twigs.take(kept)
+
+
 def _joined(scaffold: Skeleton, library: Library, clusters: Clusters, state: State) -> ClusteredTree:
     """With each cluster on wood that is drawn, and no step in girth where it carries a branch on."""
     limits.check(len(scaffold) + np.diff(library.first).take(clusters.cluster).sum(), limits.SHOOTS, "shoots")
@@ -150,10 +158,12 @@ def _joined(scaffold: Skeleton, library: Library, clusters: Clusters, state: Sta
         library.girth.take(clusters.cluster) * np.abs(clusters.scale),
         np.zeros((2, len(scaffold))),
     )
-    np.maximum.at(girth, clusters.host, _GIRTH_STEP * radius)
+    np.maximum.at(girth, clusters.host, radius)
+    least = greatest_carried(scaffold.parent, girth)
+    scaffold.radius0, scaffold.radius1 = np.maximum(scaffold.radius0, least), np.maximum(scaffold.radius1, least)
     np.maximum.at(rivals, clusters.host, claim(radius, clusters.follows, clusters.place))
     clusters.place = np.minimum(clusters.place, drawn_shares(scaffold, state.species.wood, rivals).take(clusters.host))
-    last = rows_of(scaffold.terminal & (girth > 0))
+    last, girth = rows_of(scaffold.terminal & (girth > 0)), _GIRTH_STEP * girth
     np.maximum.at(girth, scaffold.parent[1:], scaffold.radius0[1:])  # of stubs
     scaffold.radius1[last] = np.minimum(girth.take(last), scaffold.radius0.take(last))
     return ClusteredTree(scaffold, library, clusters, rivals)
