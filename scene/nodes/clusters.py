@@ -6,13 +6,11 @@ from bpy.types import NodeSocket
 
 from ...models.foliage.table import MEAN_TINT
 from ...models.tree.geometry import CLUSTER_SITE
-from .frame import AS_GROWN
 from .graph import GeometryGraph
 from .subgroups import subgroup
 
 TINT_OFFSET = "tint_offset"  # on a cluster's mesh: each organ's tint, less the mean
 _HEAVIEST = 4_000_000  # vertices of one kind of organ in the whole library; past that, the organs stay instances
-_IN_THE_CROWN = (0, 0, 8)  # meters; where a cluster's bark is taken to be, as bark is darker near the ground
 # They have served, and would be copied to every vertex of every leaf.
 _SPENT = ("part", "rotation", "scale", "tint", "appears", "lasts", "turns", "youth", "autumn", "pitch", "least_detail")
 
@@ -37,7 +35,7 @@ def clusters_of(
     light = math("LESS_THAN", vertices, _HEAVIEST)
     tinted = graph.store(organs, TINT_OFFSET, math("SUBTRACT", graph.read("tint"), MEAN_TINT), domain="INSTANCE")
     organs = graph.either(light, organs, stripped(graph, tinted))
-    twigs = graph.store(stripped(graph, graph.split(wood, number)[0]), AS_GROWN, _IN_THE_CROWN, "FLOAT_VECTOR")
+    twigs = stripped(graph, graph.split(wood, number)[0])
 
     def cluster(index: NodeSocket) -> Any:
         own = math("COMPARE", number, math("ADD", index, 1), 0.1)

@@ -42,7 +42,6 @@ def for_each_tree(
 
         position = graph.add("GeometryNodeInputPosition")
         back = graph.vector("SUBTRACT", position, graph.add("FunctionNodeTransformPoint", {0: position, 1: frame}))
-        back = graph.vector("ADD", back, graph.read(AS_GROWN, "FLOAT_VECTOR"))
         returned = _transformed(graph, graph.store(result, AS_GROWN, back, "FLOAT_VECTOR"), frame)
         return graph.either(moved, result, returned)
 
