@@ -19,14 +19,15 @@ from budwood.models.analysis.dimensions import dimensions
 from budwood.models.growth import grow_years
 
 # Trees that are grown to a size: the preset, and the least branches or living shoots.
-SIZED = {"10000-branches": ("quercus-serrata", 10_000, 0), "old-oak": ("quercus-robur", 0, 200_000)}
+SIZED = {"10000-branches": ("quercus-serrata", 10_000, 0), "old-oak": ("quercus-robur", 0, 180_000)}
 SEEDS = (11, 12, 13)
 
 
 def with_branches(species, least, shoots=0):
     """The species at the first age at which it has `least` branches, and so many living shoots."""
     for plant in grow_years(species.updated({"age": 200})):
-        if (plant.shoots.alive & ~plant.shoots.follows).sum() >= least and plant.shoots.alive.sum() >= shoots:
+        tree = plant.skeleton()
+        if (tree.alive & ~tree.follows).sum() >= least and tree.alive.sum() >= shoots:
             return species.updated({"age": plant.year})
     raise ValueError(f"{species.name} never has {least} branches")
 

@@ -33,9 +33,9 @@ from budwood.scene.tree import geometry as writing
 BRANCHES, LEAVES = 12_434, 52_360  # of Sapling's Japanese maple
 SEEDS = range(21, 30)
 STAGES = {
-    "Growth": [(Plant, "advance"), (Plant, "skeleton")],
-    "Wood": [(geometry, "trace_axes"), (geometry, "_mesh")],
-    "Leaves": [(geometry, "foliate")],
+    "Growth": [(Plant, "advance")],
+    "Clusters": [(Plant, "drawn")],
+    "Wood and leaves": [(geometry, "bodies_of"), (geometry, "_mesh")],
     "Into Blender": [(building, "write_mesh")],
     "Materials": [(building, "assign_materials")],
     "Node group": [(building, "update_modifier")],
@@ -135,7 +135,7 @@ def handing_over(species):
 def scaling(oak):
     """Time and numpy's memory at about ten times the shoots, over those of the smaller tree and per ten times."""
     rows = []
-    for branches in (7_000, 70_000):
+    for branches in (5_000, 50_000):
         species = with_branches(oak, branches)
         seconds = statistics.median(sum(evaluated(add, species)) for _ in range(3))
         tracemalloc.start()

@@ -190,7 +190,7 @@ def test_every_input_of_the_modifier_changes_what_shows(tree):
         set_input(modifier, IN_WINDOW, item.name == DETAIL)
         old, before = get_input(modifier, item.name), look()
         assert look() == before
-        set_input(modifier, item.name, others[item.socket_type](old))
+        set_input(modifier, item.name, 1.0 if item.name == DETAIL else others[item.socket_type](old))
         assert look() != before, item.name
         set_input(modifier, item.name, old)
 
