@@ -18,16 +18,16 @@ from budwood.formats.presets import species_names
 from budwood.models.analysis.dimensions import dimensions
 from budwood.models.growth import grow_years
 
-# Trees that are grown to a size: the preset, and the least branches or living shoots.
-SIZED = {"10000-branches": ("quercus-serrata", 10_000, 0), "old-oak": ("quercus-robur", 0, 180_000)}
+# Trees that are not at their default age: the preset, and the least branches or else the age.
+SIZED = {"10000-branches": ("quercus-serrata", 10_000, 0), "old-oak": ("quercus-robur", 0, 150)}
 SEEDS = (11, 12, 13)
 
 
-def with_branches(species, least, shoots=0):
-    """The species at the first age at which it has `least` branches, and so many living shoots."""
+def with_branches(species, least):
+    """The species at the first age at which it has `least` branches."""
     for plant in grow_years(species.updated({"age": 200})):
         tree = plant.skeleton()
-        if (tree.alive & ~tree.follows).sum() >= least and tree.alive.sum() >= shoots:
+        if (tree.alive & ~tree.follows).sum() >= least:
             return species.updated({"age": plant.year})
     raise ValueError(f"{species.name} never has {least} branches")
 
@@ -39,9 +39,9 @@ def measure(name):
     budwood.register()
     runs = []
     for seed in SEEDS:
-        preset, *least = SIZED.get(name, [name])
+        preset, least, age = SIZED.get(name, (name, 0, 0))
         species = budwood.load_species(preset).updated({"seed": seed})
-        species = with_branches(species, *least) if least else species
+        species = with_branches(species, least) if least else species.updated({"age": age or species.age})
         bpy.ops.wm.read_homefile(use_empty=True)
         start = time.perf_counter()
         tree = add_tree(species, bpy.context.scene.collection)
