@@ -20,7 +20,8 @@ _PIXELS_PER_LETTER, _LETTERS_PER_ICON = 8, 3
 _MODELS = "Own Models and Materials"
 _OTHER_RELEASE = (
     "Another release grew this tree. More years and new cuts keep its branches. Fewer years, other growth settings, "
-    "new surroundings, removing a cut and Bake Growth start again from the seed, and may give another tree."
+    "new surroundings, removing a cut, and any rebuild with baked growth start again from the seed, and may give "
+    "another tree."
 )
 # The panels that have something to set on a tree that is not grown.
 _FOR_MEASURED = {_MODELS} | {
