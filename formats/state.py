@@ -61,7 +61,7 @@ def encode_state(plant: Plant) -> bytes:
     if plant.stock and plant.allometry is not None:
         columns |= _named("stock.", plant.stock.shoots) | _named("allometry.", plant.allometry)
         columns |= {"stock.on_limb": plant.stock.on_limb, "stock.year": np.array(plant.stock.year)}
-    if plant.before_cuts and plant.before_cuts.year == plant.year:
+    if plant.before_cuts:
         columns |= _of_library(plant.before_cuts.library) | {"scaffold": plant.before_cuts.scaffold}
     return _archive(columns)
 
@@ -80,7 +80,7 @@ def decode_state(archive: bytes, species: Species, site: Site) -> Plant:
         plant.stock = Stock(_table(Skeleton, columns, "stock."), columns["stock.on_limb"], columns["stock.year"].item())
         plant.allometry = _table(Allometry, columns, "allometry.")
     if "scaffold" in columns:
-        plant.before_cuts = BeforeCuts(plant.year, _library(columns), columns["scaffold"])
+        plant.before_cuts = BeforeCuts(_library(columns), columns["scaffold"])
     return plant
 
 

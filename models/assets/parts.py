@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..numeric.arrays import Array, cross, norm, unit
+from ..numeric.arrays import Array, cross, norm, rotated, unit
 from .texture import ALPHA, CUTOFF
 
 
@@ -131,13 +131,9 @@ class Level:
 
 def frames_of(rotation: Array) -> Array:
     """For XYZ Euler angles (n, 3), where X, Y and Z end up: shape (n, axis, component)."""
-    (cx, cy, cz), (sx, sy, sz) = np.cos(rotation.T), np.sin(rotation.T)
-    rows = [
-        [cy * cz, cy * sz, -sy],
-        [sx * sy * cz - cx * sz, sx * sy * sz + cx * cz, sx * cy],
-        [cx * sy * cz + sx * sz, cx * sy * sz - sx * cz, cx * cy],
-    ]
-    return np.array(rows, np.float32).transpose(2, 0, 1)
+    return np.stack(
+        [rotated(axis, rotation) for axis in np.eye(3, dtype=np.float32)[:, None]], axis=1, dtype=np.float32
+    )
 
 
 def _smooth_normals(position: Array, triangles: Array) -> Array:

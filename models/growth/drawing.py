@@ -49,7 +49,7 @@ class _Crown:
         state, shoots = self.state, self.shoots
         own = shoots.kind == Kind.STUMP
         own[np.append(0, state.buds.row[state.buds.rank == Rank.LEADER])] = True
-        if state.before_cuts and state.before_cuts.year == state.year:
+        if state.before_cuts:
             own |= np.isin(shoots.lineage, state.before_cuts.scaffold)
         own = (shoots.carried(own) > 0) | (self.carried[:, 0] > state.species.twigs.cluster_tips)
         return own | (~shoots.alive & own.take(shoots.parent))
@@ -88,7 +88,7 @@ class _Crown:
     def library(self, scaffold: Array) -> Library | None:
         """None if no twig is left for a cluster."""
         state = self.state
-        if state.before_cuts and state.before_cuts.year == state.year:
+        if state.before_cuts:
             return state.before_cuts.library
         (_, ends, end_sprays), (twigs, twig_sprays) = self.ends(scaffold), self.units(scaffold)
         sites, sprays = Sites.join([ends, twigs]), Sprays.join([end_sprays, twig_sprays])
@@ -99,11 +99,11 @@ class _Crown:
 
 def keep_drawing(state: State) -> None:
     """Call it before a cut."""
-    if state.clustered and not (state.before_cuts and state.before_cuts.year == state.year):
+    if state.clustered and not state.before_cuts:
         crown = _Crown.of(state)
         scaffold = crown.scaffold()
         if (library := crown.library(scaffold)) is not None:
-            state.before_cuts = BeforeCuts(state.year, library, crown.shoots.lineage[scaffold])
+            state.before_cuts = BeforeCuts(library, crown.shoots.lineage[scaffold])
 
 
 def draw(state: State) -> Tree:

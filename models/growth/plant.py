@@ -41,6 +41,7 @@ class Plant(State):
     def advance(self) -> None:
         """Grow for one year."""
         self.year += 1
+        self.before_cuts = None
         if not len(self.buds):
             return
         self.last_alive = self.year

@@ -1,7 +1,7 @@
 """Growing on from where a tree is: from its stored state, or from a bare skeleton."""
 
 import math
-from dataclasses import fields, replace
+from dataclasses import fields
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -12,6 +12,7 @@ from ..parameters.cuts import Cut
 from ..parameters.declare import Stage
 from ..rules import limb_vigor
 from ..rules.buds import SHORTEST, Buds, Rank
+from ..scans.links import nearest
 from ..site import Site
 from ..tree.skeleton import VEGETATIVE, Branchwork, Kind, Skeleton
 from . import pruning, reach, sag
@@ -28,14 +29,14 @@ def goes_on(before: Species, now: Species) -> bool:
     changed = {key for key in PARAMETERS if PARAMETERS[key].stage == Stage.GROWTH and before[key] != now[key]}
     if now.twigs.as_units and bool(before.twigs.clusters) != bool(now.twigs.clusters):
         return False
-    past, this_year = ([cut for cut in each.cuts if cut.year < before.age] for each in (before, now)), _cuts_of(before)
-    same_cuts = next(past) == next(past) and _cuts_of(replace(now, age=before.age))[: len(this_year)] == this_year
+    earlier, wanted = ([cut for cut in each.cuts if cut.year < before.age] for each in (before, now))
+    made = _cuts_in(before, before.age)
+    same_cuts = earlier == wanted and _cuts_in(now, before.age)[: len(made)] == made
     return changed <= {"age", *_DRAWING} and now.age >= before.age and same_cuts
 
 
-def _cuts_of(species: Species) -> list[Cut]:
-    """Those of its last year."""
-    return [cut for cut in species.cuts if cut.year == species.age]
+def _cuts_in(species: Species, year: int) -> list[Cut]:
+    return [cut for cut in species.cuts if cut.year == year]
 
 
 def catch_up(plant: Plant, before: Species) -> None:
@@ -44,14 +45,13 @@ def catch_up(plant: Plant, before: Species) -> None:
     if twigs != before.twigs:
         plant.before_cuts = None
         plant.clustered = bool(twigs.clusters) and (plant.clustered or len(plant.buds) >= twigs.sapling_tips)
-    for cut in _cuts_of(replace(plant.species, age=plant.year))[len(_cuts_of(before)) :]:
+    for cut in _cuts_in(plant.species, plant.year)[len(_cuts_in(before, plant.year)) :]:
         pruning.make_cut(plant, cut)
 
 
 def revived(skeleton: Skeleton, species: Species, site: Site) -> Plant:
     """A plant of `species.age` with these very shoots, and a bud on each end. Vigor and rank go by what shows."""
-    plant, wood = Plant(replace(species, cuts=()), site), species.wood
-    plant.species = replace(plant.species, cuts=species.cuts)
+    plant, wood = Plant(species, site), species.wood
     plant.year = plant.last_alive = species.age
     plant.cuts_made = {cut for cut in species.cuts if cut.year <= species.age}
     rank, stump = _ranks(skeleton, plant.species), skeleton.kind == Kind.STUMP
@@ -74,10 +74,8 @@ def revived(skeleton: Skeleton, species: Species, site: Site) -> Plant:
 
 
 def _ranks(skeleton: Skeleton, species: Species) -> Array:
-    tips, rows = skeleton.carried(skeleton.terminal), np.arange(len(skeleton))
-    head = np.where(skeleton.follows, np.maximum(skeleton.parent, 0), rows)
-    while not np.array_equal(further := head[head], head):
-        head = further
+    tips = skeleton.carried(skeleton.terminal)
+    head = nearest(skeleton.parent, ~skeleton.follows | (skeleton.parent < 0))
     growing = np.zeros(len(skeleton), bool)
     growing[head[skeleton.born == species.age]] = True
     rank = np.where((growing & (tips >= _LIMB_TIPS)).take(head), Rank.LIMB, Rank.TWIG).astype(np.int8)

@@ -25,7 +25,6 @@ _GRID_TURNS = 97  # seeds that start the light's grid at different angles
 class BeforeCuts(NamedTuple):
     """How a tree with clusters was drawn before this year's cuts, which must change nothing but what they take."""
 
-    year: int
     library: Library
     scaffold: Array  # the lineages of the shoots that were in no cluster
 
@@ -48,7 +47,7 @@ class State:
     # If its twigs grow as units: the sapling that it was, and the twigs that this had.
     stock: Stock | None = None
     allometry: units.Allometry | None = None
-    before_cuts: BeforeCuts | None = None
+    before_cuts: BeforeCuts | None = None  # until the next year begins
 
     def leaf_points(self) -> Array:
         """Where each bud's leaves are, shape (n, 3)."""

@@ -33,7 +33,7 @@ def resumed(trees: list[TreeData], plantings: list[Planting], anew: bool, previe
 
     With `anew`, they go on only if their surroundings are as they were.
     """
-    digest, pasts = surroundings_digest(plantings), []
+    digest, pasts = surroundings_digest(plantings) if anew else "", []
     for data, planting in zip(trees, plantings, strict=True):
         species = planting.species
         if data.budwood.stale or not record.is_built(data) or (anew and record.surroundings(data) != digest):
