@@ -14,12 +14,10 @@ from ..rules.buds import Rank
 from ..scans.links import greatest_carried
 from ..tree.skeleton import Kind, Skeleton
 from ..wood.axes import claim, drawn_shares
-from . import reach, units
+from . import units
 from .shedding import lowest_twigs
 from .state import BeforeCuts, State
 
-# Like single twigs, a unit is short where its limb is at the edge of the crown's envelope.
-_STRETCH_BY_DEPTH = (-0.12, 0.12), (0.55, 1.1)
 _CLOSEST_TWIGS = 0.012  # meters along a shoot
 _GIRTH_STEP = 1.15  # how much thicker than its last cluster a branch may end
 
@@ -36,18 +34,14 @@ class _Crown:
         shoots, buds = state.simulated(), state.buds
         tips = pick(shoots.tip, buds.row)
         points, scatter = units.centers(buds, tips, state.allometry)
-        if state.allometry is not None:
-            depth = reach.depth_in_envelope(tips, buds.luck, buds.rank, state.apex, state.species, state.year)
-            stretch = np.interp(depth, *_STRETCH_BY_DEPTH)
-            points, scatter = tips + (points - tips) * stretch[:, None], scatter * stretch
         sums = np.zeros((len(shoots), 6), order="F")
         sums[buds.row] = tip_sums(state.species.twigs.density * buds.tips, points, buds.light, scatter)
         return cls(state, shoots, sums, vectors(*map(shoots.carried, sums.T)))
 
     def scaffold(self) -> Array:
-        """A mask of the shoots that are too large for a cluster, or lead to a leader or a stump, and their stubs."""
+        """A mask of the shoots that are too large for a cluster, or lead to a leader, stump or snag, and their stubs."""
         state, shoots = self.state, self.shoots
-        own = shoots.kind == Kind.STUMP
+        own = (shoots.kind == Kind.STUMP) | ~(shoots.alive | shoots.alive.take(shoots.parent))
         own[np.append(0, state.buds.row[state.buds.rank == Rank.LEADER])] = True
         if state.before_cuts:
             own |= np.isin(shoots.lineage, state.before_cuts.scaffold)

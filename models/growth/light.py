@@ -6,9 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import limits
-from ..numeric.arrays import GOLDEN_ANGLE, Array, dot, vectors
+from ..numeric.arrays import GOLDEN_ANGLE, UP, Array, dot, vectors
+from ..parameters import Species
 from ..parameters.regulation import Light
 from ..rules.buds import Buds
+from . import reach
 
 # Leaves that face every way cast half their area as shadow.
 _PROJECTED = 0.5
@@ -21,6 +23,9 @@ _HIDDEN = np.array([0.3, 2, 7], np.float32).repeat((1, 4, 4))[:, None]  # the op
 OPEN_SKY = _ZENITH + 4 * _SLANT * 0.5**0.5
 _NEIGHBORS = {0: (slice(None), slice(None)), 1: (slice(-1), slice(1, None)), -1: (slice(1, None), slice(-1))}
 _OWN_CELL = np.float32(0.55)  # the share of a point's own cell that is not between it and the sky
+_OWN_CLUMP = np.float32(0.2)  # the leaves of a dense clump make room for each other, and shade by this share at first
+_GRID_TURNS = 97  # seeds that start the grid at different angles
+_FINEST_CELL, _FINEST_AMONG_LIMBS = 0.9, 0.35  # in roots of a shoot's leaf area; in spacings of the limbs
 _SLANT_PATH = np.float32(1.41)  # cells' widths through a cell at 45°
 _FOREST_TOP = 1.05  # the height of the neighbors, in that of the tree
 # A tip's leaves go with its length in meters, plus a rosette's worth and up to a most; one of 0.1 m has `shoot_area`.
@@ -34,9 +39,10 @@ class Shade:
     the tree's base and depends on nothing but this year's leaves.
     """
 
-    def __init__(self, points: Array, area: Array, top: float, light: Light, year: int) -> None:
+    def __init__(self, points: Array, area: Array, top: float, species: Species, year: int) -> None:
         """`points` (n, 3) in meters hold `area` (n,) in m² of leaf. The tree itself is `top` meters tall."""
-        self._light, self._top = light, max(top, light.cell)
+        self._species, self._cell = species, cell_size(species, year)
+        self._top, cell, year = max(top, self._cell), self._cell, year + species.seed % _GRID_TURNS
         self._turn = math.cos(year * GOLDEN_ANGLE), math.sin(year * GOLDEN_ANGLE)
         cells = self._cells(points)
         self._low = cells.min(axis=1, keepdims=True) - 1.0
@@ -45,12 +51,12 @@ class Shade:
         limits.check(x * y * z, limits.LIGHT_CELLS, "light cells", "raise light.cell")
         self._strides = np.array([y, 1, x * y], float)
         self._own, self._heights = self._index(cells), points[:, 2]
-        depth = np.bincount(self._own, area * (_PROJECTED / light.cell**2), x * y * z)
+        depth = np.bincount(self._own, area * (_PROJECTED / cell**2), x * y * z)
         self._depth = depth.astype(np.float32).reshape(z, x, y)
 
     def _cells(self, points: Array) -> Array:
         """Whole numbers, shape (3, n)."""
-        x, y, scale = points[:, 0], points[:, 1], 1 / self._light.cell
+        x, y, scale = points[:, 0], points[:, 1], 1 / self._cell
         cosine, sine = scale * self._turn[0], scale * self._turn[1]
         return np.floor([cosine * x + sine * y, cosine * y - sine * x, scale * points[:, 2]])
 
@@ -62,12 +68,14 @@ class Shade:
         depth = self._depth
         index = np.concatenate([self._own[:leaves], self._index(self._cells(points).clip(self._low, self._last))])
         # A point sits somewhere inside its own cell, which holds its own leaves too.
-        rays = _OWN_CELL * depth.take(index) - np.array([each.take(index) for each in _toward_sky(depth)])
+        own = depth.take(index)
+        own = own - np.log1p(_OWN_CLUMP * own) if self._species.allocates else _OWN_CELL * own
+        rays = own - np.array([each.take(index) for each in _toward_sky(depth)])
         rays[1:5] *= _SLANT_PATH
-        if self._light.setting:
+        if setting := self._species.setting:
             # Neighbors in a forest are as tall as the tree, and hide the low sky first.
             heights = np.concatenate([self._heights[:leaves], points[:, 2]])
-            rays -= _HIDDEN * (self._light.setting * (_FOREST_TOP - heights / self._top).clip(0, 1)).astype(np.float32)
+            rays -= _HIDDEN * (setting * (_FOREST_TOP - heights / self._top).clip(0, 1)).astype(np.float32)
         np.exp(rays, out=rays)
         rays *= _SHARES
         upper, total = np.add.reduce(rays[1:5]), np.add.reduce(rays)
@@ -75,6 +83,14 @@ class Shade:
         x, y, (cosine, sine) = level[0] - level[1], level[2] - level[3], self._turn
         direction = vectors(cosine * x - sine * y, sine * x + cosine * y, rays[0] + 0.5**0.5 * upper)
         return total, direction / np.maximum(total, 1e-20)[:, None]
+
+
+def cell_size(species: Species, year: int) -> float:
+    """Meters. A bud's leaves count as a point, so cells that are finer than the leaves would only darken their own."""
+    light = species.light
+    if species.allocates:
+        return reach.spacing(species, year) * max(light.cell / species.crown.spacing, _FINEST_AMONG_LIMBS)
+    return max(light.cell, _FINEST_CELL * (light.shoot_area * 1e-4) ** 0.5)
 
 
 def _toward_sky(depth: Array) -> Iterator[Array]:
@@ -88,6 +104,11 @@ def _toward_sky(depth: Array) -> Iterator[Array]:
         backward = depth.cumsum(axis)
         yield backward.take([-1], axis) - backward + depth
         yield backward
+
+
+def open_sky(count: int) -> tuple[Array, Array]:
+    """As `Shade.at` gives for so many points that nothing shades."""
+    return np.ones(count, np.float32), np.tile(np.float32(OPEN_SKY * UP), (count, 1))
 
 
 def shading_area(buds: Buds, light: Light) -> Array:

@@ -4,38 +4,47 @@ import numpy as np
 
 from .. import limits
 from ..foliage.clusters.tree import Tree, whole
-from ..numeric import chance
 from ..numeric.arrays import Array
 from ..parameters import Species
 from ..parameters.cuts import Cut
-from ..rules import rule_of
-from ..rules.buds import Buds
 from ..site import OPEN_GROUND, Site
 from ..tree.skeleton import Skeleton
+from . import seedling
 from .confinement import Confinement
 from .distress import failure_to_thrive
 from .drawing import draw
+from .findings import Findings
 from .guide import Guide
 from .light import shading_area
 from .shoots import Shoots
 from .state import State
-from .year import STEPS, Findings, prune
+from .year import STEPS, prune
 
 
 class Plant(State):
     def __init__(self, species: Species, site: Site = OPEN_GROUND) -> None:
-        """A seedling of one shoot."""
+        """A seedling."""
         confinement = Confinement(species, site)
         species = confinement.adapted(species)
         guide = None if site.guide is None else Guide(site.guide, species)
-        buds, base = _seedling(species), np.zeros((1, 3))
-        if guide:
+        buds, base = seedling.first_shoot(species), np.zeros((1, 3))
+        stems = seedling.stems(buds, species) if species.stem.count > 1 else None
+        if guide and stems:
+            guide.next = stems.lineage[:1].copy()
+        elif guide:
             guide.aim(buds, base)
         if confinement.active:
             confinement.confine(buds, base, 0)
         super().__init__(species, confinement, guide, Shoots.of(buds, base, species, 0), buds)
-        self.shoots.thicken(buds, species)
+        self.shoots.thicken(buds, species, 0)
         buds.row = np.zeros(1, np.int64)
+        if stems:
+            if guide:
+                guide.aim(stems, self.shoots.along(stems.row, stems.place))
+            if confinement.active:
+                stems = stems.take(confinement.confine(stems, self.shoots.along(stems.row, stems.place), 0))
+            self.rebuild(buds.row[:0], stems, len(stems))
+            self.shoots.thicken(self.buds, species, 0)
         prune(self)
 
     def advance(self) -> None:
@@ -71,21 +80,3 @@ class Plant(State):
     def skeleton(self) -> Skeleton:
         """Every shoot of that."""
         return whole(self.drawn())
-
-
-def _seedling(species: Species) -> Buds:
-    stem, rule = species.stem, rule_of(species)
-    lineage = chance.founder(species.seed)
-    lean = np.radians(stem.inclination)
-    direction = np.array([[np.sin(lean), 0, np.cos(lean)]])
-    opening = np.array([(0.0, 1.0, 0.0) if stem.inclination % 180 else rule.first_opening(species)])
-    buds = Buds.fresh(np.full(1, -1), lineage, direction, opening, stem.length)
-    if species.variation.amount:
-        buds.opening = buds.around(2 * np.pi * chance.uniform(lineage, "compass"))
-    if species.variation.amount and species.crown.enabled:
-        # Only the papers' own trees need double precision, in which angles take several times as long.
-        buds.direction, buds.opening = direction.astype(np.float32), buds.opening.astype(np.float32)
-    buds.kind[:] = rule.first_kind(species)
-    if species.crown.enabled:
-        buds.length = buds.length * species.crown.pace / species.crown.youth
-    return buds

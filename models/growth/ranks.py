@@ -63,7 +63,7 @@ def assign_ranks(born: Buds, mother: Array, tips: Array, species: Species, year:
         born.rank[limbs], born.aim[limbs] = Rank.LIMB, math.radians(species.gravity.limb_angle)
     if species.phase.reiteration:
         drawn = chance.uniform(born.lineage, "reiteration") < species.phase.reiteration * born.light
-        _reiterate(born, rows_of(side & vegetative & drawn), species)
+        reiterate(born, rows_of(side & vegetative & drawn), species)
 
 
 def _compete(born: Buds, rows: Array, mother: Array, tips: Array, species: Species, year: int) -> None:
@@ -89,12 +89,13 @@ def _compete(born: Buds, rows: Array, mother: Array, tips: Array, species: Speci
     born.rank[rows] = rank
     born.vigor *= np.maximum(_KEPT_IN_THE_DARK + _KEPT_BY_LIGHT * born.lit, born.rank == Rank.LEADER)
     if len(released):
-        _release(born, rows.take(released), from_leader.take(released), species)
+        release(born, rows.take(released), from_leader.take(released), species)
     if year > reach.leader_years(species):
         np.maximum(born.rank, Rank.LIMB, out=born.rank)
 
 
-def _release(born: Buds, rows: Array, from_leader: Array, species: Species) -> None:
+def release(born: Buds, rows: Array, from_leader: Array, species: Species) -> None:
+    """Make limbs of these side shoots, each with its own luck and aim."""
     unevenness, lineage = species.crown.unevenness, born.lineage.take(rows)
     born.rank[rows] = Rank.LIMB
     born.vigor[rows] = limb_vigor(species)
@@ -114,7 +115,7 @@ def _release(born: Buds, rows: Array, from_leader: Array, species: Species) -> N
     born.aim[rows] = np.minimum(aim, max(set_angle, np.pi / 2))
 
 
-def _reiterate(born: Buds, rows: Array, species: Species) -> None:
+def reiterate(born: Buds, rows: Array, species: Species) -> None:
     """Start shoots over as the seedling did: upright, in the first phase, at full flow."""
     direction = pick(born.direction, rows)
     born.direction[rows] = inclined(direction, np.minimum(inclination(direction), _REITERATED_LEAN))

@@ -29,6 +29,11 @@ _SKIRT = 1.2  # the envelope's depth under its waist, in heights of the waist
 # The share of its pace that a shoot always has, and the share that goes with light or with height to gain.
 _BY_LIGHT, _TWIG_BY_AGE, _LIMB_BY_AGE = (0.4, 0.6), (0.6, 0.4), (0.3, 0.7)
 _LIMB_PACE_AT_THE_EDGE = 0.45
+_YOUNG_WIDEST, _YOUNG_FULLNESS = 0.4, 1.5  # at most
+_LATE_SPREAD, _LATE_SLOWNESS = 0.3, 2  # the share of its spread that a crown gains late, and how many times as slowly
+_CANOPY_CLOSES = 5.0  # meters of height
+_HEART = 0.75  # of the waist's height
+_RETRENCHING, _RETRENCHING_YEARS = 0.35, 0.5  # the share of its height that an old tree loses; in shares of its old age
 
 
 @lru_cache(maxsize=64)
@@ -46,12 +51,54 @@ def stature(species: Species) -> tuple[float, float]:
     return height, crown.spread * (1 + _BROADER * crown.unevenness * broader) * (1 - _FOREST_SPREAD * setting)
 
 
-def top(species: Species, year: int) -> float:
-    """The height in meters that the tree should have: each year closes a share of the gap to the final one."""
+def maturity(species: Species, year: int) -> float:
+    """The share of its final height that the tree should have reached: each year closes a share of the gap."""
     crown, height = species.crown, stature(species)[0]
     young = min(int(crown.youth), year + 1)  # years below the full pace, which they near evenly
     years = young * (young + 1) / (2 * crown.youth) + year + 1 - young
-    return height * -math.expm1(-years * crown.pace * species.stem.length / height)
+    return -math.expm1(-years * crown.pace * species.stem.length / height)
+
+
+def top(species: Species, year: int) -> float:
+    """The height in meters that the tree should have. That of a very old one sinks."""
+    height, old_age = stature(species)[0] * maturity(species, year), species.allocation.old_age
+    if species.allocates and year > old_age:
+        return height * (1 + _RETRENCHING * math.expm1(-(year - old_age) / (_RETRENCHING_YEARS * old_age)))
+    return height
+
+
+def _form(species: Species, year: int, apex_z: float) -> tuple[float, float, float, float]:
+    """The envelope's height, the height of its waist and its reach there, in meters; and its fullness."""
+    crown, (height, spread), setting = species.crown, stature(species), species.setting
+    if not species.allocates:
+        present = max(top(species, year), apex_z)
+        waist = present * (crown.widest + _FOREST_WAIST * setting * (1 - crown.widest))
+        reach = spread * (present / height) ** _SPREAD_ALLOMETRY
+        return present, waist, reach, crown.fullness + _FOREST_FULLNESS * setting
+    # A young crown is a pointed egg, and an old one goes on spreading when it has stopped rising.
+    present, grown = top(species, year), maturity(species, year)
+    rounded = 1 if species.stem.count > 1 else grown**2
+    widest, fullness = (
+        min(young, old) + rounded * max(old - young, 0)
+        for young, old in ((_YOUNG_WIDEST, crown.widest), (_YOUNG_FULLNESS, crown.fullness))
+    )
+    spread *= grown**species.allocation.spreading * (1 - _LATE_SPREAD + _LATE_SPREAD * maturity(species, year // _LATE_SLOWNESS))
+    spread /= 1 - _FOREST_SPREAD * setting
+    hemmed = min(spread, species.allocation.forest_spread / 2 * max(present, _CANOPY_CLOSES))
+    waist = present * (widest + _FOREST_WAIST * setting * (1 - widest))
+    return present, waist, spread + setting * (hemmed - spread), fullness + _FOREST_FULLNESS * setting
+
+
+def radius(species: Species, year: int) -> float:
+    """Meters that the envelope reaches at its waist."""
+    return _form(species, year, 0)[2]
+
+
+def heart(apex: Array, species: Species, year: int) -> Array:
+    """The point (3,) from which limbs fan out."""
+    height = _HEART * _form(species, year, 0)[1]
+    along = min(height / max(float(apex[2]), 1e-3), 1)
+    return np.array([along * apex[0], along * apex[1], height])
 
 
 def leaning(species: Species) -> Array:
@@ -67,7 +114,8 @@ def leader_years(species: Species) -> float:
 
 def spacing(species: Species, year: int) -> float:
     """Meters within which limbs crowd each other; less on a sapling."""
-    return min(species.crown.spacing, _SAPLING_SPACING * top(species, year))
+    grown = maturity(species, year) ** 0.5 if species.allocates else 1
+    return min(grown * species.crown.spacing, _SAPLING_SPACING * top(species, year))
 
 
 @lru_cache(maxsize=64)
@@ -96,8 +144,7 @@ def depth_in_envelope(points: Array, luck: Array, rank: Array, apex: Array, spec
     if not crown.enabled:
         return np.ones(len(points), np.float32)
     apex_x, apex_y, apex_z = apex.tolist()
-    present = max(top(species, year), apex_z)
-    waist = present * (crown.widest + _FOREST_WAIST * species.setting * (1 - crown.widest))
+    present, waist, reach, fullness = _form(species, year, apex_z)
     x, y, z = points.astype(np.float32).T
     along = (z / max(apex_z, 1e-3)).clip(0.0, 1.0)
     x, y, rise = x - along * apex_x, y - along * apex_y, z - waist
@@ -106,14 +153,13 @@ def depth_in_envelope(points: Array, luck: Array, rank: Array, apex: Array, spec
         shift = np.maximum(z - apex_z, 0.0) + _LEANING_HEIGHT * present
         x, y = x - push_x * shift, y - push_y * shift
     favor = luck * lobes(unit(vectors(x, y, rise * (2 * spread / height))), species.seed, crown.unevenness)
-    out = (x * x + y * y) / (spread * (present / height) ** _SPREAD_ALLOMETRY * favor) ** 2
+    out = (x * x + y * y) / (reach * favor) ** 2
     # While there is a leader, the top is where the leader is.
     if year > leader_years(species):
         rise /= _power(favor, _LUCK_UPWARD)
     # Twigs may hang as low as they like.
     below = np.minimum(rise, 0.0) / (_SKIRT * waist) * (rank != Rank.TWIG)
     above = np.maximum(rise, 0.0) / (present - waist)
-    fullness = crown.fullness + _FOREST_FULLNESS * species.setting
     return 1.0 - _power(_power(out + below**2, fullness / 2) + _power(above, fullness), 1 / fullness)
 
 

@@ -12,8 +12,11 @@ from .light import shading_area
 from .shoots import Shoots, radius
 
 _THINNEST_STUB = 0.004  # meters; thinner wood rots away at once
+_THINNEST_SNAG, _ROT = 0.008, 0.0005  # meters of radius that stand when they die, and that rot each year
+_DEAD_TOP = 0.9  # the share of an old tree's height above which dead limbs stand
 _LIFT_CHANCE = 0.4  # per year, for a limb on the bole
 _SAPLING_BOLE, _FOREST_BOLE, _CANOPY = 0.3, 0.5, 0.4  # of the height: at most, at least, and where a closed one begins
+_TIERED_BOLE = 1.7  # the power of its height with which a tiered tree, feathered when young, clears its bole
 _BOLE_LIMB = 3  # a limb is lifted only if it carries under one bud in so many
 _BOUGH_BUDS, _BREAKING_LIMB = 20, 8  # a limb carries more buds than the first, and breaks under one in the second
 _RUBBING_SHADE, _FOREST_CALM = 2.5, 0.85  # the rise of rubbing with shade; the share that a forest spares
@@ -28,7 +31,7 @@ def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: i
     """A mask of the buds at `tips` that are on no shed branch. An `enclosure` (0 to 1) clears a bole like a forest."""
     shedding, light, count = species.shedding, species.light, float(buds.tips.sum(dtype=float))
     heights, height = tips[:, 2], float(shoots.tip[:, 2].max())
-    bole = max(min(shedding.bole, _SAPLING_BOLE * height), _FOREST_BOLE * max(species.setting, enclosure) * height)
+    bole = clear_bole(species, height, enclosure)
     shy = species.crown.enabled and shedding.shyness and count > _BOUGH_BUDS * shedding.boughs
     if not (light.enabled or shy or bole > 0 or shedding.breakage or species.gravity.ground):
         return np.ones(len(buds), bool)
@@ -92,6 +95,14 @@ def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: i
     return (np.add.accumulate(opened[:-1]) == 0) & ~(gone & (buds.unit_age >= 0))
 
 
+def clear_bole(species: Species, height: float, enclosure: float = 0.0) -> float:
+    """Meters up to which a tree of this height loses its limbs."""
+    in_the_open = min(species.shedding.bole, _SAPLING_BOLE * height)
+    if species.allocates and species.tier.count:
+        in_the_open = species.shedding.bole * min(height / reach.stature(species)[0], 1) ** _TIERED_BOLE
+    return max(in_the_open, _FOREST_BOLE * max(species.setting, enclosure) * height)
+
+
 def lowest_twigs(species: Species, height: float) -> float:
     """Meters above the ground below which a tree of this height keeps nothing."""
     return _LOWEST_BROWSE * min(species.gravity.clearance, _SAPLING_BROWSE * height)
@@ -114,14 +125,27 @@ def _among_strangers(cells: Array, boughs: Array, tips: Array) -> Array:
     return (_OWN_CELL - share).repeat(sizes)
 
 
+def _with_dead_top(shoots: Shoots, living: Array, species: Species, year: int) -> Array:
+    """The mask `living`, and the limbs that have died back from the top and stand until they rot, thinnest first."""
+    fresh = ~living & shoots.alive
+    years = np.where(fresh, 0, year - shoots.died)
+    sound = radius(shoots.pipes, species.wood) > _THINNEST_SNAG + _ROT * years
+    high = shoots.tip[:, 2] > _DEAD_TOP * reach.top(species, year)
+    standing = shoots.leading(rows_of(~living & sound & high)) & ~living
+    shoots.died[standing & fresh], shoots.living_length[standing] = year, 0
+    return living | standing
+
+
 def remaining(shoots: Shoots, bearing: Array, species: Species, year: int) -> Array:
     """A mask of the shoots to keep, given the rows that bear a bud. New stubs are cut to length."""
     keep = shoots.leading(bearing)
     keep[0] = True
+    if species.allocates and year > species.allocation.old_age:
+        keep = _with_dead_top(shoots, keep, species, year)
     if species.shedding.stub_years:
         wood = species.wood
         rows = rows_of(~keep & (shoots.pipes > (_THINNEST_STUB / wood.twig_radius) ** wood.pipe_exponent))
-        rows = rows[keep.take(shoots.parent.take(rows))]
+        rows = rows[(keep & shoots.alive).take(shoots.parent.take(rows))]
         if len(fresh := rows[shoots.died.take(rows) == ALIVE]):
             own, host = radius(shoots.pipes.take([fresh, shoots.parent.take(fresh)]), wood)
             jut = own * (_STUB_RADII + _STUB_RANGE * chance.uniform(shoots.lineage.take(fresh), "stub") ** 3)

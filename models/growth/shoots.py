@@ -16,6 +16,7 @@ _NEVER = -1
 _MEAN_DORMANCY = 12  # years
 _SNAG = 0.12  # share of its pipes that is left at the broken end of a stub
 _LEAST_DORMANCY = 2.0  # years
+_SLOWING = 1.5  # the power of its age with which an old tree thickens less
 _FOREST_THINNING = 0.8  # the share of its yearly thickening that a forest tree does without
 
 
@@ -87,15 +88,27 @@ class Shoots(Branchwork):
         mask[rows[0] + 1 :] = False
         return mask
 
+    def branches(self, rows: Array, most: float) -> Array:
+        """For each of these ascending rows, the number of its branch: the largest that carries at most `most` of them."""
+        before = self.marked_before(rows)
+        small = before.take(self.end) - before[:-1] <= most
+        first = np.zeros(len(rows) + 1, bool)
+        first[before[:-1][small & ~small.take(self.parent)]] = first[0] = True
+        # A row on wood that carries more is a branch by itself.
+        first[:-1] |= ~small.take(rows)
+        return first[:-1].cumsum() - 1
+
     def shorten(self, rows: Array, length: Array) -> None:
         """Cut these shoots off so many meters from their start."""
         put(self.tip, rows, pick(self.start, rows) + self.directions(rows) * length[:, None])
 
-    def thicken(self, buds: Buds, species: Species) -> None:
+    def thicken(self, buds: Buds, species: Species, year: int) -> None:
         """The pipe model with a memory: wood that served a shed limb stays."""
         wood = species.wood
         # Sheltered from wind, a forest tree lays down less.
         thickening = wood.thickening * (1 - _FOREST_THINNING * species.setting)
+        if wood.slowing:
+            thickening /= 1 + (year / wood.slowing) ** _SLOWING
         served = np.zeros(len(self))
         served[buds.row] = (1.0 + wood.taper * buds.length) * buds.tips
         served = self.carried(served)
@@ -106,8 +119,8 @@ class Shoots(Branchwork):
         alive, mother, pipes = self.alive[1:], self.parent[1:], self.pipes[1:]
         at_tip = np.bincount(mother, pipes * (alive & (self.place[1:] == 1)), len(self)).astype(float)
         np.maximum.at(at_tip, mother, pipes)
-        at_tip[self.kind == Kind.STUMP] = np.inf
-        at_tip = np.where(self.alive, np.clip(at_tip, 1, self.pipes), np.maximum(_SNAG * self.pipes, 1))
+        at_tip[(self.kind == Kind.STUMP) & self.alive] = np.inf
+        at_tip = np.clip(at_tip, np.where(self.alive, 1, np.maximum(_SNAG * self.pipes, 1)), self.pipes)
         return radius(self.pipes, wood), radius(at_tip, wood)
 
 

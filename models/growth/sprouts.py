@@ -1,10 +1,10 @@
-"""Shoots from old wood: resting buds that wake, units that grow out, and the regrowth after a cut."""
+"""Shoots from old wood: resting buds that wake, and the regrowth after a cut."""
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from ..numeric import chance
-from ..numeric.arrays import UP, Array, cell_keys, inclination, perpendicular, pick, rows_of, square_to, turn, unit
+from ..numeric.arrays import UP, Array, perpendicular, rows_of, square_to, turn, unit
 from ..parameters import Species
 from ..parameters.cuts import Cut
 from ..rules import limb_vigor, rule_of
@@ -17,9 +17,6 @@ _PER_STUMP = 3
 _FIRST_SLOT = 2**20  # past any daughter's
 _SPROUT_ANGLE, _SPROUT_VIGOR = 1.0, 0.85  # radians from its mother; share of a limb's
 _PLACE, _PLACE_ON_STUMP = 0.5, 0.9  # along its mother
-# A unit grows out with this chance, times that of a limb's shoot to bear a limb, above this response to light.
-_OUTGROWING, _OUTGROWING_LIT = 0.1, 0.9
-_TO_LIGHT = 2.0  # the weight of the light in its direction
 _WATER_SPROUT_AIM = np.radians(30)
 _STUMP_RADII, _STUMP_HOST_RADII, _SHORTEST_STUMP = 2, 1.3, 0.01  # its least length: its own, its mother's, and meters
 
@@ -48,27 +45,6 @@ def sprout(shoots: Shoots, rows: Array, precision: DTypeLike, species: Species, 
     if stump.any():
         _from_stumps(sprouts, stump, shoots.rank.take(rows), number, species, year)
     return sprouts
-
-
-def outgrowths(buds: Buds, tips: Array, species: Species, year: int) -> Buds:
-    """A well-lit unit with no limb near may send one out, as a single twig would become one. Buds are at `tips`."""
-    rows = rows_of((buds.unit_age > 0) & (buds.lit > _OUTGROWING_LIT))
-    chances = _OUTGROWING * species.crown.limb_forks * buds.length.take(rows)
-    rows = rows[chance.uniform(buds.lineage.take(rows), "outgrow", year) < chances]
-    own, limbs = (
-        cell_keys(pick(tips, each), reach.spacing(species, year), year)
-        for each in (rows, rows_of(buds.rank != Rank.TWIG))
-    )
-    free, first = np.unique(own, return_index=True)
-    units = buds.take(rows.take(np.sort(first[~np.isin(free, limbs)])))
-    lineage = chance.descend(units.lineage, np.full(len(units), year))
-    direction = unit(units.direction + units.opening + _TO_LIGHT * units.toward_light).astype(buds.direction.dtype)
-    born = Buds.fresh(units.row, lineage, direction, perpendicular(direction), limb_vigor(species))
-    born.kind[:], born.rank[:] = rule_of(species).limb_kind or Kind.SIDE, Rank.LIMB
-    born.follows[:], born.second_phase[:] = False, True
-    born.aim[:] = (inclination(direction) + np.radians(species.gravity.limb_angle)) / 2
-    born.luck, born.light, born.lit, born.toward_light = units.luck, units.light, units.lit, units.toward_light
-    return born
 
 
 def _from_stumps(sprouts: Buds, stump: Array, cut_rank: Array, number: Array, species: Species, year: int) -> None:

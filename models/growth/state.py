@@ -8,7 +8,7 @@ import numpy as np
 from .. import limits
 from ..foliage.clusters.library import Library
 from ..foliage.clusters.stock import Stock
-from ..numeric.arrays import UP, Array, pick, rows_of
+from ..numeric.arrays import Array, pick, rows_of
 from ..parameters import Species
 from ..parameters.cuts import Cut
 from ..rules.buds import Buds, Rank
@@ -16,10 +16,8 @@ from ..tree.skeleton import Branchwork, Skeleton
 from . import shedding, units
 from .confinement import Confinement
 from .guide import Guide
-from .light import OPEN_SKY, Shade, shading_area
+from .light import Shade, open_sky, shading_area
 from .shoots import Shoots
-
-_GRID_TURNS = 97  # seeds that start the light's grid at different angles
 
 
 class BeforeCuts(NamedTuple):
@@ -57,10 +55,8 @@ class State:
         """The shoots that it grows one by one."""
         shoots = self.shoots
         radius0, radius1 = shoots.radii(self.species.wood)
-        if shade := self.shade(self.leaf_points()):
-            light, toward_light = shade.at(shoots.tip)
-        else:
-            light, toward_light = np.ones(len(shoots), np.float32), np.tile(np.float32(OPEN_SKY * UP), (len(shoots), 1))
+        shade = self.shade(self.leaf_points())
+        light, toward_light = shade.at(shoots.tip) if shade else open_sky(len(shoots))
         shared = {field.name: getattr(shoots, field.name).copy("K") for field in fields(Branchwork)}
         return Skeleton(**shared, radius0=radius0, radius1=radius1, light=light, toward_light=toward_light)
 
@@ -79,7 +75,7 @@ class State:
         others, their_area = self.confinement.shading(tips)
         if len(others):
             points, area = np.concatenate([tips.T, others.T], axis=1).T, np.concatenate([area, their_area])
-        return Shade(points, area, float(tips[:, 2].max()), light, self.year + self.species.seed % _GRID_TURNS)
+        return Shade(points, area, float(tips[:, 2].max()), self.species, self.year)
 
     def rebuild(self, resting: Array, born: Buds, daughters: int) -> None:
         """Keep the buds `resting`, add the new shoots, and drop every branch that is left without a bud.

@@ -10,17 +10,24 @@ import numpy as np
 
 from ..foliage.clusters.stock import Stock
 from ..numeric import chance
-from ..numeric.arrays import Array, Table, dot, rows_of
+from ..numeric.arrays import Array, Table, dot, rows_of, vectors
 from ..parameters import Species
+from ..parameters.regulation import Twigs
 from ..rules.buds import Buds, Rank
 from ..tree.skeleton import Kind
 from .light import response
+from .shoots import Shoots
 
 _UNIT_SLOT = 2**19  # past any daughter's, and before a sprout's
 _FEWEST = 6  # broods of one age on the sapling that are enough to go by
 _BLEND = 0.7  # years over which their means are smoothed
 _DEVIATION = 0.35  # of the logarithm of a unit's size
-_IN_THE_DARK = 0.35  # the share of its tips that a unit has without light
+_FEWEST_CLUMPS, _SMALLEST_CLUMP = 20, 0.2  # in a crown; and the share of the largest under which one counts as lone twigs
+_PAD = np.array([1, 1, 1.5])  # a clump is flatter than it is wide
+# In squares of a clump's mean radius: where a unit has its usual size, and where a lone one counts as lying.
+_CORE, _LONE = 0.8, 2.0
+_MOST_THRIVING = 1.6
+_IN_THE_DARK = 0.55  # the share of its tips that a unit has without light
 
 
 @dataclass
@@ -87,11 +94,28 @@ def start(buds: Buds, rows: Array) -> None:
     buds.vigor[rows] = np.exp(_DEVIATION * chance.normal(lineage, "unit size") - _DEVIATION**2 / 2)
 
 
-def resize(buds: Buds, allometry: Allometry) -> None:
+def thriving(shoots: Shoots, buds: Buds, points: Array, twigs: Twigs) -> Array:
+    """A factor on the size of each bud's unit, with its leaves at `points` (n, 3), which gathers foliage into clumps.
+
+    Twigs at the rim of a branch's foliage rub on their neighbors, and those on thicker wood are overgrown.
+    """
+    if not twigs.clumping:
+        return np.ones(len(buds))
+    most = min(twigs.clump_units, len(buds) / _FEWEST_CLUMPS)
+    clump = shoots.branches(buds.row, most)
+    count = np.bincount(clump).take(clump)
+    offset = (points - vectors(*(np.bincount(clump, column).take(clump) for column in points.T)) / count[:, None]) * _PAD
+    distance = dot(offset, offset)
+    distance /= np.maximum(np.bincount(clump, distance).take(clump) / count, 1e-9)
+    lone = 1 - np.minimum(count / (_SMALLEST_CLUMP * most), 1)
+    return np.minimum(np.exp(twigs.clumping * (_CORE - np.maximum(distance, _LONE * lone))), _MOST_THRIVING)
+
+
+def resize(buds: Buds, allometry: Allometry, factor: Array) -> None:
     """Give the units the tips that go with their age and light. Older ones stay as the sapling's oldest were."""
     rows = rows_of(buds.unit_age >= 0)
     age = np.minimum(buds.unit_age.take(rows), len(allometry) - 1).astype(np.intp)
-    tips = allometry.tips.take(age) * buds.vigor.take(rows) * _share_in(buds.lit.take(rows))
+    tips = allometry.tips.take(age) * buds.vigor.take(rows) * _share_in(buds.lit.take(rows)) * factor.take(rows)
     buds.tips[rows], buds.length[rows], buds.wood[rows] = (
         tips,
         allometry.tip_length.take(age),

@@ -1,54 +1,50 @@
 """A year of growth, as a list of steps. Each takes the tree's state, and what earlier steps have found."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from .. import rules
-from ..numeric.arrays import Array, pick, rows_of, square_to
+from ..numeric.arrays import pick, rows_of, square_to
 from ..rules.buds import Buds, Rank
 from ..tree.skeleton import Kind
-from . import flow, interference, pruning, ranks, reach, sag, shedding, sprouts, tropism, units
-from .light import response
+from . import allocation, flow, interference, limbs, pruning, ranks, reach, renewal, sag, shedding, sprouts, tropism, units
+from .findings import Findings
+from .light import open_sky, response
+from .samples import sample_stock
 from .shoots import radius
 from .state import State
 
 _SHOOTS_PER_UNIT = 10  # roughly
+_REMEMBERED_LIGHT = 0.5  # the share that goes by earlier years, so that no single dark one kills
 _WAKING_LIGHT = 1.5  # times the light at which a shoot pays its way
-
-
-@dataclass
-class Findings:
-    """What a year's steps pass on. Masks and `tips` are over the buds that the year began with."""
-
-    tips: Array  # (n, 3); for a unit, its center
-    woken: Buds | None = None  # the sprouts from resting buds that have light enough
-    growing: Array = field(init=False)  # the buds that fork this year
-    living: Array = field(init=False)
-    forking: Array = field(init=False)  # the rows of `growing`
-    mothers: Buds = field(init=False)  # those buds
-    born: Buds = field(init=False)  # the daughters, followed by the sprouts
-    mother: Array = field(init=False)  # of each daughter, as an index into `forking`
-    gathering: Array = field(init=False)  # the rows of the buds that become units
 
 
 def find_apex(state: State, found: Findings) -> None:
     """Only while the first leader lasts: reiterated ones come later, and head crowns of their own."""
     if state.year <= reach.leader_years(state.species) + 1 or state.guide:
         leaders = found.tips[state.buds.rank == Rank.LEADER]
-        state.apex = leaders[leaders[:, 2].argmax()] if len(leaders) else state.apex
+        if len(leaders):
+            state.apex = leaders[leaders[:, 2].argmax()].copy()
+            if state.species.allocates or state.species.stem.count > 1:
+                state.apex[:2] = leaders[:, :2].mean(axis=0)
 
 
 def take_light(state: State, found: Findings) -> None:
     """Give the buds this year's light, and wake the resting ones that have enough."""
     species, buds, count = state.species, state.buds, len(found.tips)
     waking = sprouts.waking(state.shoots, state.year)
+    stirring = renewal.stirring(state.shoots, species, state.year) if species.allocates else waking[:0]
+    found.stirring = stirring, open_sky(len(stirring))
     if shade := state.shade(found.tips):
-        light, toward = shade.at(pick(state.shoots.tip, waking), count)
+        light, toward = shade.at(pick(state.shoots.tip, np.concatenate([waking, stirring])), count)
+        last = count + len(waking)
+        found.stirring = stirring, (light[last:], toward[last:])
+        if species.allocates:
+            light[:count] += _REMEMBERED_LIGHT * (buds.light - light[:count])
         buds.light, buds.toward_light = light[:count], toward[:count]
         buds.lit = response(buds.light, species.light)
-        enough = rows_of(light[count:] > _WAKING_LIGHT * species.shedding.threshold)
+        enough = rows_of(light[count:last] > _WAKING_LIGHT * species.shedding.threshold)
         waking = waking.take(enough)
     if len(waking):
         found.woken = woken = sprouts.sprout(state.shoots, waking, buds.direction.dtype, species, state.year)
@@ -56,10 +52,22 @@ def take_light(state: State, found: Findings) -> None:
             woken.light, woken.toward_light = light.take(count + enough), pick(toward, count + enough)
 
 
+def share_out(state: State, found: Findings) -> None:
+    if state.species.allocates:
+        allocation.save_up(state.shoots, state.buds, found.tips, state.apex, state.species, state.year)
+
+
+def find_room(state: State, found: Findings) -> None:
+    if state.species.allocates:
+        found.crowding = limbs.Crowding(state.buds, found.tips, state.species, state.year)
+
+
 def fill_gaps(state: State, found: Findings) -> None:
-    if state.allometry is not None:
-        limbs = sprouts.outgrowths(state.buds, found.tips, state.species, state.year)
-        found.woken = Buds.join([found.woken, limbs]) if found.woken else limbs
+    species, year = state.species, state.year
+    if species.allocates:
+        more = renewal.sprouts(state.shoots, *found.stirring, found.tips, found.crowding, state.apex, species, year)
+        more.lit = response(more.light, species.light)
+        found.woken = Buds.join([found.woken, more]) if found.woken else more
 
 
 def renew_top(state: State, found: Findings) -> None:
@@ -67,13 +75,20 @@ def renew_top(state: State, found: Findings) -> None:
 
 
 def store_flow(state: State, found: Findings) -> None:
-    found.growing = flow.fill(state.buds, state.species)
+    buds, species = state.buds, state.species
+    found.growing = flow.fill(buds, species)
+    if species.allocates:
+        buds.twig_age = (buds.twig_age + 1) * (buds.rank == Rank.TWIG)
+        found.growing &= (buds.rank == Rank.TWIG) & (buds.twig_age <= species.twigs.years)
+        found.growing |= allocation.able(buds, species, state.year)
 
 
 def shed(state: State, found: Findings) -> None:
     species, shoots, buds = state.species, state.shoots, state.buds
     enclosure = state.confinement.enclosure(shoots.tip) if species.light.enabled else 0.0
     found.living = shedding.surviving(shoots, buds, found.tips, species, state.year, enclosure)
+    if species.allocates:
+        found.living &= ~renewal.dying_back(buds, found.tips, state.apex, species, state.year)
     if species.cuts:
         found.living = np.where(buds.kind == Kind.STUMP, shoots.wakes[buds.row] >= state.year, found.living)
     found.growing &= found.living
@@ -92,12 +107,18 @@ def branch(state: State, found: Findings) -> None:
     found.forking = rows_of(found.growing)
     found.mothers = mothers = state.buds.take(found.forking)
     mothers.opening = square_to(mothers.opening, mothers.direction)
+    if species.allocates:
+        allocation.budget(mothers, species, year, species.allocation.flushes - found.flush)
     found.born = born = rules.branch(mothers, species, year)
     index = np.empty(len(state.shoots), np.int64)
     index[mothers.row] = np.arange(len(mothers))
     found.mother = mother = index.take(born.row)
     flow.share(born, mothers, mother, species, year)
-    ranks.assign_ranks(born, mother, pick(found.tips, found.forking), species, year)
+    tips = pick(found.tips, found.forking)
+    if species.allocates:
+        limbs.assign_ranks(born, mother, tips, found.crowding, species, year)
+    else:
+        ranks.assign_ranks(born, mother, tips, species, year)
     if state.guide:
         state.guide.promote(born)
 
@@ -113,6 +134,9 @@ def gather_twigs(state: State, found: Findings) -> None:
 
 def steer(state: State, found: Findings) -> None:
     tropism.steer(found.born, found.mothers, found.mother, state.species)
+    if state.species.allocates:
+        points = pick(found.tips, found.forking.take(found.mother))
+        limbs.hold_course(found.born, points, state.apex, state.species, state.year)
 
 
 def extend(state: State, found: Findings) -> None:
@@ -126,8 +150,11 @@ def extend(state: State, found: Findings) -> None:
         found.born, source = Buds.join([found.born, woken]), np.concatenate([source, len(tips) + np.arange(len(woken))])
         tips = np.concatenate([tips.T, pick(shoots.tip, woken.row).T], axis=1).T
         luck, rank = np.concatenate([luck, woken.luck]), np.concatenate([rank, woken.rank])
-    depths = reach.depth_in_envelope(tips, luck, rank, state.apex, species, state.year)
-    reach.extend(found.born, tips[:, 2].take(source), depths.take(source), species, state.year)
+    if species.allocates:
+        allocation.extend(found.born, len(found.mother), species, state.year)
+    else:
+        depths = reach.depth_in_envelope(tips, luck, rank, state.apex, species, state.year)
+        reach.extend(found.born, tips[:, 2].take(source), depths.take(source), species, state.year)
     if woken:
         # Every shoot starts on its mother's center line, and these have her wood to cross.
         found.born.length[len(found.mother) :] += radius(shoots.pipes.take(woken.row), species.wood)
@@ -146,10 +173,10 @@ def confine(state: State, found: Findings) -> None:
 def age_units(state: State, found: Findings) -> None:
     if state.allometry is not None:
         buds = state.buds
-        buds.unit_age += buds.unit_age >= 0
+        buds.unit_age += (buds.unit_age >= 0) & (found.flush == 0)
         units.start(buds, found.gathering)
         found.growing[found.gathering] = False
-        units.resize(buds, state.allometry)
+        units.resize(buds, state.allometry, units.thriving(state.shoots, buds, found.tips, state.species.twigs))
 
 
 def add_shoots(state: State, found: Findings) -> None:
@@ -162,8 +189,19 @@ def add_shoots(state: State, found: Findings) -> None:
     state.rebuild(rows_of(living), found.born, len(found.mother))
 
 
+def flush_again(state: State, _found: Findings) -> None:
+    """Limbs that have enough left make another shoot, and their first its twigs, within the year."""
+    for flush in range(1, state.species.allocation.flushes if state.species.allocates else 1):
+        found = Findings(state.leaf_points(), flush)
+        found.living, found.growing = np.ones(len(state.buds), bool), allocation.able(state.buds, state.species, state.year)
+        if not found.growing.any():
+            return
+        for step in (find_room, *_FLUSH):
+            step(state, found)
+
+
 def thicken(state: State, _found: Findings) -> None:
-    state.shoots.thicken(state.buds, state.species)
+    state.shoots.thicken(state.buds, state.species, state.year)
 
 
 def bend(state: State, _found: Findings) -> None:
@@ -183,8 +221,8 @@ def take_stock(state: State, _found: Findings) -> None:
     species = state.species
     if species.twigs.clusters and not state.clustered and len(state.buds) >= species.twigs.sapling_tips:
         state.clustered = True
-        if species.twigs.as_units and species.crown.enabled and not state.confinement.clipped:
-            stock = state.as_stock()
+        if species.twigs.as_units and species.allocates and not state.confinement.clipped:
+            stock = sample_stock(species, _SAMPLE_STEPS)
             if len(stock.broods.sprays):
                 state.stock, state.allometry = stock, units.Allometry.of(stock, species)
 
@@ -195,21 +233,20 @@ def prune(state: State, _found: Findings | None = None) -> None:
         pruning.make_cut(state, cut)
 
 
+_FLUSH = branch, gather_twigs, steer, extend, confine, age_units, add_shoots
+_SAMPLE_STEPS = take_light, find_room, store_flow, shed, rest_weak_and_crowded, *_FLUSH, thicken, bend
 STEPS: tuple[Callable[[State, Findings], None], ...] = (
     find_apex,
     take_light,
+    share_out,
+    find_room,
     fill_gaps,
     renew_top,
     store_flow,
     shed,
     rest_weak_and_crowded,
-    branch,
-    gather_twigs,
-    steer,
-    extend,
-    confine,
-    age_units,
-    add_shoots,
+    *_FLUSH,
+    flush_again,
     thicken,
     bend,
     take_stock,

@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import Any
 
 from ..errors import unknown
+from .allocation import Allocation, Scaffold
 from .animation import Animation, Wind
 from .bark import Bark
 from .body import Bloom, Calendar, Leaves, Wood
@@ -51,6 +52,8 @@ class Species:
     flow: Flow = section(Flow, "Flow", "Vigor")
     interference: Interference = section(Interference, "Interference", "Vigor")
     crown: Crown = section(Crown, "Crown", "Vigor")
+    allocation: Allocation = section(Allocation, "Allocation", "Vigor", when="crown.enabled")
+    scaffold: Scaffold = section(Scaffold, "Scaffold", "Vigor", when="crown.enabled allocation.enabled")
     twigs: Twigs = section(Twigs, "Twig Clusters", "Vigor")
     light: Light = section(Light, "Light", "Vigor")
     shedding: Shedding = section(Shedding, "Shedding", "Vigor")
@@ -71,6 +74,11 @@ class Species:
     def setting(self) -> float:
         """From open-grown (0) to forest-grown (1); neighbors count only where light does."""
         return self.light.setting * self.light.enabled
+
+    @property
+    def allocates(self) -> bool:
+        """Whether its limbs live on a share of what its leaves earn."""
+        return self.crown.enabled and self.allocation.enabled
 
     def __getitem__(self, key: str) -> Any:
         if key not in PARAMETERS:

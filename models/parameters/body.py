@@ -23,6 +23,15 @@ class Wood(Group):
     thickening: float = declare(
         0.0, "Thickening", "Share of the pipes in use that is added each year as old wood", stage=Stage.GROWTH
     )
+    slowing: int = declare(
+        0,
+        "Slowing",
+        "The age by which the yearly thickening has fallen to half; 0 keeps it up",
+        0,
+        1000,
+        when="wood.thickening",
+        stage=Stage.GROWTH,
+    )
     smoothing: float = declare(0.0, "Smoothing", "From straight shoots (0) to curved axes (1)")
     collar: float = declare(0.0, "Collar", "Swelling where a limb leaves its parent", 0, 2, when="wood.output=mesh")
     flare: float = declare(0.0, "Root Flare", "Widening of the trunk at the ground, as a share of its radius", 0, 3)
@@ -58,6 +67,9 @@ class Leaves(Group):
     facing: float = declare(0.6, "Facing", "How far blades turn to face the light", when=_LEAFY)
     droop: float = declare(0.1, "Droop", "How far leaves hang", 0, 4, when=_LEAFY)
     scatter: float = declare(0.2, "Scatter", "How much leaves differ in direction", when=_LEAFY)
+    sun_tint: float = declare(
+        0.0, "Sun Tint", "How much paler and yellower leaves are in the sun than in the shade", when=_LEAFY
+    )
     size_variation: float = declare(0.15, "Size Variation", "How much leaves differ in size", 0, 0.5, when=_LEAFY)
 
 

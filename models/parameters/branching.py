@@ -16,6 +16,8 @@ class Stem(Group):
     )
     length: float = declare(1.0, "First Shoot", "Length of the shoot that the tree starts from", 0.005, 20, "m")
     inclination: float = declare(0.0, "Inclination", "Angle of the first shoot from the vertical", 0, 180, "°")
+    count: int = declare(1, "Stems", "Stems that rise from one base", 1, 24)
+    splay: float = declare(16.0, "Splay", "Angle from the vertical at which several stems stand", 0, 80, "°")
     bare_years: int = declare(0, "Unbranched Years", "Years that the stem extends before it branches", 0, 50)
 
 

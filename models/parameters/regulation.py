@@ -5,6 +5,7 @@ from .declare import Group, declare
 _TWO_PHASES = "stem.rule=fork phase.switch=inclination|age|chance|gradual"
 _CROWN = "crown.enabled"
 _CLUSTERED = "twigs.clusters"
+_AS_UNITS = f"{_CLUSTERED} {_CROWN} allocation.enabled twigs.as_units"
 _REPRODUCTIVE = "stem.rule=five-fork phase.reproductive"
 
 
@@ -194,7 +195,26 @@ class Twigs(Group):
         False,
         "Grow as Units",
         "Let the twigs on each shoot of a limb grow as one unit, which is several times faster",
-        when=f"{_CLUSTERED} {_CROWN}",
+        when=f"{_CLUSTERED} {_CROWN} allocation.enabled",
+    )
+    clumping: float = declare(
+        0.0,
+        "Clumping",
+        "How much units thrive in the middle of a branch's foliage and dwindle at its rim",
+        0,
+        2,
+        when=_AS_UNITS,
+    )
+    clump_units: int = declare(
+        40, "Clump Size", "The most units in one clump", 2, 1000, when=f"{_AS_UNITS} twigs.clumping"
+    )
+    years: int = declare(
+        5,
+        "Twig Years",
+        "The age at which a twig is full-grown, and only renews its leaves",
+        1,
+        15,
+        when=f"{_CROWN} allocation.enabled",
     )
 
 

@@ -45,6 +45,11 @@ class Buds(Table):
     light: Array  # share of full daylight
     lit: Array  # its response to that, from 0 to 1
     toward_light: Array  # (n, 3)
+    # Of a tree that lives on its light; see `growth.allocation` and `growth.limbs`.
+    supply: Array  # as a multiple of the mean limb's
+    reserve: Array  # meters of shoot that it has saved up for
+    course: Array  # (n, 3) unit
+    twig_age: Array  # years since its twig left a limb
     # A bud may stand for a whole cluster of twigs; see `growth.units`.
     unit_age: Array  # years; -1 for a single bud
     tips: Array  # the leafy tips that it stands for
@@ -76,6 +81,10 @@ class Buds(Table):
             light=np.ones(count, np.float32),
             lit=np.ones(count, np.float32),
             toward_light=np.zeros((count, 3), np.float32, "F"),
+            supply=np.ones(count, np.float32),
+            reserve=np.zeros(count, np.float32),
+            course=direction.astype(np.float32, "F"),
+            twig_age=np.zeros(count, np.int16),
             unit_age=np.full(count, -1, np.int16),
             tips=np.ones(count, np.float32),
             wood=np.zeros(count, np.float32),

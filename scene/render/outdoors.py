@@ -11,12 +11,12 @@ from ..nodes.graph import fresh_graph
 from ..tree.geometry import write_mesh
 
 # The camera looks along +Y. The sun is over its left shoulder, far enough round to model the crown.
-SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH = 219.0, 38.0, 5.5
+SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH = 219.0, 38.0, 7.5
 _SMALLEST_IN_GRASS = 3.0  # meters; grass would hide part of a smaller tree
 _HAZE = (0.62, 0.74, 0.88)
 _SKY = ((0.0, _HAZE), (0.07, (0.46, 0.64, 0.85)), (0.25, (0.23, 0.43, 0.78)), (0.7, (0.11, 0.27, 0.6)))
 # What lights the tree is paler and brighter than the blue behind it, as if there were clouds.
-_SKY_LIGHT = (0.56, 0.67, 0.88)
+_SKY_LIGHT = (0.48, 0.57, 0.74)
 
 
 def add_daylight(scene: bpy.types.Scene) -> bpy.types.Object:
@@ -115,7 +115,7 @@ def _meadow(reach: float, level: float) -> bpy.types.Material:
         inputs = {"Vector": position, "Scale": scale, "Detail": detail, "Roughness": 0.7}
         return graph.add("ShaderNodeTexNoise", inputs, noise_dimensions="2D")
 
-    color = graph.mix_color(graph.map_range(noise(0.15, 5), 0.35, 0.7), (0.05, 0.08, 0.022), (0.11, 0.12, 0.042))
+    color = graph.mix_color(graph.map_range(noise(0.15, 5), 0.35, 0.7), (0.04, 0.066, 0.016), (0.088, 0.1, 0.03))
     color = graph.mix_color(1.0, color, graph.map_range(noise(14, 3), 0.25, 0.75, 0.55, 1.4), "MULTIPLY")
     height = graph.output(graph.add("ShaderNodeSeparateXYZ", {0: position}), "Z")
     color = graph.mix_color(1.0, color, graph.map_range(height, level, level + 0.01, 1, 1.25), "MULTIPLY")

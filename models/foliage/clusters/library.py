@@ -56,7 +56,7 @@ def choose_library(stock: Stock, sites: Sites, wanted: Sprays, count: int, year:
     traits = wanted.traits()
     # A large spray is seen more, and so is its repeat.
     weights = np.maximum(wanted.tips, 1)
-    years = np.log(np.minimum(sites.years, _AMPLE_YEARS))[:, None]
+    years = np.log(sites.years.clip(1, _AMPLE_YEARS))[:, None]
     group = groups.split(np.hstack([traits, years]), weights, max(count - 1, 1))
     kinds, years = groups.means(group, traits, weights), np.exp(groups.means(group, years, weights)) + _SPARE_YEARS
     offered = stock.branches(_LARGEST_BRANCH * wanted.tips.max() + 1)

@@ -50,9 +50,9 @@ class ClusteredTree:
         twigs.parent = np.where(root, moved.take(host), twigs.parent + rows - source)
         twigs.end += rows - source
         twigs.lineage = clusters.lineage.take(on) + number.astype(np.uint64)
-        twigs.born = np.maximum(twigs.born, scaffold.born.take(host) + self.library.generation.take(source)).astype(
-            np.int16
-        )
+        # Where the host grew in an early flush of the last year, its twigs grew in a later one.
+        earliest = scaffold.born.take(host) + self.library.generation.take(source)
+        twigs.born = np.maximum(twigs.born, np.minimum(earliest, self.library.shoots.born.max())).astype(np.int16)
         twigs.died = np.where(twigs.alive, twigs.died, np.maximum(twigs.died, twigs.born))
         twigs.follows = np.where(root, clusters.follows.take(on), twigs.follows)
         twigs.place = np.where(root, clusters.place.take(on), twigs.place)

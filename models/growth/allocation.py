@@ -1,0 +1,114 @@
+"""Sharing out what the leaves earn, from the base to the ends of the limbs (after Palubicki et al. 2009).
+
+A limb saves its share, in meters of shoot, until it can make one. So a strong limb flushes several times in a year and
+a weak one rests for years, as tips do under Park and Choi's flow.
+"""
+
+import numpy as np
+
+from ..numeric import chance
+from ..numeric.arrays import Array, dot, pick, rows_of, smoothstep, unit, vectors
+from ..parameters import Species
+from ..rules import limb_vigor
+from ..rules.buds import SHORTEST, Buds, Rank
+from . import reach
+from .shoots import Shoots
+
+_OWN_CLAIM = 1.0  # of a limb's end in full light, beside what the mean limb's twigs earn in full light
+_PACE_BY_SUPPLY, _MOST_SUPPLY = 0.25, 3.0  # a power; times the mean
+_IN_OLD_AGE = 0.4  # the share of its young pace that a limb keeps
+_BRAKING = 0.2  # limbs slow over this outer share of their reach
+_SHORTEST_SHOOT, _LONGEST_SHOOT = 0.5, 1.25  # of the usual one: the least to be made, and the most before a second flush
+_HASTE = 1.5  # times its young pace at which a leader may catch up
+_SMALL_BOUGH = 0.35  # the power of a bough's size by which it stands out
+_ABOVE_SKIRT = 0.5  # the rise of a direction from the heart
+_LOBE_SKY = 2.2  # steradians over π that a crown's boughs share
+_TWIG_IN_THE_DARK = 0.5  # share of its pace
+
+
+def supply(shoots: Shoots, buds: Buds, ends: Array, control: float) -> Array:
+    """What reaches each of the buds `ends`, as a multiple of their mean.
+
+    At each fork it is shared in proportion to what the daughters' leaves earn, with the weight `control` for the one
+    that continues the axis and 1 - `control` for the others. Twigs earn for the limb that bears them.
+    """
+    rows, earned = buds.row.take(ends), np.zeros(len(shoots))
+    earned[buds.row] = buds.tips * buds.light
+    earned[rows] += _OWN_CLAIM * buds.light.take(ends) * (buds.tips.sum() / len(ends))
+    claim = np.maximum(shoots.carried(earned), 1e-6) * np.where(shoots.follows, control, 1 - control)
+    claim *= shoots.leading(rows)
+    rivals = np.bincount(shoots.parent[1:], claim[1:], len(shoots)).astype(float).take(shoots.parent)
+    rivals[0] = claim[0]
+    shares = np.log((claim + (claim == 0)) / np.where(claim > 0, rivals, 1))
+    return np.minimum(np.exp(shoots.inherited(shares).take(rows)) * len(ends), _MOST_SUPPLY)
+
+
+def standing(shoots: Shoots, buds: Buds, ends: Array, directions: Array, species: Species) -> Array:
+    """A factor on the reach of the buds `ends`, in these unit `directions` (n, 3) from the crown's heart.
+
+    Large boughs stand out, and the middle of each further than its rim. That makes a crown of rounded masses.
+    """
+    allocation, rows = species.allocation, buds.row.take(ends)
+    largest = max(2 * len(ends) / allocation.masses, 1)
+    bough = shoots.branches(rows, largest)
+    middle = unit(vectors(*(np.bincount(bough, column) for column in directions.T)))
+    off_center = 2 * (1 - dot(directions, pick(middle, bough))) * allocation.masses / _LOBE_SKY
+    size = np.minimum(np.bincount(bough).take(bough) / largest, 1) ** _SMALL_BOUGH
+    # A low bough that lagged would be overhung, and the tree would lose its skirt.
+    lag = (1 - size) * smoothstep(0, _ABOVE_SKIRT, directions[:, 2])
+    return 1 + allocation.relief * (0.5 - np.minimum(off_center + lag, 1.5))
+
+
+def save_up(shoots: Shoots, buds: Buds, tips: Array, apex: Array, species: Species, year: int) -> None:
+    """Set the supply of the limbs and leaders at `tips` (buds, 3), and add this year's meters to their reserve."""
+    crown, ends = species.crown, rows_of(buds.rank != Rank.TWIG)
+    if not len(ends):
+        return
+    points, luck, rank = pick(tips, ends), buds.luck.take(ends), buds.rank.take(ends)
+    buds.supply[ends] = share = supply(shoots, buds, ends, species.allocation.control)
+    favor = luck * standing(shoots, buds, ends, unit(points - reach.heart(apex, species, year)), species)
+    room = (reach.depth_in_envelope(points, favor, rank, apex, species, year) / _BRAKING).clip(0, 1)
+    height, youth = reach.top(species, year), min((year + 1) / crown.youth, 1)
+    slowing = 1 - (1 - _IN_OLD_AGE) * reach.maturity(species, year)
+    pace = youth * slowing * crown.pace * crown.limb_pace * limb_vigor(species)
+    reserve = buds.reserve.take(ends) + pace * room * buds.flow.take(ends) * share**_PACE_BY_SUPPLY
+    # A leader makes for the height that the tree should have.
+    behind = (height * luck - points[:, 2]).clip(0, _HASTE * crown.pace * species.stem.length)
+    most = np.maximum(_HASTE * pace, usual_length(rank, species, year))
+    buds.reserve[ends] = np.where(rank == Rank.LEADER, behind, np.minimum(reserve, most))
+
+
+def usual_length(rank: Array, species: Species, year: int) -> Array:
+    """Meters of a shoot of a leader or a limb. They are shorter on a seedling."""
+    length = min(species.allocation.shoot_length, 0.5 * reach.top(species, year))
+    # Tiers that followed each other closely would close into a slab.
+    return np.where(rank == Rank.LEADER, length * (1 + (species.tier.count > 0)), length)
+
+
+def able(buds: Buds, species: Species, year: int) -> Array:
+    """A mask of the leaders and limbs that have saved enough for a shoot."""
+    return (buds.rank != Rank.TWIG) & (buds.reserve >= _SHORTEST_SHOOT * usual_length(buds.rank, species, year))
+
+
+def budget(mothers: Buds, species: Species, year: int, flushes: int) -> None:
+    """Set the `length` of each limb and leader to that of its next shoot, with so many `flushes` left this year."""
+    rows = rows_of(mothers.rank != Rank.TWIG)
+    rank, reserve = mothers.rank.take(rows), mothers.reserve.take(rows)
+    count = np.ceil(reserve / (_LONGEST_SHOOT * usual_length(rank, species, year))).clip(1, flushes)
+    if species.tier.count:
+        count[rank == Rank.LEADER] = 1
+    mothers.length[rows], mothers.store[rows] = reserve / count, 1
+    mothers.reserve[rows] -= reserve / count
+
+
+def extend(born: Buds, daughters: int, species: Species, year: int) -> None:
+    """Set the lengths. Those after the first `daughters` are sprouts; the others still have their mothers'."""
+    crown, variation = species.crown, species.variation
+    usual, youth = usual_length(born.rank, species, year), min((year + 1) / crown.youth, 1)
+    twig = born.vigor * (youth * crown.twig_pace) * (_TWIG_IN_THE_DARK + (1 - _TWIG_IN_THE_DARK) * born.lit)
+    limb = np.where(born.follows, born.length, np.minimum(born.length, usual))
+    limb[daughters:] = usual[daughters:]
+    length = np.where(born.rank == Rank.TWIG, np.minimum(twig, 0.4 * reach.top(species, year)), limb)
+    if deviation := variation.amount * variation.length:
+        length *= np.exp(deviation * chance.normal(born.lineage, "length"))
+    born.length = np.maximum(length, SHORTEST)
