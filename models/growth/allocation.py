@@ -22,6 +22,7 @@ _SHORTEST_SHOOT, _LONGEST_SHOOT = 0.5, 1.25  # of the usual one: the least to be
 _HASTE = 1.5  # times its young pace at which a leader may catch up
 _SMALL_BOUGH = 0.35  # the power of a bough's size by which it stands out
 _ABOVE_SKIRT = 0.5  # the rise of a direction from the heart
+_BRANCHES, _BRANCH_RELIEF = 6, 0.35  # in a bough; and their relief beside the boughs'
 _LOBE_SKY = 2.2  # steradians over π that a crown's boughs share
 _TWIG_IN_THE_DARK = 0.5  # share of its pace
 
@@ -46,17 +47,21 @@ def supply(shoots: Shoots, buds: Buds, ends: Array, control: float) -> Array:
 def standing(shoots: Shoots, buds: Buds, ends: Array, directions: Array, species: Species) -> Array:
     """A factor on the reach of the buds `ends`, in these unit `directions` (n, 3) from the crown's heart.
 
-    Large boughs stand out, and the middle of each further than its rim. That makes a crown of rounded masses.
+    Large boughs stand out, and the middle of each further than its rim; and so do the branches of a bough. That makes a
+    crown of rounded masses.
     """
-    allocation, rows = species.allocation, buds.row.take(ends)
-    largest = max(2 * len(ends) / allocation.masses, 1)
-    bough = shoots.branches(rows, largest)
-    middle = unit(vectors(*(np.bincount(bough, column) for column in directions.T)))
-    off_center = 2 * (1 - dot(directions, pick(middle, bough))) * allocation.masses / _LOBE_SKY
-    size = np.minimum(np.bincount(bough).take(bough) / largest, 1) ** _SMALL_BOUGH
+    allocation, rows, luck = species.allocation, buds.row.take(ends), buds.luck.take(ends)
     # A low bough that lagged would be overhung, and the tree would lose its skirt.
-    lag = (1 - size) * smoothstep(0, _ABOVE_SKIRT, directions[:, 2])
-    return 1 + allocation.relief * (0.5 - np.minimum(off_center + lag, 1.5))
+    above_skirt, factor = smoothstep(0, _ABOVE_SKIRT, directions[:, 2]), np.ones(len(ends))
+    for masses, relief in ((allocation.masses, 1), (allocation.masses * _BRANCHES, _BRANCH_RELIEF)):
+        largest = max(2 * len(ends) / masses, 1)
+        bough = shoots.branches(rows, largest)
+        count = np.bincount(bough).take(bough)
+        middle = unit(vectors(*(np.bincount(bough, column) for column in directions.T)))
+        off_center = 2 * (1 - dot(directions, pick(middle, bough))) * masses / _LOBE_SKY
+        lag = (1 - np.minimum(count / largest, 1) ** _SMALL_BOUGH) * above_skirt
+        factor *= 1 + relief * allocation.relief * (0.5 - np.minimum(off_center + lag, 1.5))
+    return factor * (luck if species.twigs.pointed else np.bincount(bough, luck).take(bough) / count)
 
 
 def save_up(shoots: Shoots, buds: Buds, tips: Array, apex: Array, species: Species, year: int) -> None:
@@ -66,7 +71,7 @@ def save_up(shoots: Shoots, buds: Buds, tips: Array, apex: Array, species: Speci
         return
     points, luck, rank = pick(tips, ends), buds.luck.take(ends), buds.rank.take(ends)
     buds.supply[ends] = share = supply(shoots, buds, ends, species.allocation.control)
-    favor = luck * standing(shoots, buds, ends, unit(points - reach.heart(apex, species, year)), species)
+    favor = standing(shoots, buds, ends, unit(points - reach.heart(apex, species, year)), species)
     room = (reach.depth_in_envelope(points, favor, rank, apex, species, year) / _BRAKING).clip(0, 1)
     height, youth = reach.top(species, year), min((year + 1) / crown.youth, 1)
     slowing = 1 - (1 - _IN_OLD_AGE) * reach.maturity(species, year)

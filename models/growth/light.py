@@ -24,6 +24,7 @@ OPEN_SKY = _ZENITH + 4 * _SLANT * 0.5**0.5
 _NEIGHBORS = {0: (slice(None), slice(None)), 1: (slice(-1), slice(1, None)), -1: (slice(1, None), slice(-1))}
 _OWN_CELL = np.float32(0.55)  # the share of a point's own cell that is not between it and the sky
 _OWN_CLUMP = np.float32(0.2)  # the leaves of a dense clump make room for each other, and shade by this share at first
+_OVERHUNG = 0.08, 0.25  # the light from the high sky under which a point loses the low sky too; the share that stays
 _GRID_TURNS = 97  # seeds that start the grid at different angles
 _FINEST_CELL, _FINEST_AMONG_LIMBS = 0.9, 0.35  # in roots of a shoot's leaf area; in spacings of the limbs
 _SLANT_PATH = np.float32(1.41)  # cells' widths through a cell at 45°
@@ -78,6 +79,9 @@ class Shade:
             rays -= _HIDDEN * (setting * (_FOREST_TOP - heights / self._top).clip(0, 1)).astype(np.float32)
         np.exp(rays, out=rays)
         rays *= _SHARES
+        if self._species.allocates:
+            # The level rays stand for the low sky, and would pass under the crown that in truth hides it.
+            rays[5:] *= (np.add.reduce(rays[:5]) / _OVERHUNG[0]).clip(_OVERHUNG[1], 1)
         upper, total = np.add.reduce(rays[1:5]), np.add.reduce(rays)
         level = rays[1:5] * np.float32(0.5**0.5) + rays[5:]
         x, y, (cosine, sine) = level[0] - level[1], level[2] - level[3], self._turn

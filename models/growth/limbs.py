@@ -19,7 +19,7 @@ _AHEAD = 0.9  # spacings at which a side shoot looks for room
 # The chance that a limb ends with this shoot, if one in its cell has so many times its supply.
 _YIELDING, _BETTER_SUPPLIED = 0.45, 1.3
 _KEPT_IN_THE_DARK = 0.8  # the share of its vigor that a twig has without light
-_FORKS_BY_SUPPLY, _TOLERATED = 0.25, 2  # a power; and the limbs in a cell past which they fork less
+_FORKS_BY_SUPPLY, _TOLERATED = 0.25, 3  # a power; and the limbs in a cell past which they fork less
 _LESSER_STEM = 0.8, 0.17  # the share of the tree's height that a second stem nears: at least, and more by chance
 _STEM_KINK, _LEADER_KINK = 0.5, 0.25  # of the stem angle, where a stem forks off; of a limb's kink, where a limb does
 _ACUTE = 0.3  # the weight of its bearer's course in that of a new limb

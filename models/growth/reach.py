@@ -32,6 +32,7 @@ _LIMB_PACE_AT_THE_EDGE = 0.45
 _YOUNG_WIDEST, _YOUNG_FULLNESS = 0.4, 1.5  # at most
 _LATE_SPREAD, _LATE_SLOWNESS = 0.3, 2  # the share of its spread that a crown gains late, and how many times as slowly
 _CANOPY_CLOSES = 5.0  # meters of height
+_SITE = 0.12  # the most by which its lobes change the reach of a tree that lives on its light
 _HEART = 0.75  # of the waist's height
 _RETRENCHING, _RETRENCHING_YEARS = 0.35, 0.5  # the share of its height that an old tree loses; in shares of its old age
 
@@ -152,7 +153,9 @@ def depth_in_envelope(points: Array, luck: Array, rank: Array, apex: Array, spec
         push_x, push_y, _ = leaning(species).tolist()
         shift = np.maximum(z - apex_z, 0.0) + _LEANING_HEIGHT * present
         x, y = x - push_x * shift, y - push_y * shift
-    favor = luck * lobes(unit(vectors(x, y, rise * (2 * spread / height))), species.seed, crown.unevenness)
+    site = lobes(unit(vectors(x, y, rise * (2 * spread / height))), species.seed, crown.unevenness)
+    # Where boughs make the masses, a bulge of the envelope would show as an ear.
+    favor = luck * (1 + _SITE * np.tanh((site - 1) / _SITE) if species.allocates else site)
     out = (x * x + y * y) / (reach * favor) ** 2
     # While there is a leader, the top is where the leader is.
     if year > leader_years(species):

@@ -15,7 +15,7 @@ from .shoots import Shoots
 _FIRST_SLOT = 2**21  # past those of daughters, units and resting buds
 _THICK_BARK = 0.08  # meters of radius at which half as many buds wake
 _YOUNGEST = 4  # years
-_LIMB_LIGHT, _TWIG_LIGHT = 2.2, 1.5  # times the light at which a shoot pays its way
+_LIMB_LIGHT, _TWIG_LIGHT = 2.2, 2.0  # times the light at which a shoot pays its way
 _LEAST_DEPTH = 0.1  # in the envelope, for a new limb
 _FROM_ABOVE = 0.2  # the least rise of the light that wakes a bud; under a crown it all comes from the side
 _TO_LIGHT, _UPWARD, _FORWARD = 1.5, 0.5, 0.8  # weights in a sprout's direction: of the light, the vertical, and of the wood that it grows from

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..numeric.arrays import Array, hypot, pick, rows_of, unit, vectors
 from ..parameters import Species
-from ..rules.buds import Buds
+from ..rules.buds import Buds, Rank
 from .light import shading_area
 from .shoots import Shoots, radius
 
@@ -13,13 +13,15 @@ _WOOD_DENSITY = 900.0  # kg/m³, living
 _LEAF_WEIGHT = 0.2  # kg/m², fresh
 _TWIG_GIRTH = 1.8  # of the wood in a unit, in radii of a tip
 _SHARPEST = 0.7  # radians that one shoot bends in one year
+_SETTLING_YEARS = 22  # in which a limb has done 63% of its settling
+_SETTLING_HEIGHT = 3.0  # meters; a limb that starts lower settles less, or it would lie on the ground
 _EVERY_SECOND_YEAR, _EVERY_THIRD_YEAR = 3_000, 15_000  # shoots
 _WIND_LOAD, _FOREST_SHELTER = 0.4, 0.55  # on upright wood, as a share of its weight; and the share that a forest spares
 
 
-def due(shoots: int, year: int) -> bool:
-    """A large tree gains so little in a year that it can bend under several years' weight at once."""
-    return year % (1 + (shoots > _EVERY_SECOND_YEAR) + (shoots > _EVERY_THIRD_YEAR)) == 0
+def interval(shoots: int) -> int:
+    """Years. A large tree gains so little in one that it can bend under several years' weight at once."""
+    return 1 + (shoots > _EVERY_SECOND_YEAR) + (shoots > _EVERY_THIRD_YEAR)
 
 
 def masses(section: Array, length: Array, buds: Buds, species: Species) -> Array:
@@ -30,8 +32,11 @@ def masses(section: Array, length: Array, buds: Buds, species: Species) -> Array
     return mass
 
 
-def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
-    """Thicken overloaded wood, turn every shoot by the beam equation, curvature = moment / (E · I), and rejoin."""
+def bend(shoots: Shoots, buds: Buds, species: Species, year: int, years: int) -> None:
+    """Thicken overloaded wood, turn every shoot by the beam equation, curvature = moment / (E · I), and rejoin.
+
+    It has last bent so many `years` ago.
+    """
     x, y, z = (shoots.tip - shoots.start).T
     length = np.sqrt(x * x + y * y + z * z)
     section = radius(shoots.pipes, species.wood) ** 2
@@ -57,7 +62,14 @@ def bend(shoots: Shoots, buds: Buds, species: Species) -> None:
     # Reaction wood keeps the leader, and in part any limb, from bowing.
     give *= np.array([0, 1 - species.gravity.righting, 1]).take(shoots.rank) * (1 - (z > 0) * upright**2)
     give /= 1 + give * hypot(*levers) / _SHARPEST
-    tilt_x, tilt_y = (shoots.inherited(give * lever) for lever in levers)
+    bends = [give * lever for lever in levers]
+    if species.gravity.settling:
+        rows = rows_of((shoots.rank == Rank.LIMB) & ~shoots.follows & (shoots.rank.take(shoots.parent) == Rank.LEADER))
+        pace = years / _SETTLING_YEARS * np.exp((shoots.born.take(rows) - year) / _SETTLING_YEARS)
+        pace *= np.minimum(shoots.start[:, 2].take(rows) / _SETTLING_HEIGHT, 1)
+        for each, run in zip(bends, (x, y), strict=True):
+            each[rows] += np.radians(species.gravity.settling) * pace * (run / length).take(rows)
+    tilt_x, tilt_y = map(shoots.inherited, bends)
 
     # A hanging shoot nears the vertical and never swings past it.
     inward = np.maximum(-z * (tilt_x * x + tilt_y * y), 0)

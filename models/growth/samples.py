@@ -29,7 +29,7 @@ _ALONE = {
     **dict.fromkeys(("shedding.shyness", "shedding.bole", "shedding.breakage", "shedding.stub_years"), 0),
     **dict.fromkeys(("light.setting", "lean.sun", "lean.wind", "phase.reiteration", "allocation.renewal"), 0),
     **{"gravity.ground": False, "shape.form": "none", "allocation.flushes": 1, "allocation.old_age": 1000},
-    "wood.slowing": 0,
+    **{"wood.slowing": 0, "gravity.settling": 0},
 }
 
 

@@ -112,6 +112,8 @@ class Shoots(Branchwork):
         served = np.zeros(len(self))
         served[buds.row] = (1.0 + wood.taper * buds.length) * buds.tips
         served = self.carried(served)
+        if species.allocates:
+            served *= species.allocation.forest_girth ** (species.setting * wood.pipe_exponent)
         self.pipes = np.maximum(np.maximum(self.pipes + thickening * served, served), 1.0)
 
     def radii(self, wood: Wood) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ from .reach import leaning
 
 _OPEN_SKY, _MOSTLY_LEVEL = np.array([(0, 0, OPEN_SKY), (1, 1, 0.4)], np.float32)
 _LEADER_WANDER, _LEADER_LURE = 0.7, 0.25  # shares of other shoots' turn by chance, and to the light
+_STIFF_AT_FIRST = 0.15  # the share of the pull that the first shoot of a twig on a pointed bough yields to
 _LEAN_BY_RANK = 0.5, 0.8, 0.8
 _FLATTENING_LEAN = 1.5  # times the sine of a mother's lean; from 1 on, she flattens her daughters fully
 
@@ -37,6 +38,8 @@ def steer(born: Buds, mothers: Buds, mother: Array, species: Species) -> None:
         aim = born.aim * by_rank(1, 1, 0) + by_rank(0, 0, math.radians(gravity.twig_angle))
         present = inclination(direction).astype(direction.dtype)
         pull = by_rank(gravity.leader_pull, gravity.limb_pull, gravity.twig_pull)
+        if species.allocates and species.twigs.pointed:
+            pull *= np.where((rank == Rank.TWIG) & (born.twig_age == 0), _STIFF_AT_FIRST, 1)
         direction = inclined(direction, present + pull * (aim - present))
     if species.lean.sun or species.lean.wind:
         direction = unit(direction + by_rank(*_LEAN_BY_RANK)[:, None] * leaning(species).astype(direction.dtype))

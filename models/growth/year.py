@@ -174,6 +174,9 @@ def age_units(state: State, found: Findings) -> None:
     if state.allometry is not None:
         buds = state.buds
         buds.unit_age += (buds.unit_age >= 0) & (found.flush == 0)
+        if state.species.twigs.pointed:
+            beyond = state.shoots.end.take(buds.row) - buds.row - 1
+            buds.unit_age = np.where(beyond > 0, np.minimum(buds.unit_age, beyond + 1), buds.unit_age).astype(np.int16)
         units.start(buds, found.gathering)
         found.growing[found.gathering] = False
         units.resize(buds, state.allometry, units.thriving(state.shoots, buds, found.tips, state.species.twigs))
@@ -207,9 +210,10 @@ def thicken(state: State, _found: Findings) -> None:
 def bend(state: State, _found: Findings) -> None:
     """Sag, and drop what has sagged or swollen to where it may not be."""
     species = state.species
-    if sag.due(len(state.shoots) + _SHOOTS_PER_UNIT * np.count_nonzero(state.buds.unit_age >= 0), state.year):
+    years = sag.interval(len(state.shoots) + _SHOOTS_PER_UNIT * int(np.count_nonzero(state.buds.unit_age >= 0)))
+    if state.year % years == 0:
         if species.gravity.sag:
-            sag.bend(state.shoots, state.buds, species)
+            sag.bend(state.shoots, state.buds, species, state.year, years)
         if state.confinement.active:
             state.remove(state.confinement.intruding(state.shoots, state.buds, species))
     if species.gravity.ground:

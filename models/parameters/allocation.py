@@ -32,6 +32,9 @@ class Allocation(Group):
     forest_spread: float = declare(
         0.3, "Forest Spread", "A forest tree's crown width over its height", 0.05, 1, when=f"{_ON} light.setting"
     )
+    forest_girth: float = declare(
+        1.0, "Forest Girth", "Scales the girth of a forest tree's wood", 0.3, 2, when=f"{_ON} light.setting"
+    )
 
 
 class Scaffold(Group):

@@ -37,6 +37,9 @@ class Gravity(Group):
         "MPa",
         when="gravity.sag",
     )
+    settling: float = declare(
+        0.0, "Settling", "Angle by which a level limb sinks at its base as it ages", 0, 90, "°", when="gravity.sag"
+    )
     ground: bool = declare(False, "Ground", "Shed whatever would reach below the tree's base")
     clearance: float = declare(
         0.3, "Clearance", "Height below which a grown tree keeps no tips", 0, 20, "m", when="gravity.ground"
@@ -207,6 +210,9 @@ class Twigs(Group):
     )
     clump_units: int = declare(
         40, "Clump Size", "The most units in one clump", 2, 1000, when=f"{_AS_UNITS} twigs.clumping"
+    )
+    pointed: bool = declare(
+        False, "Pointed Boughs", "Keep the twigs near the end of a limb young, short and stiff", when=_AS_UNITS
     )
     years: int = declare(
         5,
