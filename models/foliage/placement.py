@@ -31,6 +31,7 @@ from ..wood.axes import Axes
 from .table import ALL_YEAR, MEAN_TINT, Foliage, Part
 
 _MEAN_LIGHT = 0.45  # on the leaves that show
+_BRANCH_BY_SUN = 0.08  # of full daylight, by which a branch of deviation 1 counts as sunnier
 _AT_ONCE = 16_000  # leaves; few enough for their arrays to stay in the processor's cache
 _UP = UP.astype(np.float32)
 # Leaves on a crown's flank tilt further out than the mean of its light, which is mostly from above.
@@ -177,7 +178,8 @@ def leaf_year(species: Species, branch: Array, light: Array, early: Array, shade
     def after_appearing(time: Array) -> Array:
         return np.full(len(branch), ALL_YEAR) if calendar.evergreen else time - appears - np.floor(time - appears)
 
-    tint = (MEAN_TINT + 0.11 * branch + 0.15 * shade + species.leaves.sun_tint * (light - _MEAN_LIGHT)).clip(0.0, 1.0)
+    sun = species.leaves.sun_tint * (light - _MEAN_LIGHT + _BRANCH_BY_SUN * branch)
+    tint = (MEAN_TINT + 0.11 * branch + 0.15 * shade + sun).clip(0.0, 1.0)
     return {"tint": tint, "appears": appears, "lasts": after_appearing(falls), "turns": after_appearing(turns)}
 
 

@@ -26,8 +26,9 @@ _ACUTE = 0.3  # the weight of its bearer's course in that of a new limb
 _OUTWARD = 0.6  # beside its set angle, how strongly a limb's course turns away from the trunk
 _TO_LIGHT = 0.4  # the share of phototropism that changes a course
 _STEMS_WITHIN = 0.65  # of the crown's radius
-_OPEN_LEAN = 1 / 3
-_LEVEL, _LEVELLING = math.radians(78), 0.4  # the flattest aim at the browsing line; the share of the height over which it eases
+_OPEN_LEAN = 0.45
+_SWEEP_LENGTHS = np.array([[1.1], [2.6]])  # meters, times the root of the tree's height in meters
+_LEVEL, _LEVELLING = math.radians(85), 0.4  # the flattest aim at the browsing line; the share of the height over which it eases
 # A new limb's luck: its deviation off a limb and off a leader, and its excess at most, in reliefs; how much is inherited.
 _LUCK_DEVIATION, _MOST_LUCK, _LUCK_INHERITED = np.array([0.15, 0.45]), 0.4, 0.8
 _LUCK_BY_CONTROL = 1.2  # what a side limb loses for each part of apical control over a half
@@ -150,6 +151,14 @@ def _gap(seed: int) -> Array:
     return (0.2 + 1.6 * pull) * np.array([math.cos(2 * math.pi * toward), math.sin(2 * math.pi * toward), 0])
 
 
+def _sweep(points: Array, species: Species) -> Array:
+    """Level vectors (n, 3), of about unit length, that turn slowly with the height of these points."""
+    phases = chance.uniform(chance.descend(chance.founder(species.seed).repeat(4), np.arange(4)), "sweep").reshape(2, 2, 1)
+    turns = (points[:, 2] + points[:, 0]) / (_SWEEP_LENGTHS * math.sqrt(species.crown.height))
+    x, y = np.sin(2 * np.pi * (turns + phases)).sum(axis=1) / math.sqrt(2)
+    return vectors(x, y, np.zeros(len(points)))
+
+
 def hold_course(born: Buds, points: Array, apex: Array, species: Species, year: int) -> None:
     """Turn the course of each limb and leader a little, and its shoot most of the way to that. They start at `points`."""
     gravity, scaffold, rows = species.gravity, species.scaffold, rows_of(born.rank != Rank.TWIG)
@@ -167,6 +176,9 @@ def hold_course(born: Buds, points: Array, apex: Array, species: Species, year: 
     bearing = unit(course * level + (_OUTWARD * limb)[:, None] * radial * level + 1e-6 * born.opening[rows])
     lean = math.tan(math.radians(scaffold.lean)) * (_OPEN_LEAN + (1 - _OPEN_LEAN) * species.setting)
     goal = inclined(bearing, aim) + lean * _gap(species.seed) + reach.leaning(species) * (1 + limb)[:, None]
+    if scaffold.sweep:
+        leaders = rows_of(~limb)
+        goal[leaders] += math.radians(scaffold.sweep) * _sweep(pick(points, rows.take(leaders)), species)
     course += np.where(limb, gravity.limb_pull, gravity.leader_pull)[:, None] * (goal - course)
     if species.light.enabled:
         departure = (pick(born.toward_light, rows) - OPEN_SKY * UP) * vectors(limb, limb, 0.4 * limb)

@@ -14,7 +14,7 @@ _LEAF_WEIGHT = 0.2  # kg/m², fresh
 _TWIG_GIRTH = 1.8  # of the wood in a unit, in radii of a tip
 _SHARPEST = 0.7  # radians that one shoot bends in one year
 _SETTLING_YEARS = 22  # in which a limb has done 63% of its settling
-_SETTLING_HEIGHT = 3.0  # meters; a limb that starts lower settles less, or it would lie on the ground
+_SETTLING_HEIGHT = 2.0  # meters; a limb that starts lower settles less, or it would lie on the ground
 _EVERY_SECOND_YEAR, _EVERY_THIRD_YEAR = 3_000, 15_000  # shoots
 _WIND_LOAD, _FOREST_SHELTER = 0.4, 0.55  # on upright wood, as a share of its weight; and the share that a forest spares
 

@@ -35,7 +35,8 @@ _ALONE = {
 
 def sample_stock(species: Species, steps: Sequence[Callable[[State, Findings], None]]) -> Stock:
     """`steps` are those of a year, less the sharing of supply: each limb makes one shoot a year until it rests."""
-    species = replace(species.updated(_ALONE), cuts=())
+    thickening = species.wood.thickening / (1 + bool(species.wood.slowing))  # as in middle age
+    species = replace(species.updated(_ALONE | {"wood.thickening": thickening}), cuts=())
     state = _hub(species)
     for left in range(species.twigs.years, -1, -1):
         state.year += 1

@@ -47,4 +47,5 @@ class Scaffold(Group):
     stem_angle: float = declare(
         20.0, "Stem Angle", "Angle from the vertical of the stems of such a fork", 0, 60, "°", when="scaffold.stem_forks"
     )
-    lean: float = declare(0.0, "Lean to Gaps", "Mean lean of a forest tree; one in the open has a third", 0, 20, "°")
+    sweep: float = declare(0.0, "Sweep", "Angle by which the stems sway to and fro as they rise", 0, 30, "°")
+    lean: float = declare(0.0, "Lean to Gaps", "Mean lean of a forest tree; one in the open has about half", 0, 20, "°")

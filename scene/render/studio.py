@@ -24,6 +24,7 @@ from .outdoors import add_daylight, add_ground
 # Between the two pictures of a stereo pair, as in Honda et al. 1982.
 _STEREO_DEGREES = 3.0
 _USUAL = Stance()
+_CLOSE_UPS, _ENOUGH_SAMPLES = ("trunk", "twig"), 8
 
 
 class Studio:
@@ -64,6 +65,9 @@ class Studio:
         camera.data.type, camera.data.shift_y, camera.data.dof.use_dof = "PERSP", 0, False
         orbit = math.radians(stance.azimuth - _USUAL.azimuth)
         points, skeleton = self._turned(-orbit)
+        # A denoiser takes leaves that are smaller than a pixel for noise, and smears them.
+        cycles = self.scene.cycles
+        cycles.use_denoising = _can_denoise() and (view in _CLOSE_UPS or cycles.samples < _ENOUGH_SAMPLES)
         if view == "top":
             framing.frame_top(camera, points, self._padding, aspect)
         elif view == "trunk":
@@ -125,17 +129,21 @@ def _file_format(path: Path) -> str:
     return "PNG" if path.suffix.lower() == ".png" else "JPEG"
 
 
-def _set_up_cycles(scene: bpy.types.Scene, samples: int) -> None:
+def _can_denoise() -> bool:
+    """Some Linux builds have no denoiser, and raise if asked for one."""
     import _cycles
 
+    return bool(_cycles.with_openimagedenoise)
+
+
+def _set_up_cycles(scene: bpy.types.Scene, samples: int) -> None:
     scene.render.engine = "CYCLES"
     cycles = scene.cycles
     cycles.device, cycles.samples = "CPU", samples
     cycles.max_bounces, cycles.diffuse_bounces, cycles.glossy_bounces, cycles.transmission_bounces = 6, 3, 1, 4
     cycles.caustics_reflective = cycles.caustics_refractive = cycles.use_light_tree = False
     cycles.filter_width, cycles.adaptive_threshold = 1.2, 0.03
-    # Some Linux builds have no denoiser, and raise if asked for one.
-    cycles.use_denoising = bool(_cycles.with_openimagedenoise)
+    cycles.use_denoising = _can_denoise()
     cycles.denoising_prefilter = "NONE"
     scene.render.use_persistent_data = True
 
