@@ -40,11 +40,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         if tree:
             sub.add_argument("tree", metavar="TREE", help="a preset's name or a TOML file")
             sub.add_argument("--age", metavar="N", help="years; for a textbook preset, branching steps")
-            sub.add_argument("--seed", metavar="N", help="which individual")
-            sub.add_argument("--season", metavar="|".join(SEASONS))
-            sub.add_argument(
-                "--set", action="append", default=[], metavar="KEY=VALUE", help="such as fork.main_angle=30"
-            )
+            _add_changes(sub)
         if output:
             kind = kinds.folder if output == "DIR" else kinds.path
             sub.add_argument("-o", "--output", required=True, type=kind, metavar=output)
@@ -84,6 +80,12 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     )
     measure.add_argument("--sweep", action="append", metavar="KEY=FROM:TO:STEPS", help="give it twice for a grid")
     measure.add_argument("-o", "--output", type=kinds.path, metavar="DIR", help="for the sweep's table and plot")
+    lifetime = command(commands.lifetime, output="DIR")
+    lifetime.add_argument("trees", nargs="*", metavar="TREE", help="presets or TOML files (default: every species)")
+    _add_changes(lifetime)
+    lifetime.add_argument("--ages", type=kinds.ages, metavar="N,N,...", help="(default: five stages of its life)")
+    lifetime.add_argument("--seeds", type=kinds.whole(1, 20), default=3, metavar="N", help="rows (default 3)")
+    lifetime.add_argument("--size", type=kinds.whole(64, 1024), default=360, metavar="N", help="pixels (default 360)")
     photographs.add_commands(command)
     for sub in (grow, render, measure, subparsers.choices["compare"]):
         group = sub.add_argument_group("measured trees", "TREE may also be a table of cylinders (.csv) or an .mtg.")
@@ -121,6 +123,12 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     if extra:
         parser.error(f"unexpected argument {extra[0]!r}")
     return options
+
+
+def _add_changes(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--seed", metavar="N", help="which individual")
+    sub.add_argument("--season", metavar="|".join(SEASONS))
+    sub.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="such as fork.main_angle=30")
 
 
 def _name(run: Callable[[argparse.Namespace], None]) -> str:

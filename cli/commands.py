@@ -97,6 +97,13 @@ def measure(options: Namespace) -> None:
     print_table(rows, units)
 
 
+def lifetime(options: Namespace) -> None:
+    """draw quick pictures of species from sapling to old age, a sheet for each"""
+    from .lifetime import draw_lifetimes
+
+    draw_lifetimes(options)
+
+
 def fit_twigs(options: Namespace) -> None:
     """fit the foliage cluster to measured twigs; write a preset, and beside it coefficients and plots"""
     from .twigs import fit_table

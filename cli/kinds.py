@@ -10,6 +10,8 @@ from pathlib import Path
 from ..models.errors import unknown
 from ..models.limits import PICTURE_SIDE
 
+_MOST_AGES = 12
+
 
 def number(least: float, most: float) -> Callable[[str], float]:
     def check(text: str) -> float:
@@ -68,3 +70,10 @@ def shard(text: str) -> tuple[int, int]:
     if not match or not int(match[1]) <= int(match[2]) > 0:
         raise argparse.ArgumentTypeError(f"must be I/N, with I from 1 to N or from 0 to N - 1, not {text!r}")
     return int(match[1]) % int(match[2]), int(match[2])
+
+
+def ages(text: str) -> list[int]:
+    years = [whole(0, 1000)(part.strip()) for part in text.split(",")]
+    if len(years) > _MOST_AGES:
+        raise argparse.ArgumentTypeError(f"must be at most {_MOST_AGES} ages, not {len(years)}")
+    return years

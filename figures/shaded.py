@@ -14,14 +14,17 @@ _SLICES, _SHADOW_CELLS = 24, 110
 _THROUGH = 0.4  # the share of the optical depth overhead that counts against light from the whole sky
 
 
-def shaded(skeleton: Skeleton, species: Species, shape: tuple[int, int], scale: float) -> Array:
-    """From the side at `scale` pixels a meter, in sRGB from 0 to 1, shape (rows, columns, 3) from the top down."""
+def shaded(skeleton: Skeleton, species: Species, side: int, scale: float) -> Array:
+    """From the side at `scale` pixels a meter, in sRGB from 0 to 1, shape (side, side, 3) from the top down."""
     height = max(float(np.ptp(skeleton.tip[:, 2])), float(skeleton.length.max()))
-    cloud, (rows, columns) = Cloud.of(skeleton, species, max(height * scale, 8)), shape
+    cloud, rows, columns = Cloud.of(skeleton, species, max(height * scale, 8)), side, side
     points, area, cell = cloud.points, cloud.area, height / _SHADOW_CELLS
     light = np.exp(-_depth_toward(_SUN, points, area, cell))[:, None] * _SUNLIGHT
-    light += (_GLOW + np.exp(-_THROUGH * _depth_toward(np.array([0, 0.1, 1]), points, area, 2 * cell)))[:, None] * _SKYLIGHT
-    colors = light * np.where((np.arange(len(area)) < cloud.leaves)[:, None], species.blade.color, species.bark.color)
+    light += (_GLOW + np.exp(-_THROUGH * _depth_toward(np.array([0, 0.1, 1]), points, area, 2 * cell)))[
+        :, None
+    ] * _SKYLIGHT
+    bark = species.bark.young_color if species.bark.old_height else species.bark.color
+    colors = light * np.where((np.arange(len(area)) < cloud.leaves)[:, None], species.blade.color, bark)
     colors[cloud.leaves :] *= 0.4
 
     # Thick wood is wider than a pixel, so each of its specks is drawn as a row of them.
@@ -30,13 +33,21 @@ def shaded(skeleton: Skeleton, species: Species, shape: tuple[int, int], scale: 
     on = np.repeat(np.arange(len(area)), width)
     x, y, z = points[on].T
     column = columns / 2 + x * scale + np.arange(len(on)) - (width.cumsum() - (width + 1) / 2)[on]
-    row, depth = rows - 1 - z * scale, np.where(thick, np.sqrt(area) * scale * 1.5 / width, area * scale**2)[on]
+    row, depth = (
+        rows - 1 - (z - min(z.min(), 0)) * scale,
+        np.where(thick, np.sqrt(area) * scale * 1.5 / width, area * scale**2)[on],
+    )
     inside = (column >= 0) & (column < columns) & (row >= 0) & (row < rows)
     layer = ((y - y.min()) / (np.ptp(y) + 1e-6) * (_SLICES - 1)).astype(np.intp)
-    index, size = ((layer * rows + row.astype(np.intp)) * columns + column.astype(np.intp))[inside], _SLICES * rows * columns
+    index, size = (
+        ((layer * rows + row.astype(np.intp)) * columns + column.astype(np.intp))[inside],
+        _SLICES * rows * columns,
+    )
     total = np.bincount(index, depth[inside], size).reshape(_SLICES, rows, columns)
     seen = np.exp(-total.cumsum(axis=0))
-    weight = (-np.diff(seen, axis=0, prepend=1)).ravel()[index] * depth[inside] / np.maximum(total.ravel()[index], 1e-12)
+    weight = (
+        (-np.diff(seen, axis=0, prepend=1)).ravel()[index] * depth[inside] / np.maximum(total.ravel()[index], 1e-12)
+    )
     picture = [np.bincount(index % (rows * columns), weight * each[on[inside]], rows * columns) for each in colors.T]
     return (np.transpose(picture).reshape(rows, columns, 3) + seen[-1][..., None] * _SKY).clip(0, 1) ** (1 / 2.2)
 

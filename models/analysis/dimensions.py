@@ -74,7 +74,7 @@ def dimensions(skeleton: Skeleton, species: Species) -> dict[str, float]:
         "height": float(points[:, 2].max()),
         "crown_width": float(np.mean([np.ptp(points[:, :2] @ (np.cos(a), np.sin(a))) for a in compass])),
         "crown_base": float(np.quantile(skeleton.tip[skeleton.terminal, 2], 0.01)),
-        "trunk_diameter": _trunk_diameter(skeleton),
+        "trunk_diameter": trunk_diameter(skeleton),
         "wood_volume": float(np.pi / 3 * skeleton.length[alive] @ (low**2 + low * high + high**2)),
         "leaf_area": float(blade_area * sizes @ sizes),
         "shoots": int(np.count_nonzero(alive)),
@@ -83,7 +83,7 @@ def dimensions(skeleton: Skeleton, species: Species) -> dict[str, float]:
     }
 
 
-def _trunk_diameter(skeleton: Skeleton) -> float:
+def trunk_diameter(skeleton: Skeleton) -> float:
     """Of the thickest stem at breast height; at the base, on a tree under twice that height."""
     bottom, top = skeleton.start[:, 2], skeleton.tip[:, 2]
     # Scanned cylinders leave gaps, and breast height may fall in one.

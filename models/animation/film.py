@@ -7,6 +7,7 @@ from ..foliage.table import Foliage
 from ..numeric import chance
 from ..numeric.arrays import Array, pick, vectors
 from ..parameters import Species
+from ..scans.links import nearest
 from ..wood.axes import Axes
 from .history import NEVER, POSES, Timeline
 
@@ -39,8 +40,8 @@ def growth_attributes(timeline: Timeline, axes: Axes) -> tuple[dict[str, Array],
     """Per ring, shape (rings, 3): values that belong to its shoot, and values that vary along the wood.
 
     `span` is the year of birth, the last year seen and the year gone. `girth` is the share of its last radius that it
-    was born with, the power of its age by which it thickened, and the tree's final age. `start` is where its shoot
-    starts, and each `drift` leads to where it was in one of the earlier poses.
+    was born with, the power of its age by which it thickened, and the tree's final age. `start` is where that
+    year's growth of it starts, and each `drift` leads to where it was in one of the earlier poses.
     """
     skeleton, records, shoot = timeline.skeleton, timeline.records, axes.shoot
     years = records.last - records.born
@@ -49,10 +50,13 @@ def growth_attributes(timeline: Timeline, axes: Axes) -> tuple[dict[str, Array],
     log_shares = np.append(0, np.cumsum(np.log(counts)) - counts * np.log(counts))
     power = np.clip((records.log_gain - years * np.log(records.gain())) / np.minimum(log_shares[years], -1e-3), 0.3, 4)
     first = np.where(years[shoot] > 0, np.minimum(records.first_radius[shoot] / axes.radius, 1), 1)
+    first_flush = nearest(
+        skeleton.parent, (skeleton.born != skeleton.born.take(skeleton.parent)) | (skeleton.parent < 0)
+    )
     own = {
         "span": pick(vectors(records.born, records.last, np.where(timeline.past, records.last + 1, NEVER)), shoot),
         "girth": vectors(first, power[shoot], np.full(len(shoot), records.last[0])),
-        "start": pick(axes.center, axes.first_ring[shoot]),
+        "start": pick(axes.center, axes.first_ring[first_flush[shoot]]),
     }
     varying = {}
     for pose in range(len(POSES)):

@@ -24,6 +24,7 @@ _REACH, _TEXTBOOK_REACH = 2.2, 10  # sizes from the base within which obstacles 
 _ENTRANCE = 0.2  # the lowest share of a hull, which the trunk makes for
 _PERSONAL_SPACE = 1.5  # light cells around a neighbor's leaves
 _OUTLINE_SPROUTING, _CLIPPED_SPROUTING = 0.4, 0.5  # at least
+_CLIPPED_RENEWAL = 0.5  # at least
 _CLIPPED_SPREAD, _CLIPPED_SPACING, _CLIPPED_THRESHOLD = 1.4, 0.6, 0.6  # factors
 _SKIRT_SCALE, _SKIRT_AREA = (1, 1, 0.5), 0.7  # of a neighbor's crown
 _SHADING_MARGIN, _SHADING_SLOPE = 3, 0.25  # meters around the crown, and more for each of its height
@@ -79,11 +80,12 @@ class Confinement:
         """A clipped tree reaches further, forks more and sheds less, and so fills the corners of its shape."""
         if not self._hull:
             return species
-        crown, shedding = species.crown, species.shedding
+        crown, shedding, allocation = species.crown, species.shedding, species.allocation
         if self._natural:
             return replace(species, crown=replace(crown, sprouting=max(crown.sprouting, _OUTLINE_SPROUTING)))
         return replace(
             species,
+            allocation=replace(allocation, relief=0, renewal=max(allocation.renewal, _CLIPPED_RENEWAL)),
             crown=replace(
                 crown,
                 spread=_CLIPPED_SPREAD * crown.spread,
@@ -119,13 +121,17 @@ class Confinement:
         # Light from one open side keeps low limbs alive, so an edge tree is far from half enclosed.
         return (len(sides) / _SIDES) ** 3
 
+    def among_neighbors(self, points: Array, year: int) -> Array:
+        """A mask of the points (n, 3) that are in another tree's crown."""
+        own, taken = (cell_keys(each, self._personal_space, year) for each in (points, self.neighbors[0]))
+        return np.isin(own, taken)
+
     def confine(self, born: Buds, start: Array, year: int) -> Array:
         """Turn and shorten new shoots. Returns a mask of those that have room; an axis always creeps on."""
         free = np.ones(len(born))
         if len(self.neighbors[1]):
             tips = start + born.direction * born.length[:, None]
-            taken = cell_keys(self.neighbors[0], self._personal_space, year)
-            free[np.isin(cell_keys(tips, self._personal_space, year), taken) & (born.rank != Rank.LEADER)] = 0
+            free[self.among_neighbors(tips, year) & (born.rank != Rank.LEADER)] = 0
         if self._hull:
             outside = self._hull.at(start) == 0
             rising = np.flatnonzero(outside & born.follows)

@@ -33,5 +33,7 @@ def failure_to_thrive(state: State) -> list[str]:
         if stuck:
             return [f"the tree found no room, and is {height:.2f} m tall; move it, or what is around it"]
     if species.light.enabled and year >= _SAPLING_YEARS and tips < year:
-        return [f"the tree has kept only {tips} of its tips; its shoots may die of shade, as with a small light.cell"]
+        return [
+            f"the tree has kept only {tips} of its tips; its shoots may die of shade, as with a high shedding.threshold"
+        ]
     return []

@@ -1,5 +1,6 @@
 """From a tree's state to the tree that is drawn: the ends of its branches and its units become clusters."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,7 +78,7 @@ class _Crown:
             state.year - shoots.born.take(rows),
         )
         broods = Sprays.of(pick(self.sums, rows), pick(shoots.tip, rows), shoots.directions(rows), buds.unit_age)
-        return _spaced(*state.stock.twigs_of(sites, broods), shoots)
+        return _spaced(*state.stock.twigs_of(sites, broods, math.ceil(state.species.twigs.density)), shoots)
 
     def library(self, scaffold: Array) -> Library | None:
         """None if no twig is left for a cluster."""
@@ -132,7 +133,7 @@ def for_units(
     broods = Sprays.of(
         tip_sums(state.species.twigs.density * tips, center, light, scatter), np.zeros_like(center), direction, age
     )
-    sites, sprays = state.stock.twigs_of(sites, broods)
+    sites, sprays = state.stock.twigs_of(sites, broods, math.ceil(state.species.twigs.density))
     room = _room(state)._replace(lowest=0)
     clusters, fits = fitted(sites, sprays, shoots.along(sites.host, sites.place), library, room)
     return clusters.take(fits)

@@ -78,7 +78,14 @@ def _ranks(skeleton: Skeleton, species: Species) -> Array:
     head = nearest(skeleton.parent, ~skeleton.follows | (skeleton.parent < 0))
     growing = np.zeros(len(skeleton), bool)
     growing[head[skeleton.born == species.age]] = True
-    rank = np.where((growing & (tips >= _LIMB_TIPS)).take(head), Rank.LIMB, Rank.TWIG).astype(np.int8)
+    limb = growing & (tips >= _LIMB_TIPS)
+    if species.allocates:
+        # Its limbs may rest, but only they make several shoots in a year, or more than a twig's in all.
+        flushed = skeleton.follows & (skeleton.born == skeleton.born.take(skeleton.parent))
+        limb = (np.bincount(head, flushed, len(head)) > 0) | (
+            np.bincount(head, None, len(head)) > species.twigs.years + 1
+        )
+    rank = np.where(limb.take(head), Rank.LIMB, Rank.TWIG).astype(np.int8)
     leads = species.age <= reach.leader_years(species) or not species.crown.enabled
     rank[(head == 0) & (leads | (skeleton.born <= reach.leader_years(species)))] = Rank.LEADER
     return rank
@@ -94,6 +101,8 @@ def _buds(skeleton: Skeleton, rank: Array, precision: DTypeLike, species: Specie
     if species.crown.enabled:
         twig = np.minimum(length / species.crown.twig_pace, _STRONGEST_TWIG * limb_vigor(species))
         buds.vigor = np.choose(buds.rank, [species.stem.length, limb_vigor(species), twig])
+    first = nearest(skeleton.parent, (rank.take(skeleton.parent) != Rank.TWIG) | (skeleton.parent < 0)).take(rows)
+    buds.twig_age = (species.age - skeleton.born.take(first)).astype(np.int16)
     buds.second_phase = buds.rank != Rank.LEADER
     buds.generation = skeleton.born.take(rows).astype(np.int16)
     buds.barren_years = (species.age - buds.generation).astype(np.int16)

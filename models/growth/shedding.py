@@ -99,7 +99,7 @@ def clear_bole(species: Species, height: float, enclosure: float = 0.0) -> float
     """Meters up to which a tree of this height loses its limbs."""
     in_the_open = min(species.shedding.bole, _SAPLING_BOLE * height)
     if species.allocates and species.tier.count:
-        in_the_open = species.shedding.bole * min(height / reach.stature(species)[0], 1) ** _TIERED_BOLE
+        in_the_open = species.shedding.bole * min(max(height, 0) / reach.stature(species)[0], 1) ** _TIERED_BOLE
     return max(in_the_open, _FOREST_BOLE * max(species.setting, enclosure) * height)
 
 

@@ -42,7 +42,7 @@ class State:
     apex: Array = field(default_factory=lambda: np.zeros(3))  # where the leader ends, or last ended
     cuts_made: set[Cut] = field(default_factory=set)
     clustered: bool = False  # it is past a sapling's size, and its species has clusters
-    # If its twigs grow as units: the sapling that it was, and the twigs that this had.
+    # If its twigs grow as units: its sample limbs, and the twigs that they have.
     stock: Stock | None = None
     allometry: units.Allometry | None = None
     before_cuts: BeforeCuts | None = None  # until the next year begins

@@ -1,7 +1,7 @@
 """The foliage cluster as the unit of growth (Sumida and Umeki 2006).
 
 Once a tree is past a sapling's size, the twigs that a limb's shoot bears are not grown one by one. The shoot's bud
-stays on it and stands for them. At each age it has the tips, wood and reach that such twigs had on the sapling.
+stays on it and stands for them. At each age it has the tips, wood and reach that such twigs have on sample limbs.
 """
 
 from dataclasses import dataclass
@@ -19,13 +19,17 @@ from .light import response
 from .shoots import Shoots
 
 _UNIT_SLOT = 2**19  # past any daughter's, and before a sprout's
-_FEWEST = 6  # broods of one age on the sapling that are enough to go by
+_FEWEST = 6  # broods of one age that are enough to go by
 _BLEND = 0.7  # years over which their means are smoothed
 _DEVIATION = 0.35  # of the logarithm of a unit's size
-_FEWEST_CLUMPS, _SMALLEST_CLUMP = 20, 0.2  # in a crown; and the share of the largest under which one counts as lone twigs
+_FEWEST_CLUMPS, _SMALLEST_CLUMP = (
+    20,
+    0.2,
+)  # in a crown; and the share of the largest under which one counts as lone twigs
 _PAD = np.array([1, 1, 1.5])  # a clump is flatter than it is wide
 # In squares of a clump's mean radius: where a unit has its usual size, and where a lone one counts as lying.
 _CORE, _LONE = 0.8, 2.0
+_RUBBING = 0.5  # a chance
 _MOST_THRIVING = 1.6
 _IN_THE_DARK = 0.55  # the share of its tips that a unit has without light
 
@@ -94,6 +98,19 @@ def start(buds: Buds, rows: Array) -> None:
     buds.vigor[rows] = np.exp(_DEVIATION * chance.normal(lineage, "unit size") - _DEVIATION**2 / 2)
 
 
+def grow_older(shoots: Shoots, buds: Buds, twigs: Twigs) -> None:
+    """By a year. On a pointed bough a unit is at most a year older than there are shoots beyond it."""
+    buds.unit_age += buds.unit_age >= 0
+    if twigs.pointed:
+        beyond = shoots.end.take(buds.row) - buds.row - 1
+        buds.unit_age = np.where(beyond > 0, np.minimum(buds.unit_age, beyond + 1), buds.unit_age).astype(np.int16)
+
+
+def rubbed_off(buds: Buds, touching: Array, year: int) -> Array:
+    """A mask of the units that are lost this year, among the buds in the mask `touching` another tree."""
+    return touching & (buds.unit_age >= 0) & (chance.uniform(buds.lineage, "rubbed off", year) < _RUBBING)
+
+
 def thriving(shoots: Shoots, buds: Buds, points: Array, twigs: Twigs) -> Array:
     """A factor on the size of each bud's unit, with its leaves at `points` (n, 3), which gathers foliage into clumps.
 
@@ -104,7 +121,9 @@ def thriving(shoots: Shoots, buds: Buds, points: Array, twigs: Twigs) -> Array:
     most = min(twigs.clump_units, len(buds) / _FEWEST_CLUMPS)
     clump = shoots.branches(buds.row, most)
     count = np.bincount(clump).take(clump)
-    offset = (points - vectors(*(np.bincount(clump, column).take(clump) for column in points.T)) / count[:, None]) * _PAD
+    offset = (
+        points - vectors(*(np.bincount(clump, column).take(clump) for column in points.T)) / count[:, None]
+    ) * _PAD
     distance = dot(offset, offset)
     distance /= np.maximum(np.bincount(clump, distance).take(clump) / count, 1e-9)
     lone = 1 - np.minimum(count / (_SMALLEST_CLUMP * most), 1)
@@ -112,7 +131,7 @@ def thriving(shoots: Shoots, buds: Buds, points: Array, twigs: Twigs) -> Array:
 
 
 def resize(buds: Buds, allometry: Allometry, factor: Array) -> None:
-    """Give the units the tips that go with their age and light. Older ones stay as the sapling's oldest were."""
+    """Give the units the tips that go with their age and light. Older ones stay as the samples' oldest are."""
     rows = rows_of(buds.unit_age >= 0)
     age = np.minimum(buds.unit_age.take(rows), len(allometry) - 1).astype(np.intp)
     tips = allometry.tips.take(age) * buds.vigor.take(rows) * _share_in(buds.lit.take(rows)) * factor.take(rows)

@@ -8,7 +8,21 @@ from .. import rules
 from ..numeric.arrays import pick, rows_of, square_to
 from ..rules.buds import Buds, Rank
 from ..tree.skeleton import Kind
-from . import allocation, flow, interference, limbs, pruning, ranks, reach, renewal, sag, shedding, sprouts, tropism, units
+from . import (
+    allocation,
+    flow,
+    interference,
+    limbs,
+    pruning,
+    ranks,
+    reach,
+    renewal,
+    sag,
+    shedding,
+    sprouts,
+    tropism,
+    units,
+)
 from .findings import Findings
 from .light import open_sky, response
 from .samples import sample_stock
@@ -89,6 +103,8 @@ def shed(state: State, found: Findings) -> None:
     found.living = shedding.surviving(shoots, buds, found.tips, species, state.year, enclosure)
     if species.allocates:
         found.living &= ~renewal.dying_back(buds, found.tips, state.apex, species, state.year)
+    if state.allometry is not None and len(state.confinement.neighbors[1]):
+        found.living &= ~units.rubbed_off(buds, state.confinement.among_neighbors(found.tips, state.year), state.year)
     if species.cuts:
         found.living = np.where(buds.kind == Kind.STUMP, shoots.wakes[buds.row] >= state.year, found.living)
     found.growing &= found.living
@@ -173,10 +189,8 @@ def confine(state: State, found: Findings) -> None:
 def age_units(state: State, found: Findings) -> None:
     if state.allometry is not None:
         buds = state.buds
-        buds.unit_age += (buds.unit_age >= 0) & (found.flush == 0)
-        if state.species.twigs.pointed:
-            beyond = state.shoots.end.take(buds.row) - buds.row - 1
-            buds.unit_age = np.where(beyond > 0, np.minimum(buds.unit_age, beyond + 1), buds.unit_age).astype(np.int16)
+        if not found.flush:
+            units.grow_older(state.shoots, buds, state.species.twigs)
         units.start(buds, found.gathering)
         found.growing[found.gathering] = False
         units.resize(buds, state.allometry, units.thriving(state.shoots, buds, found.tips, state.species.twigs))
@@ -196,7 +210,10 @@ def flush_again(state: State, _found: Findings) -> None:
     """Limbs that have enough left make another shoot, and their first its twigs, within the year."""
     for flush in range(1, state.species.allocation.flushes if state.species.allocates else 1):
         found = Findings(state.leaf_points(), flush)
-        found.living, found.growing = np.ones(len(state.buds), bool), allocation.able(state.buds, state.species, state.year)
+        found.living, found.growing = (
+            np.ones(len(state.buds), bool),
+            allocation.able(state.buds, state.species, state.year),
+        )
         if not found.growing.any():
             return
         for step in (find_room, *_FLUSH):

@@ -13,8 +13,8 @@ def assert_sound(skeleton):
     assert skeleton.parent[0] == -1
     assert np.all((mother >= 0) & (mother < rows[1:]))
     assert np.all(skeleton.end[1:] <= skeleton.end[mother])
-    assert np.all(skeleton.born[1:] > skeleton.born[mother])
-    assert np.all(skeleton.alive[mother])
+    assert np.all(skeleton.born[1:] >= skeleton.born[mother])
+    assert np.all(skeleton.alive[mother] | ~skeleton.alive[1:])
     assert len(np.unique(skeleton.lineage)) == len(skeleton)
     assert all(np.isfinite(values).all() for values in skeleton.columns().values())
     assert np.all(skeleton.length > 0)

@@ -24,12 +24,12 @@ def has_clusters(species):
 
 def test_saplings_and_textbook_presets_have_none():
     assert has_clusters(small())
-    assert not has_clusters(small(age=4))
+    assert not has_clusters(small(age=3))
     assert not any(load_species(name).twigs.clusters for name in preset_names() if is_textbook(name))
 
 
 def test_a_sapling_is_the_tree_that_it_is_without_clusters():
-    species = load_species("quercus-robur").updated({"age": 12})
+    species = load_species("quercus-robur").updated({"age": 4})
     np.testing.assert_equal(grow(species).columns(), grow(species.updated({"twigs.clusters": 0})).columns())
 
 

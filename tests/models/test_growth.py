@@ -11,7 +11,6 @@ from budwood.models.growth import grow_years, sag
 from budwood.models.growth.light import Shade
 from budwood.models.parameters import PARAMETERS
 from budwood.models.parameters.declare import Stage
-from budwood.models.parameters.regulation import Light
 
 
 def tree(name, **changes):
@@ -23,6 +22,10 @@ def test_every_year_of_a_young_tree_is_sound(name):
     species = load_species(name)
     for plant in grow_years(species.updated({"age": min(species.age, 14), "seed": 7})):
         assert_sound(plant.skeleton())
+    # A year adds one shoot to an axis, or one for each flush.
+    shoots = plant.shoots
+    this_year = shoots.inherited(shoots.born == plant.year)
+    assert 1 <= this_year.max() <= species.allocation.flushes
 
 
 def test_sums_along_the_tree_match_a_walk():
@@ -65,7 +68,7 @@ def test_light_under_an_even_layer_follows_beers_law():
     x, y = np.mgrid[-10:10:0.05, -10:10:0.05]
     layer = np.column_stack([x.ravel(), y.ravel(), np.full(x.size, 2.2)])
     points = np.vstack([layer, [[0, 0, 0.2], [0, 0, 3.2]]])
-    shade = Shade(points, np.append(np.full(x.size, 2 * 0.05**2), [0, 0]), 5, Light(cell=0.5), year=0)
+    shade = Shade(points, np.append(np.full(x.size, 2 * 0.05**2), [0, 0]), 5, tree("h-model", light__cell=0.5), year=0)
     (below, above), _ = shade.at(points[-2:])
     assert above == pytest.approx(1)
     assert below == pytest.approx(0.2 * np.exp(-1) + 0.56 * np.exp(-(2**0.5)) + 0.24, rel=0.02)
@@ -75,7 +78,7 @@ def test_light_comes_from_the_open_side():
     wall = np.random.default_rng(0).uniform((-3, -3, 0), (-0.5, 3, 6), (20_000, 3))
     points = np.vstack([wall, [[0.3, 0, 1]]])
     for year in range(5):
-        _, (direction,) = Shade(points, np.full(len(points), 0.02), 5, Light(), year).at(points[-1:])
+        _, (direction,) = Shade(points, np.full(len(points), 0.02), 5, tree("h-model"), year).at(points[-1:])
         assert direction[0] > 0.15
 
 
@@ -87,7 +90,7 @@ def test_a_level_beam_sags_as_theory_says():
     )  # fmt: skip
     *_, plant = grow_years(beam)
     plant.shoots.rank[:] = 1
-    sag.bend(plant.shoots, plant.buds, beam)
+    sag.bend(plant.shoots, plant.buds, beam, plant.year, 1)
     assert plant.shoots.tip[-1, 2] == pytest.approx(-900 * 9.81 * 3**4 / (2 * 3e9 * 0.02**2), rel=0.06)
     assert plant.shoots.length.sum() == pytest.approx(3)
 

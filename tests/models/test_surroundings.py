@@ -151,9 +151,8 @@ def test_a_tree_that_died_says_when(cli, command, tmp_path, monkeypatch):
     assert cli(*tree, 4)[::2] == (0, "")
 
 
-@pytest.mark.parametrize("changes", [{"light.cell": 0.05}, {"shedding.threshold": 0.9}])
-def test_a_tree_that_starves_says_so(changes):
-    *_, plant = grow_years(species_at("quercus-serrata", 14, **changes))
+def test_a_tree_that_starves_says_so():
+    *_, plant = grow_years(species_at("quercus-serrata", 14, **{"shedding.threshold": 0.9}))
     assert f"only {len(plant.buds)} of its tips" in plant.warnings[0]
 
 

@@ -11,6 +11,7 @@ from ...scans.links import greatest_carried
 from ...tree.skeleton import Kind, Skeleton
 from .sprays import MOST_SHOOTS, MOST_TWIGS, Sites, Sprays, tip_sums, turned_about_z
 
+_IN_A_BROOD = MOST_TWIGS // 3
 _OFFERS, _TIPS_APART = 12, 0.2  # broods that a unit chooses from, and the deviation of their tips' logarithm
 
 
@@ -77,8 +78,13 @@ class Stock:
         sprays = Sprays.of(sums, np.zeros((len(hosts), 3)), shoots.directions(hosts), twigs.age.take(first[:-1]))
         return Broods(sprays, first, roots, twigs)
 
-    def twigs_of(self, units: Sites, wanted: Sprays) -> tuple[Sites, Sprays]:
-        """The single twigs of units: those of a brood like each, as they sat on their own shoot."""
+    def twigs_of(self, units: Sites, wanted: Sprays, each: int) -> tuple[Sites, Sprays]:
+        """The single twigs of units, as they sat on their own shoots. `each` has so many broods, up to 3."""
+        unit, number = expand(np.full(len(units), each))
+        units, wanted = units.take(unit), wanted.take(unit)
+        units.lineage += number.astype(np.uint64) * (_IN_A_BROOD * MOST_SHOOTS)
+        units.follows &= number == 0
+        wanted.tips = wanted.tips / each
         broods, have = self.broods, self.broods.sprays
         draws = chance.descend(units.lineage.repeat(_OFFERS), np.tile(np.arange(_OFFERS), len(units)))
         tips = wanted.tips.repeat(_OFFERS) * np.exp(_TIPS_APART * chance.normal(draws, "brood"))
@@ -89,7 +95,7 @@ class Stock:
         misfit = ((_on_host(have)[offers] - _on_host(wanted)[:, None]) ** 2).sum(axis=2)
         chosen = offers[np.arange(len(units)), misfit.argmin(axis=1)]
 
-        unit, number = expand(np.diff(broods.first).take(chosen).clip(max=MOST_TWIGS))
+        unit, number = expand(np.diff(broods.first).take(chosen).clip(max=_IN_A_BROOD))
         source = broods.first.take(chosen).take(unit) + number
         sites, twigs, roots = units.take(unit), broods.twigs.take(source), broods.roots.take(source)
         sites.place, sites.lineage = (
