@@ -1,4 +1,4 @@
-"""A quick picture of a tree in sunlight, without Blender: its leaves and wood as specks that shade and hide each other."""
+"""A quick picture of a tree in sunlight: its leaves and wood as specks that shade and hide each other."""
 
 import numpy as np
 

@@ -31,7 +31,7 @@ from ..wood.axes import Axes
 from .table import ALL_YEAR, MEAN_TINT, Foliage, Part
 
 _MEAN_LIGHT = 0.45  # on the leaves that show
-_BRANCH_BY_SUN = 0.08  # of full daylight, by which a branch of deviation 1 counts as sunnier
+_BRANCH_BY_SUN = 0.03  # of full daylight, by which a branch of deviation 1 counts as sunnier
 _AT_ONCE = 16_000  # leaves; few enough for their arrays to stay in the processor's cache
 _UP = UP.astype(np.float32)
 # Leaves on a crown's flank tilt further out than the mean of its light, which is mostly from above.

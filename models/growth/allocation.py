@@ -4,6 +4,8 @@ A limb saves its share, in meters of shoot, until it can make one. So a strong l
 a weak one rests for years, as tips do under Park and Choi's flow.
 """
 
+import math
+
 import numpy as np
 
 from ..numeric import chance
@@ -18,8 +20,11 @@ _OWN_CLAIM = 1.0  # of a limb's end in full light, beside what the mean limb's t
 _PACE_BY_SUPPLY, _MOST_SUPPLY = 0.25, 3.0  # a power; times the mean
 _IN_OLD_AGE = 0.4  # the share of its young pace that a limb keeps
 _BRAKING = 0.2  # limbs slow over this outer share of their reach
-_SHORTEST_SHOOT, _LONGEST_SHOOT = 0.5, 1.25  # of the usual one: the least to be made, and the most before a second flush
-_HASTE = 1.5  # times its young pace at which a leader may catch up
+_SHORTEST_SHOOT, _LONGEST_SHOOT = 0.5, 1.25  # of the usual one: the least, and the most before a second flush
+_SEEDLING_SHOOT = 0.4  # of the tree's height, at most
+_HASTE = 1.5  # times its young pace at which a leader may catch up, and times the usual length that a shoot may have
+_AHEAD_OF_CROWN = 1.7  # times as fast as the crown that a strong limb may grow
+_SAVED_UP, _LONGEST_INTERVAL = 0.95, 4  # usual shoots; years
 _SMALL_BOUGH = 0.35  # the power of a bough's size by which it stands out
 _ABOVE_SKIRT = 0.5  # the rise of a direction from the heart
 _BRANCHES, _BRANCH_RELIEF = 6, 0.35  # in a bough; and their relief beside the boughs'
@@ -64,8 +69,24 @@ def standing(shoots: Shoots, buds: Buds, ends: Array, directions: Array, species
     return factor * (luck if species.twigs.pointed else np.bincount(bough, luck).take(bough) / count)
 
 
-def save_up(shoots: Shoots, buds: Buds, tips: Array, apex: Array, species: Species, year: int) -> None:
-    """Set the supply of the limbs and leaders at `tips` (buds, 3), and add this year's meters to their reserve."""
+def shoots_a_year(species: Species, year: int) -> float:
+    """How many usual shoots a limb must make to keep up with the crown."""
+    advance = max(each(species, year + 1) - each(species, year) for each in (reach.top, reach.radius))
+    return max(advance, 1e-6) / _usual(species, year)
+
+
+def interval(species: Species, year: int) -> int:
+    """Years. The limbs of a tree that has slowed save up for several, and then all make their shoots in one."""
+    return int(min(max(_SAVED_UP / shoots_a_year(species, year), 1), _LONGEST_INTERVAL))
+
+
+def flushes(species: Species, year: int) -> int:
+    """The most shoots that a limb makes this year."""
+    return min(math.ceil(_AHEAD_OF_CROWN * shoots_a_year(species, year)), species.allocation.flushes)
+
+
+def save_up(shoots: Shoots, buds: Buds, tips: Array, apex: Array, species: Species, year: int, years: int) -> None:
+    """Set the supply of the limbs and leaders at `tips` (buds, 3), and add so many `years`' meters to their reserve."""
     crown, ends = species.crown, rows_of(buds.rank != Rank.TWIG)
     if not len(ends):
         return
@@ -76,16 +97,21 @@ def save_up(shoots: Shoots, buds: Buds, tips: Array, apex: Array, species: Speci
     height, youth = reach.top(species, year), min((year + 1) / crown.youth, 1)
     slowing = 1 - (1 - _IN_OLD_AGE) * reach.maturity(species, year)
     pace = youth * slowing * crown.pace * crown.limb_pace * limb_vigor(species)
-    reserve = buds.reserve.take(ends) + pace * room * buds.flow.take(ends) * share**_PACE_BY_SUPPLY
+    reserve = buds.reserve.take(ends) + years * pace * room * buds.flow.take(ends) * share**_PACE_BY_SUPPLY
     # A leader makes for the height that the tree should have.
     behind = (height * luck - points[:, 2]).clip(0, _HASTE * crown.pace * species.stem.length)
-    most = np.maximum(_HASTE * pace, usual_length(rank, species, year))
+    most = _HASTE * _usual(species, year) * flushes(species, year)
     buds.reserve[ends] = np.where(rank == Rank.LEADER, behind, np.minimum(reserve, most))
 
 
+def _usual(species: Species, year: int) -> float:
+    """Meters of a limb's shoot. They are shorter on a seedling."""
+    return min(species.allocation.shoot_length, _SEEDLING_SHOOT * reach.top(species, year))
+
+
 def usual_length(rank: Array, species: Species, year: int) -> Array:
-    """Meters of a shoot of a leader or a limb. They are shorter on a seedling."""
-    length = min(species.allocation.shoot_length, 0.5 * reach.top(species, year))
+    """Meters of a shoot of a leader or a limb."""
+    length = _usual(species, year)
     # Tiers that followed each other closely would close into a slab.
     return np.where(rank == Rank.LEADER, length * (1 + (species.tier.count > 0)), length)
 
@@ -95,11 +121,11 @@ def able(buds: Buds, species: Species, year: int) -> Array:
     return (buds.rank != Rank.TWIG) & (buds.reserve >= _SHORTEST_SHOOT * usual_length(buds.rank, species, year))
 
 
-def budget(mothers: Buds, species: Species, year: int, flushes: int) -> None:
-    """Set the `length` of each limb and leader to that of its next shoot, with so many `flushes` left this year."""
+def budget(mothers: Buds, species: Species, year: int, left: int) -> None:
+    """Set the `length` of each limb and leader to that of its next shoot, with so many flushes `left` this year."""
     rows = rows_of(mothers.rank != Rank.TWIG)
     rank, reserve = mothers.rank.take(rows), mothers.reserve.take(rows)
-    count = np.ceil(reserve / (_LONGEST_SHOOT * usual_length(rank, species, year))).clip(1, flushes)
+    count = np.ceil(reserve / (_LONGEST_SHOOT * usual_length(rank, species, year))).clip(1, left)
     if species.tier.count:
         count[rank == Rank.LEADER] = 1
     mothers.length[rows], mothers.store[rows] = reserve / count, 1
@@ -113,7 +139,7 @@ def extend(born: Buds, daughters: int, species: Species, year: int) -> None:
     twig = born.vigor * (youth * crown.twig_pace) * (_TWIG_IN_THE_DARK + (1 - _TWIG_IN_THE_DARK) * born.lit)
     limb = np.where(born.follows, born.length, np.minimum(born.length, usual))
     limb[daughters:] = usual[daughters:]
-    length = np.where(born.rank == Rank.TWIG, np.minimum(twig, 0.4 * reach.top(species, year)), limb)
+    length = np.where(born.rank == Rank.TWIG, np.minimum(twig, _SEEDLING_SHOOT * reach.top(species, year)), limb)
     if deviation := variation.amount * variation.length:
         length *= np.exp(deviation * chance.normal(born.lineage, "length"))
     born.length = np.maximum(length, SHORTEST)

@@ -8,7 +8,8 @@ from .state import State
 _SEEDLING_YEARS = 3  # by then any tree that has room is larger than its first shoot
 _SPECK = 1.1  # lengths of that shoot
 _SAPLING_YEARS = 10  # by then any tree that has light has more tips than years
-_STUNTED, _LEAST_HEDGE = 0.15, 0.5  # under both this share of its free height and these meters, a tree is stuck
+_FLUSHING = 3  # times as many, where it lives on its light
+_STUNTED, _LEAST_HEDGE = 0.25, 1.5  # under both this share of its free height and these meters, a tree is stuck
 
 
 def failure_to_thrive(state: State) -> list[str]:
@@ -32,7 +33,7 @@ def failure_to_thrive(state: State) -> list[str]:
             stuck |= height < min(_STUNTED * reach.top(species, year), _LEAST_HEDGE)
         if stuck:
             return [f"the tree found no room, and is {height:.2f} m tall; move it, or what is around it"]
-    if species.light.enabled and year >= _SAPLING_YEARS and tips < year:
+    if species.light.enabled and year >= _SAPLING_YEARS and tips < year * (_FLUSHING if species.allocates else 1):
         return [
             f"the tree has kept only {tips} of its tips; its shoots may die of shade, as with a high shedding.threshold"
         ]

@@ -40,7 +40,7 @@ class _Crown:
         return cls(state, shoots, sums, vectors(*map(shoots.carried, sums.T)))
 
     def scaffold(self) -> Array:
-        """A mask of the shoots that are too large for a cluster, or lead to a leader, stump or snag, and their stubs."""
+        """A mask of the shoots too large for a cluster or leading to a leader, stump or snag, and of their stubs."""
         state, shoots = self.state, self.shoots
         own = (shoots.kind == Kind.STUMP) | ~(shoots.alive | shoots.alive.take(shoots.parent))
         own[np.append(0, state.buds.row[state.buds.rank == Rank.LEADER])] = True

@@ -12,6 +12,7 @@ class Findings:
     """Masks and `tips` are over the buds that the year began with."""
 
     tips: Array  # (n, 3); for a unit, its center
+    years: int = 1  # that it makes up for, after years in which the tree only thickened
     flush: int = 0  # how many the year has had
     woken: Buds | None = None  # the sprouts from resting buds that have light enough
     stirring: tuple[Array, tuple[Array, Array]] = field(init=False)  # rows of old wood, their light and its direction

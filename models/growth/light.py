@@ -26,7 +26,9 @@ _OWN_CELL = np.float32(0.55)  # the share of a point's own cell that is not betw
 _OWN_CLUMP = np.float32(0.2)  # the leaves of a dense clump make room for each other, and shade by this share at first
 _OVERHUNG = 0.08, 0.25  # the light from the high sky under which a point loses the low sky too; the share that stays
 _GRID_TURNS = 97  # seeds that start the grid at different angles
-_FINEST_CELL, _FINEST_AMONG_LIMBS = 0.9, 0.35  # in roots of a shoot's leaf area; in spacings of the limbs
+_FINEST_AMONG_LIMBS = 0.35  # of their spacing
+# In roots of a shoot's leaf area: a cell is too fine under the first, or under both the second and so many meters.
+_TOO_FINE, _FINE_CELL, _IN_ITS_PLACE = (0.9, 1.5), 0.12, 2.0
 _SLANT_PATH = np.float32(1.41)  # cells' widths through a cell at 45°
 _FOREST_TOP = 1.05  # the height of the neighbors, in that of the tree
 # A tip's leaves go with its length in meters, plus a rosette's worth and up to a most; one of 0.1 m has `shoot_area`.
@@ -94,7 +96,9 @@ def cell_size(species: Species, year: int) -> float:
     light = species.light
     if species.allocates:
         return reach.spacing(species, year) * max(light.cell / species.crown.spacing, _FINEST_AMONG_LIMBS)
-    return max(light.cell, _FINEST_CELL * (light.shoot_area * 1e-4) ** 0.5)
+    root = (light.shoot_area * 1e-4) ** 0.5
+    too_fine = light.cell < min(max(_TOO_FINE[0] * root, _FINE_CELL), _TOO_FINE[1] * root)
+    return _IN_ITS_PLACE * root if too_fine else light.cell
 
 
 def _toward_sky(depth: Array) -> Iterator[Array]:

@@ -21,15 +21,17 @@ _YIELDING, _BETTER_SUPPLIED = 0.45, 1.3
 _KEPT_IN_THE_DARK = 0.8  # the share of its vigor that a twig has without light
 _FORKS_BY_SUPPLY, _TOLERATED = 0.25, 3  # a power; and the limbs in a cell past which they fork less
 _LESSER_STEM = 0.8, 0.17  # the share of the tree's height that a second stem nears: at least, and more by chance
-_STEM_KINK, _LEADER_KINK = 0.5, 0.25  # of the stem angle, where a stem forks off; of a limb's kink, where a limb does
+_STEMS_HINDER = 1.6  # the power of their number
+_STEM_KINK, _LEADER_KINK = 0.5, 0.25  # of the stem angle where a stem forks off; of a limb's kink where a limb does
 _ACUTE = 0.3  # the weight of its bearer's course in that of a new limb
 _OUTWARD = 0.6  # beside its set angle, how strongly a limb's course turns away from the trunk
 _TO_LIGHT = 0.4  # the share of phototropism that changes a course
 _STEMS_WITHIN = 0.65  # of the crown's radius
 _OPEN_LEAN = 0.45
 _SWEEP_LENGTHS = np.array([[1.1], [2.6]])  # meters, times the root of the tree's height in meters
-_LEVEL, _LEVELLING = math.radians(85), 0.4  # the flattest aim at the browsing line; the share of the height over which it eases
-# A new limb's luck: its deviation off a limb and off a leader, and its excess at most, in reliefs; how much is inherited.
+# The lowest aim at the browsing line, and the share of the height over which that limit eases.
+_LEVEL, _LEVELLING = math.radians(85), 0.4
+# A new limb's luck, in reliefs: its deviation off a limb and off a leader, and its most. Then how much is inherited.
 _LUCK_DEVIATION, _MOST_LUCK, _LUCK_INHERITED = np.array([0.15, 0.45]), 0.4, 0.8
 _LUCK_BY_CONTROL = 1.2  # what a side limb loses for each part of apical control over a half
 
@@ -40,6 +42,7 @@ class Crowding:
     def __init__(self, buds: Buds, tips: Array, species: Species, year: int) -> None:
         ends = rows_of(buds.rank != Rank.TWIG)
         self.spacing, self._year = reach.spacing(species, year), year
+        self.leaders = max(np.count_nonzero(buds.rank == Rank.LEADER), 1)
         keys = cell_keys(pick(tips, ends), self.spacing, year)
         order = np.lexsort((-buds.supply.take(ends), keys))
         self._keys, self._best = np.append(keys.take(order), np.inf), np.append(buds.supply.take(ends.take(order)), 0)
@@ -92,11 +95,15 @@ def assign_ranks(born: Buds, mother: Array, tips: Array, crowding: Crowding, spe
         ranks.release(born, rows, on_leader, species)
         born.luck[rows] = luck
         born.reserve[rows] = 0
-        stems = _fork_stems(born, rows[on_leader], tips[:, 2].take(mother.take(rows[on_leader])), species, year)
+        stems = _fork_stems(
+            born, rows[on_leader], tips[:, 2].take(mother.take(rows[on_leader])), crowding.leaders, species
+        )
         _kink(born, rows, mother, len(tips), stems, species)
     if species.phase.reiteration:
         drawn = chance.uniform(born.lineage, "reiteration") < species.phase.reiteration * born.light
-        ranks.reiterate(born, rows_of(drawn & ~born.follows & VEGETATIVE.take(born.kind) & (bearer != Rank.TWIG)), species)
+        ranks.reiterate(
+            born, rows_of(drawn & ~born.follows & VEGETATIVE.take(born.kind) & (bearer != Rank.TWIG)), species
+        )
     if year > reach.leader_years(species):
         np.maximum(born.rank, Rank.LIMB, out=born.rank)
     full = np.array([species.stem.length, limb_vigor(species), 0]).take(born.rank)
@@ -114,17 +121,20 @@ def _luck(limbs: Buds, on_leader: Array, species: Species) -> Array:
     return np.minimum(inherited * np.exp(step), 1 + _MOST_LUCK * allocation.relief)
 
 
-def _fork_stems(born: Buds, rows: Array, heights: Array, species: Species, year: int) -> Array:
+def _fork_stems(born: Buds, rows: Array, heights: Array, stems: int, species: Species) -> Array:
     """Make leaders of some of these new limbs of leaders, which start at these heights. Returns their rows."""
     scaffold = species.scaffold
     if species.tier.count or not (scaffold.stem_forks and len(rows)):
         return rows[:0]
     bole = max(species.shedding.bole, 0.5 * species.setting * reach.stature(species)[0])
     # The more stems there are, the less each forks.
-    share = scaffold.stem_forks / species.crown.trunk_limbs / np.count_nonzero(born.rank == Rank.LEADER)
+    share = scaffold.stem_forks / max(species.crown.trunk_limbs, 1e-9) / stems**_STEMS_HINDER
     rows = rows[(heights > bole) & (chance.uniform(born.lineage.take(rows), "stem") < share)]
     lineage = born.lineage.take(rows)
-    born.rank[rows], born.luck[rows] = Rank.LEADER, _LESSER_STEM[0] + _LESSER_STEM[1] * chance.uniform(lineage, "lesser")
+    born.rank[rows], born.luck[rows] = (
+        Rank.LEADER,
+        _LESSER_STEM[0] + _LESSER_STEM[1] * chance.uniform(lineage, "lesser"),
+    )
     born.aim[rows] = math.radians(scaffold.stem_angle) * (0.7 + 0.6 * chance.uniform(lineage, "stem angle"))
     if kind := rule_of(species).leader_kind:
         born.kind[rows] = kind
@@ -153,14 +163,16 @@ def _gap(seed: int) -> Array:
 
 def _sweep(points: Array, species: Species) -> Array:
     """Level vectors (n, 3), of about unit length, that turn slowly with the height of these points."""
-    phases = chance.uniform(chance.descend(chance.founder(species.seed).repeat(4), np.arange(4)), "sweep").reshape(2, 2, 1)
+    phases = chance.uniform(chance.descend(chance.founder(species.seed).repeat(4), np.arange(4)), "sweep").reshape(
+        2, 2, 1
+    )
     turns = (points[:, 2] + points[:, 0]) / (_SWEEP_LENGTHS * math.sqrt(species.crown.height))
     x, y = np.sin(2 * np.pi * (turns + phases)).sum(axis=1) / math.sqrt(2)
     return vectors(x, y, np.zeros(len(points)))
 
 
 def hold_course(born: Buds, points: Array, apex: Array, species: Species, year: int) -> None:
-    """Turn the course of each limb and leader a little, and its shoot most of the way to that. They start at `points`."""
+    """Turn each limb's and leader's course a little, and its shoot, which starts at `points`, toward that."""
     gravity, scaffold, rows = species.gravity, species.scaffold, rows_of(born.rank != Rank.TWIG)
     course, limb = pick(born.course, rows).astype(float), born.rank.take(rows) == Rank.LIMB
     offset = pick(points, rows) - reach.heart(apex, species, year)

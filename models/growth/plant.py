@@ -13,12 +13,11 @@ from . import seedling
 from .confinement import Confinement
 from .distress import failure_to_thrive
 from .drawing import draw
-from .findings import Findings
 from .guide import Guide
 from .light import shading_area
 from .shoots import Shoots
 from .state import State
-from .year import STEPS, prune
+from .year import grow_a_year, prune
 
 
 class Plant(State):
@@ -56,9 +55,7 @@ class Plant(State):
         self.last_alive = self.year
         self.shoot_years += len(self.shoots)
         limits.check(self.shoot_years, limits.SHOOT_YEARS, "shoot-years")
-        found = Findings(self.leaf_points())
-        for step in STEPS:
-            step(self, found)
+        grow_a_year(self)
 
     @property
     def missed_cuts(self) -> list[Cut]:

@@ -34,7 +34,7 @@ _LATE_SPREAD, _LATE_SLOWNESS = 0.3, 2  # the share of its spread that a crown ga
 _CANOPY_CLOSES = 5.0  # meters of height
 _SITE = 0.12  # the most by which its lobes change the reach of a tree that lives on its light
 _HEART = 0.75  # of the waist's height
-_RETRENCHING, _RETRENCHING_YEARS = 0.35, 0.5  # the share of its height that an old tree loses; in shares of its old age
+_RETRENCHING, _RETRENCHING_YEARS = 0.35, 0.5  # the share of its height that an old tree loses; times its old age
 
 
 @lru_cache(maxsize=64)
@@ -83,7 +83,9 @@ def _form(species: Species, year: int, apex_z: float) -> tuple[float, float, flo
         min(young, old) + rounded * max(old - young, 0)
         for young, old in ((_YOUNG_WIDEST, crown.widest), (_YOUNG_FULLNESS, crown.fullness))
     )
-    spread *= grown**species.allocation.spreading * (1 - _LATE_SPREAD + _LATE_SPREAD * maturity(species, year // _LATE_SLOWNESS))
+    spread *= grown**species.allocation.spreading * (
+        1 - _LATE_SPREAD + _LATE_SPREAD * maturity(species, year // _LATE_SLOWNESS)
+    )
     spread /= 1 - _FOREST_SPREAD * setting
     hemmed = min(spread, species.allocation.forest_spread / 2 * max(present, _CANOPY_CLOSES))
     waist = present * (widest + _FOREST_WAIST * setting * (1 - widest))

@@ -18,27 +18,38 @@ _YOUNGEST = 4  # years
 _LIMB_LIGHT, _TWIG_LIGHT = 2.2, 2.0  # times the light at which a shoot pays its way
 _LEAST_DEPTH = 0.1  # in the envelope, for a new limb
 _FROM_ABOVE = 0.2  # the least rise of the light that wakes a bud; under a crown it all comes from the side
-_TO_LIGHT, _UPWARD, _FORWARD = 1.5, 0.5, 0.8  # weights in a sprout's direction: of the light, the vertical, and of the wood that it grows from
+# Weights in a sprout's direction: of the light, the vertical, and the wood that it grows from.
+_TO_LIGHT, _UPWARD, _FORWARD = 1.5, 0.5, 0.8
 _TWIG_CELL = 0.6  # spacings within which a twig wants no other leaves
 _TWIG_VIGOR = 0.85  # of a limb's
 _OVERGROWN, _DYING = -0.1, 0.2  # the depth in the envelope under which an old tree's limb dies; its yearly chance
 
 
-def stirring(shoots: Shoots, species: Species, year: int) -> Array:
-    """The rows on which a bud would wake this year, if it had light and room."""
-    chances = species.allocation.renewal * shoots.living_length * (shoots.rank != Rank.TWIG)
+def stirring(shoots: Shoots, species: Species, year: int, years: int, enclosure: float) -> Array:
+    """The rows on which a bud would wake in so many `years`, if it had light and room."""
+    chances = years * species.allocation.renewal * shoots.living_length * (shoots.rank != Rank.TWIG)
     chances /= 1 + shoots.pipes * (species.wood.twig_radius / _THICK_BARK) ** species.wood.pipe_exponent
     rows = rows_of(chance.uniform(shoots.lineage, "stirs", year) < chances)
-    bole = shedding.clear_bole(species, float(shoots.tip[:, 2].max()))
+    bole = shedding.clear_bole(species, float(shoots.tip[:, 2].max()), enclosure)
     return rows[(shoots.born.take(rows) <= year - _YOUNGEST) & (shoots.tip[:, 2].take(rows) > bole)]
 
 
 def sprouts(
-    shoots: Shoots, rows: Array, light: tuple[Array, Array], tips: Array, crowding: Crowding, apex: Array, species: Species, year: int
+    shoots: Shoots,
+    rows: Array,
+    light: tuple[Array, Array],
+    tips: Array,
+    crowding: Crowding,
+    apex: Array,
+    species: Species,
+    year: int,
 ) -> Buds:
     """From the `stirring` rows, with their light (n,) and its direction (n, 3). The tree's leaves are at `tips`."""
     threshold, points = species.shedding.threshold * species.light.enabled, pick(shoots.tip, rows)
-    lineage, along = chance.descend(shoots.lineage.take(rows), np.full(len(rows), _FIRST_SLOT + year)), shoots.directions(rows)
+    lineage, along = (
+        chance.descend(shoots.lineage.take(rows), np.full(len(rows), _FIRST_SLOT + year)),
+        shoots.directions(rows),
+    )
     outward = square_to(0.5 * chance.scatter(lineage, "sprout") + _TO_LIGHT * unit(light[1]) + _UPWARD * UP, along)
     direction = unit(outward + _FORWARD * along).astype(np.float32)
     born = Buds.fresh(rows, lineage, direction, perpendicular(direction), limb_vigor(species))
@@ -66,10 +77,10 @@ def _first_in_cell(cells: Array, among: Array) -> Array:
     return first
 
 
-def dying_back(buds: Buds, tips: Array, apex: Array, species: Species, year: int) -> Array:
+def dying_back(buds: Buds, tips: Array, apex: Array, species: Species, year: int, years: int) -> Array:
     """A mask of the buds at `tips` (n, 3) that an old tree can no longer lift water to."""
     if year <= species.allocation.old_age:
         return np.zeros(len(buds), bool)
     depth = reach.depth_in_envelope(tips, np.maximum(buds.luck, 1), buds.rank, apex, species, year)
     high = tips[:, 2] > (reach.heart(apex, species, year)[2] + reach.top(species, year)) / 2
-    return high & (depth < _OVERGROWN) & (chance.uniform(buds.lineage, "dies back", year) < _DYING)
+    return high & (depth < _OVERGROWN) & (chance.uniform(buds.lineage, "dies back", year) < years * _DYING)

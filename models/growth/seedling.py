@@ -11,7 +11,7 @@ from ..rules.buds import Buds
 _STOOL = 0.02  # meters
 _FIRST_SLOT = 2**22  # past those of daughters and sprouts
 _SETTING_OUT = 1.6, np.radians(85)  # times the splay at which a stem leaves the stool, and at most
-_UNEVEN_TURN, _UNEVEN_SPLAY = 0.5, 0.2  # of the angle between stems; deviation of the logarithm
+_UNEVEN_TURN, _UNEVEN_SPLAY = 0.25, 0.2  # of the angle between stems; deviation of the logarithm
 _LEAST_STEM = 0.8  # of the tallest one's height
 
 
@@ -45,7 +45,9 @@ def stems(first: Buds, species: Species) -> Buds:
     turns = number / count if count <= 4 else number * 0.382
     turns = turns + amount * _UNEVEN_TURN / count * (chance.uniform(born.lineage, "stem turn") - 0.5)
     outness: Array = np.ones(count) if count <= 4 else np.sqrt(2 * (number + 0.5) / count)
-    splay = np.radians(species.stem.splay) * outness * np.exp(amount * _UNEVEN_SPLAY * chance.normal(born.lineage, "splay"))
+    splay = (
+        np.radians(species.stem.splay) * outness * np.exp(amount * _UNEVEN_SPLAY * chance.normal(born.lineage, "splay"))
+    )
     outward = born.around(2 * np.pi * turns)
     born.aim[:] = np.minimum(splay, _SETTING_OUT[1])
     born.deflect(outward, np.minimum(splay * (_SETTING_OUT[0] if species.gravity.leader_pull else 1), _SETTING_OUT[1]))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..numeric import chance
-from ..numeric.arrays import Array, cell_keys, changes, rows_of, run_totals, running_total
+from ..numeric.arrays import Array, cell_keys, changes, dot, pick, rows_of, run_totals, running_total, vectors
 from ..parameters import Species
 from ..rules.buds import Buds, Rank
 from ..tree.skeleton import ALIVE
@@ -17,6 +17,9 @@ _DEAD_TOP = 0.9  # the share of an old tree's height above which dead limbs stan
 _LIFT_CHANCE = 0.4  # per year, for a limb on the bole
 _SAPLING_BOLE, _FOREST_BOLE, _CANOPY = 0.3, 0.5, 0.4  # of the height: at most, at least, and where a closed one begins
 _TIERED_BOLE = 1.7  # the power of its height with which a tiered tree, feathered when young, clears its bole
+# A limb of so many shoots, with under one tip in so many, costs more than it earns if its foliage lies so many of its
+# own radii out. It is lost with this yearly chance.
+_LONG_LIMB, _TUFT, _BARE_REACH, _TUFT_CHANCE = 12, 70, 5.0, 0.15
 _BOLE_LIMB = 3  # a limb is lifted only if it carries under one bud in so many
 _BOUGH_BUDS, _BREAKING_LIMB = 20, 8  # a limb carries more buds than the first, and breaks under one in the second
 _RUBBING_SHADE, _FOREST_CALM = 2.5, 0.85  # the rise of rubbing with shade; the share that a forest spares
@@ -27,8 +30,10 @@ _LOWEST_BROWSE, _BROWSE_RANGE, _HIGHEST_BROWSE = 0.6, 0.8, 1.4  # of the browsin
 _STUB_RADII, _STUB_RANGE, _LONGEST_STUB = 2.0, 24.0, 0.7  # how far a stub juts: in its radii, at least and more; meters
 
 
-def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: int, enclosure: float) -> Array:
-    """A mask of the buds at `tips` that are on no shed branch. An `enclosure` (0 to 1) clears a bole like a forest."""
+def surviving(
+    shoots: Shoots, buds: Buds, tips: Array, species: Species, year: int, years: int, enclosure: float
+) -> Array:
+    """A mask of the buds at `tips` on no branch shed in these `years`. An `enclosure` clears a bole like a forest."""
     shedding, light, count = species.shedding, species.light, float(buds.tips.sum(dtype=float))
     heights, height = tips[:, 2], float(shoots.tip[:, 2].max())
     bole = clear_bole(species, height, enclosure)
@@ -47,7 +52,7 @@ def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: i
     trunk |= (shoots.rank == Rank.LEADER) & (shoots.start[:, 2] < 2 * bole)
 
     def unlucky(rows: Array, purpose: str, chances: Array | float) -> Array:
-        return rows[chance.uniform(shoots.lineage.take(rows), purpose, year) < chances]
+        return rows[chance.uniform(shoots.lineage.take(rows), purpose, year) < years * chances]
 
     lost, hit = np.zeros(len(shoots), bool), np.zeros(len(shoots), bool)  # with all they carry; only their tips
     starved = np.zeros(len(buds), bool)
@@ -68,6 +73,8 @@ def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: i
     if shedding.breakage and count > _BREAKING_LIMB * _BOUGH_BUDS:
         limbs = rows_of(~shoots.follows & (carried > _BOUGH_BUDS))
         lost[unlucky(limbs[carried.take(limbs) < count / _BREAKING_LIMB], "break", shedding.breakage)] = True
+    if species.allocates and count > _BOUGH_BUDS * _TUFT:
+        lost[unlucky(_tufts(shoots, buds, tips, carried < count / _TUFT), "tuft", _TUFT_CHANCE)] = True
     if shy:
         small = carried <= count // shedding.boughs
         boughs = before.take(rows_of(small & ~small.take(shoots.parent)))
@@ -93,6 +100,18 @@ def surviving(shoots: Shoots, buds: Buds, tips: Array, species: Species, year: i
     rows, size = rows_of(lost & ~trunk), len(buds) + 1
     opened = np.bincount(before.take(rows), None, size) - np.bincount(before.take(shoots.end.take(rows)), None, size)
     return (np.add.accumulate(opened[:-1]) == 0) & ~(gone & (buds.unit_age >= 0))
+
+
+def _tufts(shoots: Shoots, buds: Buds, tips: Array, small: Array) -> Array:
+    """The first rows of the limbs, among the `small`, that are long and bare with a tuft at the end."""
+    rows = rows_of(small & ~shoots.follows & shoots.alive & (shoots.end - np.arange(len(shoots)) > _LONG_LIMB))
+    before = shoots.marked_before(buds.row)
+    first, last = before.take(rows), before.take(shoots.end.take(rows))
+    totals = (running_total(buds.tips * each) for each in (1.0, *tips.T, dot(tips, tips)))
+    count, *sums, squares = (each.take(last) - each.take(first) for each in totals)
+    center = vectors(*sums) / np.maximum(count, 1e-9)[:, None]
+    away = center - pick(shoots.start, rows)
+    return rows[dot(away, away) > _BARE_REACH**2 * (squares / np.maximum(count, 1e-9) - dot(center, center))]
 
 
 def clear_bole(species: Species, height: float, enclosure: float = 0.0) -> float:

@@ -89,7 +89,7 @@ class Shoots(Branchwork):
         return mask
 
     def branches(self, rows: Array, most: float) -> Array:
-        """For each of these ascending rows, the number of its branch: the largest that carries at most `most` of them."""
+        """For each of these ascending rows, the number of the largest branch with it and at most `most` of them."""
         before = self.marked_before(rows)
         small = before.take(self.end) - before[:-1] <= most
         first = np.zeros(len(rows) + 1, bool)

@@ -77,6 +77,10 @@ class State:
             points, area = np.concatenate([tips.T, others.T], axis=1).T, np.concatenate([area, their_area])
         return Shade(points, area, float(tips[:, 2].max()), self.species, self.year)
 
+    def enclosure(self) -> float:
+        """How closely other trees hem it in, from 0 to 1."""
+        return self.confinement.enclosure(self.shoots.tip) if self.species.light.enabled else 0.0
+
     def rebuild(self, resting: Array, born: Buds, daughters: int) -> None:
         """Keep the buds `resting`, add the new shoots, and drop every branch that is left without a bud.
 

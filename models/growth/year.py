@@ -48,7 +48,9 @@ def take_light(state: State, found: Findings) -> None:
     """Give the buds this year's light, and wake the resting ones that have enough."""
     species, buds, count = state.species, state.buds, len(found.tips)
     waking = sprouts.waking(state.shoots, state.year)
-    stirring = renewal.stirring(state.shoots, species, state.year) if species.allocates else waking[:0]
+    stirring = waking[:0]
+    if species.allocates:
+        stirring = renewal.stirring(state.shoots, species, state.year, found.years, state.enclosure())
     found.stirring = stirring, open_sky(len(stirring))
     if shade := state.shade(found.tips):
         light, toward = shade.at(pick(state.shoots.tip, np.concatenate([waking, stirring])), count)
@@ -68,7 +70,7 @@ def take_light(state: State, found: Findings) -> None:
 
 def share_out(state: State, found: Findings) -> None:
     if state.species.allocates:
-        allocation.save_up(state.shoots, state.buds, found.tips, state.apex, state.species, state.year)
+        allocation.save_up(state.shoots, state.buds, found.tips, state.apex, state.species, state.year, found.years)
 
 
 def find_room(state: State, found: Findings) -> None:
@@ -92,17 +94,16 @@ def store_flow(state: State, found: Findings) -> None:
     buds, species = state.buds, state.species
     found.growing = flow.fill(buds, species)
     if species.allocates:
-        buds.twig_age = (buds.twig_age + 1) * (buds.rank == Rank.TWIG)
+        buds.twig_age = (buds.twig_age + found.years) * (buds.rank == Rank.TWIG)
         found.growing &= (buds.rank == Rank.TWIG) & (buds.twig_age <= species.twigs.years)
         found.growing |= allocation.able(buds, species, state.year)
 
 
 def shed(state: State, found: Findings) -> None:
     species, shoots, buds = state.species, state.shoots, state.buds
-    enclosure = state.confinement.enclosure(shoots.tip) if species.light.enabled else 0.0
-    found.living = shedding.surviving(shoots, buds, found.tips, species, state.year, enclosure)
+    found.living = shedding.surviving(shoots, buds, found.tips, species, state.year, found.years, state.enclosure())
     if species.allocates:
-        found.living &= ~renewal.dying_back(buds, found.tips, state.apex, species, state.year)
+        found.living &= ~renewal.dying_back(buds, found.tips, state.apex, species, state.year, found.years)
     if state.allometry is not None and len(state.confinement.neighbors[1]):
         found.living &= ~units.rubbed_off(buds, state.confinement.among_neighbors(found.tips, state.year), state.year)
     if species.cuts:
@@ -124,7 +125,7 @@ def branch(state: State, found: Findings) -> None:
     found.mothers = mothers = state.buds.take(found.forking)
     mothers.opening = square_to(mothers.opening, mothers.direction)
     if species.allocates:
-        allocation.budget(mothers, species, year, species.allocation.flushes - found.flush)
+        allocation.budget(mothers, species, year, allocation.flushes(species, year) - found.flush)
     found.born = born = rules.branch(mothers, species, year)
     index = np.empty(len(state.shoots), np.int64)
     index[mothers.row] = np.arange(len(mothers))
@@ -208,8 +209,8 @@ def add_shoots(state: State, found: Findings) -> None:
 
 def flush_again(state: State, _found: Findings) -> None:
     """Limbs that have enough left make another shoot, and their first its twigs, within the year."""
-    for flush in range(1, state.species.allocation.flushes if state.species.allocates else 1):
-        found = Findings(state.leaf_points(), flush)
+    for flush in range(1, allocation.flushes(state.species, state.year) if state.species.allocates else 1):
+        found = Findings(state.leaf_points(), flush=flush)
         found.living, found.growing = (
             np.ones(len(state.buds), bool),
             allocation.able(state.buds, state.species, state.year),
@@ -220,14 +221,15 @@ def flush_again(state: State, _found: Findings) -> None:
             step(state, found)
 
 
-def thicken(state: State, _found: Findings) -> None:
+def thicken(state: State, _found: Findings | None = None) -> None:
     state.shoots.thicken(state.buds, state.species, state.year)
 
 
-def bend(state: State, _found: Findings) -> None:
+def bend(state: State, found: Findings) -> None:
     """Sag, and drop what has sagged or swollen to where it may not be."""
     species = state.species
     years = sag.interval(len(state.shoots) + _SHOOTS_PER_UNIT * int(np.count_nonzero(state.buds.unit_age >= 0)))
+    years = found.years if found.years > 1 else years
     if state.year % years == 0:
         if species.gravity.sag:
             sag.bend(state.shoots, state.buds, species, state.year, years)
@@ -273,3 +275,24 @@ STEPS: tuple[Callable[[State, Findings], None], ...] = (
     take_stock,
     prune,
 )
+
+
+def grow_a_year(state: State) -> None:
+    """All the `STEPS`; or, while the limbs of a slow tree save up, only its wood and units grow."""
+    years = _interval(state)
+    if state.year % years:
+        units.grow_older(state.shoots, state.buds, state.species.twigs)
+        thicken(state)
+        prune(state)
+        return
+    found = Findings(state.leaf_points(), years)
+    for step in STEPS:
+        step(state, found)
+
+
+def _interval(state: State) -> int:
+    """Single twigs, resting buds and the stump of a cut need every year."""
+    species = state.species
+    if state.allometry is None or species.crown.sprouting or any(cut.year == state.year - 1 for cut in species.cuts):
+        return 1
+    return allocation.interval(species, state.year)

@@ -24,7 +24,12 @@ class Allocation(Group):
         0.25, "Relief", "Depth of the clefts between boughs, as a share of the crown's reach", 0, 0.6, when=_ON
     )
     spreading: float = declare(
-        1.0, "Spreading", "The power of its height with which the crown widens; below 1, it is broad when young", 0.2, 2, when=_ON
+        1.0,
+        "Spreading",
+        "The power of its height with which the crown widens; below 1, it is broad when young",
+        0.2,
+        2,
+        when=_ON,
     )
     old_age: int = declare(
         1000, "Old Age", "The age from which the top dies back and the crown grows lower", 1, 1000, when=_ON
@@ -38,14 +43,24 @@ class Allocation(Group):
 
 
 class Scaffold(Group):
-    straightness: float = declare(0.6, "Straightness", "How far each shoot of a limb is drawn back to the limb's course")
+    straightness: float = declare(
+        0.6, "Straightness", "How far each shoot of a limb is drawn back to the limb's course"
+    )
     kink: float = declare(12.0, "Kink", "Mean turn of a limb away from a limb that leaves it", 0, 45, "°")
     fanning: float = declare(
         0.5, "Fanning", "From limbs that seek their set angle (0) to ones that fan out from the crown's heart (1)"
     )
-    stem_forks: float = declare(0.0, "Stem Forks", "Forks of the leader into near equals, per meter above the bole", 0, 3)
+    stem_forks: float = declare(
+        0.0, "Stem Forks", "Forks of the leader into near equals, per meter above the bole", 0, 3
+    )
     stem_angle: float = declare(
-        20.0, "Stem Angle", "Angle from the vertical of the stems of such a fork", 0, 60, "°", when="scaffold.stem_forks"
+        20.0,
+        "Stem Angle",
+        "Angle from the vertical of the stems of such a fork",
+        0,
+        60,
+        "°",
+        when="scaffold.stem_forks",
     )
     sweep: float = declare(0.0, "Sweep", "Angle by which the stems sway to and fro as they rise", 0, 30, "°")
     lean: float = declare(0.0, "Lean to Gaps", "Mean lean of a forest tree; one in the open has about half", 0, 20, "°")

@@ -25,6 +25,7 @@ from .outdoors import add_daylight, add_ground
 _STEREO_DEGREES = 3.0
 _USUAL = Stance()
 _CLOSE_UPS, _ENOUGH_SAMPLES = ("trunk", "twig"), 8
+_FINE_LEAF = 3.0  # pixels of width
 
 
 class Studio:
@@ -36,6 +37,7 @@ class Studio:
         self.scene, self.tree, self.skeleton = scene, tree, skeleton
         self.points = np.vstack([skeleton.start[:1], skeleton.tip])
         self._leaf_length = organ_model(species, Part.LEAF).reach * species.leaves.enabled
+        self._leaf_width = species.blade.width
         self._padding = max(self._leaf_length, float(skeleton.radius0[0]))
         # A textbook branch may hang below its own base.
         lowest = float(self.points[:, 2].min())
@@ -65,9 +67,10 @@ class Studio:
         camera.data.type, camera.data.shift_y, camera.data.dof.use_dof = "PERSP", 0, False
         orbit = math.radians(stance.azimuth - _USUAL.azimuth)
         points, skeleton = self._turned(-orbit)
-        # A denoiser takes leaves that are smaller than a pixel for noise, and smears them.
+        # A denoiser takes leaves that are a pixel or two wide for noise, and smears them.
         cycles = self.scene.cycles
-        cycles.use_denoising = _can_denoise() and (view in _CLOSE_UPS or cycles.samples < _ENOUGH_SAMPLES)
+        fine = view not in _CLOSE_UPS and self._leaf_width * size[1] < _FINE_LEAF * np.ptp(points, axis=0).max()
+        cycles.use_denoising = _can_denoise() and not (fine and cycles.samples >= _ENOUGH_SAMPLES)
         if view == "top":
             framing.frame_top(camera, points, self._padding, aspect)
         elif view == "trunk":

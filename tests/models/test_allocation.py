@@ -8,7 +8,6 @@ from sound import assert_sound
 
 from budwood import grow, load_species
 from budwood.formats.presets import parse_preset, species_names
-from budwood.models.analysis.dimensions import dimensions
 from budwood.models.growth import allocation, grow_years
 from budwood.models.parameters.cuts import Cut
 from budwood.models.rules.buds import Rank
@@ -52,7 +51,7 @@ def test_a_young_limb_flushes_several_times_and_an_old_one_rests():
         if plant.year == 4:
             assert shoots.inherited(shoots.born == 4).max() > 1
     waited = 70 - shoots.born[buds.row[buds.rank == Rank.LIMB]]
-    assert np.median(waited) > 1
+    assert np.mean(waited > 4) > 0.1
 
 
 @pytest.mark.parametrize("name", species_names())
@@ -145,8 +144,9 @@ def test_several_stems_rise_from_one_first_shoot(name, age, count):
     stems = np.flatnonzero((clump.parent == 0) & clump.alive)
     assert (np.count_nonzero(clump.parent < 0), len(stems)) == (1, count)
     assert clump.start[stems, 2].max() < 0.05
-    one, many = dimensions(grow(single), single), dimensions(clump, species)
-    assert many["height"] == pytest.approx(one["height"], rel=0.2)
-    assert clump.radius0[stems].max() <= one["trunk_diameter"] * 0.6 or name == "p-model"
+    one = grow(single)
+    assert clump.tip[:, 2].max() == pytest.approx(one.tip[:, 2].max(), rel=0.2)
+    assert clump.radius0[stems].max() < 1.05 * one.radius0[0]
+    assert np.median(clump.radius0[stems]) > 0.3 * clump.radius0[stems].max()
     # They stand all round the base.
     assert np.linalg.norm(clump.directions(stems)[:, :2].mean(axis=0)) < 0.25

@@ -8,6 +8,7 @@ import pytest
 
 from budwood import BudwoodError, grow, load_species, measure
 from budwood.formats.presets import parse_preset, preset_text, species_names
+from budwood.models.foliage.clusters.tree import drawn
 from budwood.models.growth import grow_years
 from budwood.models.growth.grove import Planting, grow_together
 from budwood.models.parameters.cuts import Cut
@@ -60,7 +61,7 @@ def test_a_wall_that_no_shoot_reaches_still_shades():
     free = grow(species)
     edge = free.tip[:, 0].max() + 0.6
     shaded = grown(species, obstacles=box((edge, -9, 0), (edge + 0.2, 9, 14)))
-    assert shaded.toward_light[shaded.terminal, 0].mean() < free.toward_light[free.terminal, 0].mean() - 0.05
+    assert drawn(shaded).scaffold.toward_light[:, 0].mean() < drawn(free).scaffold.toward_light[:, 0].mean() - 0.05
     assert np.count_nonzero(shaded.tip[:, 0] > 0.5) < 0.8 * np.count_nonzero(free.tip[:, 0] > 0.5)
 
 

@@ -143,7 +143,8 @@ def test_leaves_sit_on_the_bark(name, age):
 
 def test_leaves_turn_to_the_light():
     def upward(facing):
-        leaves = leaves_of(*grown("acer-palmatum", 7, leaves__facing=facing, leaves__droop=0))
+        under_open_sky = {"light__enabled": False, "twigs__clusters": 0}
+        leaves = leaves_of(*grown("acer-palmatum", 5, leaves__facing=facing, leaves__droop=0, **under_open_sky))
         return frames(leaves.rotation)[1][:, 2].mean()
 
     assert upward(1) > 0.75 > 0.4 > upward(0)

@@ -52,7 +52,8 @@ class ClusteredTree:
         twigs.lineage = clusters.lineage.take(on) + number.astype(np.uint64)
         # Where the host grew in an early flush of the last year, its twigs grew in a later one.
         earliest = scaffold.born.take(host) + self.library.generation.take(source)
-        twigs.born = np.maximum(twigs.born, np.minimum(earliest, self.library.shoots.born.max())).astype(np.int16)
+        last = max(self.library.shoots.born.max(), scaffold.born.max())
+        twigs.born = np.maximum(twigs.born, np.minimum(earliest, last)).astype(np.int16)
         twigs.died = np.where(twigs.alive, twigs.died, np.maximum(twigs.died, twigs.born))
         twigs.follows = np.where(root, clusters.follows.take(on), twigs.follows)
         twigs.place = np.where(root, clusters.place.take(on), twigs.place)
