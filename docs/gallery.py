@@ -1,20 +1,21 @@
 """Render the gallery and the picker's thumbnails: python3 run.py python docs/gallery.py [NAME ...]
 
-With names, only those presets are rendered. All of it takes about 15 minutes on two cores.
+With names, only those presets are rendered. All of it takes about 20 minutes on two cores.
 """
 
 import sys
 import tempfile
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, ImageDraw
 
 from budwood.cli import main
+from budwood.figures.lifetime import life_stages
 from budwood.formats.presets import is_textbook, load_species, preset_names
 
 IMAGES = Path(__file__).with_name("images")
 THUMBNAILS = IMAGES.parent.parent / "species" / "thumbnails"
-SIDE = 320  # pixels
+SIDE, STAGE = 320, 192  # pixels
 
 # Besides summer, the season in which each species is most itself.
 SHOWY = {
@@ -44,10 +45,17 @@ def save(picture, path, quality=78):
 
 
 def strip(pictures):
-    sheet = Image.new("RGB", (SIDE * len(pictures), SIDE))
+    side = pictures[0].width
+    sheet = Image.new("RGB", (side * len(pictures), side))
     for number, picture in enumerate(pictures):
-        sheet.paste(picture, (SIDE * number, 0))
+        sheet.paste(picture, (side * number, 0))
     return sheet
+
+
+def at_age(name, age):
+    picture = render(name, f"--age {age}", (STAGE, STAGE), 8)
+    ImageDraw.Draw(picture).text((5, 3), f"{age} years", "white", font_size=13)
+    return picture
 
 
 def gallery(names):
@@ -57,6 +65,8 @@ def gallery(names):
         if not is_textbook(name):
             second = render(name, "--view trunk" if load_species(name)["calendar.evergreen"] else "--season winter")
             save(strip([first, second, render(name, "--view twig")]), IMAGES / f"{name}.jpg", 72)
+            life = strip([at_age(name, age) for age in life_stages(load_species(name))])
+            save(life, IMAGES / f"{name}-lifetime.jpg", 72)
     if not names:
         save(render("quercus-robur", "--age 120", (1100, 680), 12), IMAGES / "oak.jpg", 82)
 

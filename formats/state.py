@@ -63,6 +63,7 @@ def encode_state(plant: Plant) -> bytes:
         columns |= {"stock.on_limb": plant.stock.on_limb, "stock.year": np.array(plant.stock.year)}
     if plant.before_cuts:
         columns |= _of_library(plant.before_cuts.library) | {"scaffold": plant.before_cuts.scaffold}
+        columns["shares"] = plant.before_cuts.shares
     return _archive(columns)
 
 
@@ -80,7 +81,8 @@ def decode_state(archive: bytes, species: Species, site: Site) -> Plant:
         plant.stock = Stock(_table(Skeleton, columns, "stock."), columns["stock.on_limb"], columns["stock.year"].item())
         plant.allometry = _table(Allometry, columns, "allometry.")
     if "scaffold" in columns:
-        plant.before_cuts = BeforeCuts(_library(columns), columns["scaffold"])
+        shares = columns.get("shares", np.ones(len(columns["scaffold"])))
+        plant.before_cuts = BeforeCuts(_library(columns), columns["scaffold"], shares)
     return plant
 
 

@@ -26,6 +26,7 @@ from ..numeric.arrays import (
 )
 from ..parameters import Species
 from ..rules import rule_of
+from ..scans.links import greatest_carried
 from ..tree.skeleton import Kind, Skeleton
 from ..wood.axes import Axes
 from .table import ALL_YEAR, MEAN_TINT, Foliage, Part
@@ -55,7 +56,7 @@ def foliate(
     bearing = (skeleton.alive if only is None else only) & (skeleton.kind != Kind.STUMP)
     terminal = bearing if when_new else bearing & (skeleton.terminal if tips is None else tips)
     age = skeleton.born if when_new else species.age
-    young = bearing & (skeleton.born > age - species.leaves.years)
+    young = bearing if when_new else bearing & _young(skeleton, species)
     bloom, calendar = species.bloom, species.calendar
     sites = terminal & (age >= bloom.first_year)
     if bloom.site == "reproductive":
@@ -76,9 +77,15 @@ def foliate(
 
 def leafy_shoots(skeleton: Skeleton, species: Species, blade_area: float) -> tuple[Array, Array, Array]:
     """The rows that bear leaves, how many each does, and their mean scale; without placing any."""
-    young = skeleton.alive & (skeleton.born > species.age - species.leaves.years)
+    young = skeleton.alive & _young(skeleton, species)
     rows, nodes, scale = _leaf_nodes(skeleton, species, skeleton.terminal | young, young, blade_area)
     return rows, nodes * species.leaves.per_node, scale
+
+
+def _young(skeleton: Skeleton, species: Species) -> Array:
+    """A mask of the shoots with leaves along them. A full-grown twig keeps those that it had when it last grew."""
+    last = greatest_carried(skeleton.parent, skeleton.born) if species.allocates else species.age
+    return skeleton.born > last - species.leaves.years
 
 
 def _leaf_nodes(

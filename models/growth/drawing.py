@@ -94,11 +94,9 @@ class _Crown:
 
 def keep_drawing(state: State) -> None:
     """Call it before a cut."""
-    if state.clustered and not state.before_cuts:
-        crown = _Crown.of(state)
-        scaffold = crown.scaffold()
-        if (library := crown.library(scaffold)) is not None:
-            state.before_cuts = BeforeCuts(library, crown.shoots.lineage[scaffold])
+    if state.clustered and not state.before_cuts and isinstance(tree := draw(state), ClusteredTree):
+        shares = drawn_shares(tree.scaffold, state.species.wood, tree.rivals)
+        state.before_cuts = BeforeCuts(tree.library, tree.scaffold.lineage, shares)
 
 
 def draw(state: State) -> Tree:
@@ -157,7 +155,11 @@ def _joined(scaffold: Skeleton, library: Library, clusters: Clusters, state: Sta
     least = greatest_carried(scaffold.parent, girth)
     scaffold.radius0, scaffold.radius1 = np.maximum(scaffold.radius0, least), np.maximum(scaffold.radius1, least)
     np.maximum.at(rivals, clusters.host, claim(radius, clusters.follows, clusters.place))
-    clusters.place = np.minimum(clusters.place, drawn_shares(scaffold, state.species.wood, rivals).take(clusters.host))
+    shares = drawn_shares(scaffold, state.species.wood, rivals)
+    if before := state.before_cuts:
+        _, rows, earlier = np.intersect1d(scaffold.lineage, before.scaffold, return_indices=True)
+        shares[rows] = before.shares.take(earlier)
+    clusters.place = np.minimum(clusters.place, shares.take(clusters.host))
     last, girth = rows_of(scaffold.terminal & (girth > 0)), _GIRTH_STEP * girth
     np.maximum.at(girth, scaffold.parent[1:], scaffold.radius0[1:])  # of stubs
     scaffold.radius1[last] = np.minimum(girth.take(last), scaffold.radius0.take(last))

@@ -73,7 +73,8 @@ def _hub(species: Species) -> State:
     limbs = Buds.fresh(np.zeros(_LIMBS, np.int64), lineage, direction, perpendicular(direction), limb_vigor(species))
     limbs.opening = limbs.level_side()
     limbs.rank[:], limbs.kind[:], limbs.length[:] = Rank.LIMB, rule_of(species).limb_kind or Kind.SIDE, stalk
-    limbs.follows[:], limbs.second_phase[:], limbs.aim[:] = False, True, inclination(direction)
+    limbs.follows[:], limbs.aim[:] = False, inclination(direction)
+    limbs.second_phase[:] = species.phase.switch != "inclination"  # which then goes by each one's own
     limbs.luck[:] = 1 + number % _RESTS / _RESTS
     state.rebuild(np.zeros(0, np.int64), limbs, _LIMBS)
     state.shoots.pipes[:] = (0.01 * stalk / species.wood.twig_radius) ** species.wood.pipe_exponent

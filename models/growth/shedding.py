@@ -104,7 +104,8 @@ def surviving(
 
 def _tufts(shoots: Shoots, buds: Buds, tips: Array, small: Array) -> Array:
     """The first rows of the limbs, among the `small`, that are long and bare with a tuft at the end."""
-    rows = rows_of(small & ~shoots.follows & shoots.alive & (shoots.end - np.arange(len(shoots)) > _LONG_LIMB))
+    limbs = ~shoots.follows & shoots.alive & (shoots.rank != Rank.TWIG)
+    rows = rows_of(small & limbs & (shoots.end - np.arange(len(shoots)) > _LONG_LIMB))
     before = shoots.marked_before(buds.row)
     first, last = before.take(rows), before.take(shoots.end.take(rows))
     totals = (running_total(buds.tips * each) for each in (1.0, *tips.T, dot(tips, tips)))

@@ -25,6 +25,7 @@ class BeforeCuts(NamedTuple):
 
     library: Library
     scaffold: Array  # the lineages of the shoots that were in no cluster
+    shares: Array  # how far along each of those its clusters could be
 
 
 @dataclass(eq=False)

@@ -31,7 +31,7 @@ _PAD = np.array([1, 1, 1.5])  # a clump is flatter than it is wide
 _CORE, _LONE = 0.8, 2.0
 _RUBBING = 0.5  # a chance
 _MOST_THRIVING = 1.6
-_IN_THE_DARK = 0.55  # the share of its tips that a unit has without light
+_IN_THE_DARK = 0.45  # the share of its tips that a unit has without light
 
 
 @dataclass

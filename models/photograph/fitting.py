@@ -88,7 +88,7 @@ class Fit:
     def _unlikeness(self, kind: Species) -> float:
         """From its parameters alone: how far the species' usual crown is from the photograph's."""
         photo, crown, height = self._photo, kind.crown, reach.top(kind, kind.age)
-        width = 2 * crown.spread * (height / crown.height) ** 1.15 / height
+        width = 2 * reach.radius(kind, kind.age) / height
         rise = (np.linspace(1, 0.67, 20) - crown.widest).clip(0) / (1 - crown.widest)
         # Grown crowns are less extreme than the envelopes that they fill.
         blunt = 0.3 + 0.45 * np.mean((1 - rise**crown.fullness) ** (1 / crown.fullness))

@@ -21,6 +21,7 @@ _FACTORS = {
     "crown.leader_years": (1.4, 2),
     "light.shoot_area": (1.25, 2),
     "shedding.shyness": (1.5, 4),
+    "allocation.relief": (1.25, 3),
     "age": (1.1, 2.5),
 }
 _SUMS = {"crown.widest": (0.07, 4), "shedding.bole": (0.05, 6), "gravity.clearance": (0.04, 6), "lean.sun": (0.15, 4)}
@@ -64,8 +65,17 @@ def at_height(species: Species, height: float) -> Species:
     ages = range(int(0.7 * species.age), int(1.3 * species.age) + 1)
     scale = height / float(np.clip(height, top(species, ages[0]), top(species, ages[-1])))
     keys = ("crown.height", "crown.spread", "crown.pace", "crown.twig_pace", "crown.spacing", "light.cell")
-    changes = {key: species[key] * scale for key in (*keys, "shedding.bole", "gravity.clearance")}
-    changes |= {key: species[key] / scale for key in ("crown.trunk_limbs", "crown.limb_forks", "shedding.upkeep")}
+    changes = {
+        key: species[key] * scale for key in (*keys, "allocation.shoot_length", "shedding.bole", "gravity.clearance")
+    }
+    per_meter = (
+        "crown.trunk_limbs",
+        "crown.limb_forks",
+        "scaffold.stem_forks",
+        "allocation.renewal",
+        "shedding.upkeep",
+    )
+    changes |= {key: species[key] / scale for key in per_meter}
     species = clamped(species, changes | {"light.shoot_area": species.light.shoot_area * scale**2})
     age = min(ages, key=lambda year: abs(top(species, year) - height))
     return replace(species, age=age)

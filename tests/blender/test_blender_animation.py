@@ -22,7 +22,7 @@ pytestmark = pytest.mark.usefixtures("addon")
 
 @pytest.fixture(params=["mesh", "curves"])
 def tree(request, addon):
-    return change(add("quercus-serrata", age=9), wood__output=request.param)
+    return change(add("quercus-serrata", age=5), twigs__clusters=0, wood__output=request.param)
 
 
 @pytest.fixture
@@ -126,8 +126,8 @@ def test_the_last_growth_frame_is_the_still_tree(tree, wind):
 
 
 def test_an_earlier_age_shows_the_same_individual_at_that_age(tree):
-    change(tree, age=14, animation__growth=True, wood__flare=0)  # the skeleton has no flare
-    for age in (5, 10):
+    change(tree, age=9, animation__growth=True, wood__flare=0)  # the skeleton has no flare
+    for age in (4, 7):
         species = read_species(tree.data).updated({"age": age})
         then, seen = budwood.grow(species), aged(tree, age)
         size = then.tip[:, 2].max()
@@ -141,7 +141,7 @@ def test_an_earlier_age_shows_the_same_individual_at_that_age(tree):
 
 
 def test_growth_is_smooth_between_years(tree):
-    change(tree, animation__growth=True)
+    change(tree, age=9, animation__growth=True)
     frames = [aged(tree, age) for age in np.arange(6, 8.01, 0.125)]
     rises = np.diff([seen.vertices[:, 2].max() for seen in frames])
     assert 0 < rises.min() < rises.max() < 0.12

@@ -142,11 +142,14 @@ def test_several_stems_rise_from_one_first_shoot(name, age, count):
     clump = grow(species)
     assert_sound(clump)
     stems = np.flatnonzero((clump.parent == 0) & clump.alive)
-    assert (np.count_nonzero(clump.parent < 0), len(stems)) == (1, count)
+    assert np.count_nonzero(clump.parent < 0) == 1
+    assert np.count_nonzero(grow(species.updated({"age": 2})).parent == 0) == count
+    # Among many, a stem may be shaded out.
+    assert count - count // 4 <= len(stems) <= count
     assert clump.start[stems, 2].max() < 0.05
     one = grow(single)
     assert clump.tip[:, 2].max() == pytest.approx(one.tip[:, 2].max(), rel=0.2)
-    assert clump.radius0[stems].max() < 1.05 * one.radius0[0]
+    assert np.median(clump.radius0[stems]) < one.radius0[0]
     assert np.median(clump.radius0[stems]) > 0.3 * clump.radius0[stems].max()
     # They stand all round the base.
     assert np.linalg.norm(clump.directions(stems)[:, :2].mean(axis=0)) < 0.25

@@ -77,11 +77,17 @@ def test_terminalias_angles_give_nearly_the_greatest_effective_leaf_area(cli, tm
     assert min(areas) < 0.8 * max(areas)
 
 
+@pytest.mark.slow
 def test_the_grown_terminalia_is_near_its_greatest_effective_leaf_area_too(cli):
-    tree = ("measure", "terminalia-catappa", "--json")
-    own = json.loads(cli(*tree)[1])["effective_leaf_area"]
+    """As means over seeds, since any change of an angle gives another crown, some 5% larger or smaller."""
+
+    def areas(*options):
+        tree = ("measure", "terminalia-catappa", "--json", "--disc-radius", 0.35, *options)
+        results = [np.atleast_1d(json.loads(cli(*tree, "--seed", seed)[1])) for seed in range(1, 6)]
+        return np.mean([[row["effective_leaf_area"] for row in rows] for rows in results], axis=0)
+
     for sweep in ("fork.main_angle=0:60:5", "fork.side_angle=10:70:5"):
-        assert own > 0.96 * max(row["effective_leaf_area"] for row in json.loads(cli(*tree, "--sweep", sweep)[1]))
+        assert areas() > 0.96 * areas("--sweep", sweep).max()
 
 
 def test_a_sweeps_table_and_plot(cli, tmp_path):

@@ -79,7 +79,8 @@ def test_clusters_stand_where_the_simulated_twigs_are():
 @pytest.mark.parametrize("name", [name for name in species_names() if load_species(name).twigs.as_units])
 def test_units_give_a_tree_of_the_size_that_single_twigs_do(name):
     def median(**changes):
-        trees = [load_species(name).updated({"seed": seed} | changes) for seed in range(21, 26)]
+        unshaped = {"twigs.clumping": 0, "twigs.pointed": False}  # only units have those
+        trees = [load_species(name).updated({"seed": seed} | unshaped | changes) for seed in range(21, 26)]
         sizes = [dimensions(grow(species), species) for species in trees]
         return {key: np.median([each[key] for each in sizes]) for key in sizes[0]}
 

@@ -12,6 +12,7 @@ from .sprays import MOST_SHOOTS, RULED_OUT, Sites, Sprays, differences, turned_a
 from .stock import Stock
 
 _LARGEST_BRANCH = 1.2  # times the tips of the largest spray that it is to stand for
+_KINDS = 0.55  # of the clusters
 _AMPLE_YEARS, _SPARE_YEARS = 12, 0.2  # past which a site's age rules out no cluster; and a margin for rounding
 _HUB_GIRTH = 1.25  # times that of the thickest cluster, which it must not pinch
 
@@ -57,7 +58,7 @@ def choose_library(stock: Stock, sites: Sites, wanted: Sprays, count: int, year:
     # A large spray is seen more, and so is its repeat.
     weights = np.maximum(wanted.tips, 1)
     years = np.log(sites.years.clip(1, _AMPLE_YEARS))[:, None]
-    group = groups.split(np.hstack([traits, years]), weights, max(count - 1, 1))
+    group = groups.split(np.hstack([traits, years]), weights, max(int(_KINDS * count), 1))
     kinds, years = groups.means(group, traits, weights), np.exp(groups.means(group, years, weights)) + _SPARE_YEARS
     offered = stock.branches(_LARGEST_BRANCH * wanted.tips.max() + 1)
     offered = offered[stock.shoots.end.take(offered) - offered < MOST_SHOOTS]
@@ -65,7 +66,13 @@ def choose_library(stock: Stock, sites: Sites, wanted: Sprays, count: int, year:
     misfit = differences(kinds, stock.sprays(offered).traits()) + RULED_OUT * (generations > years)
     # One is a single shoot, which fits any site.
     single = (misfit[years.argmin()] + RULED_OUT * (generations > 1)).argmin()
-    return _cut(stock, offered.take(np.unique(np.append(single, misfit.argmin(axis=1))[:count])), year)
+    # Each kind gets a branch of its own, and the kinds that make up most of the crown get the rest.
+    claims = np.bincount(group, weights)[:, None] / np.arange(1e-9, count)
+    chosen = [single]
+    for kind in np.argsort(-claims, axis=None, kind="stable")[: count - 1] // count:
+        misfit[kind, chosen] += RULED_OUT / 2
+        chosen.append(misfit[kind].argmin())
+    return _cut(stock, offered.take(np.unique(chosen)), year)
 
 
 def _cut(stock: Stock, roots: Array, year: int) -> Library:

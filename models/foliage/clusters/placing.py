@@ -11,8 +11,9 @@ from ...numeric.arrays import Array, expand, norm, pick, rotated, rows_of, smoot
 from .library import Library
 from .sprays import RULED_OUT, Sites, Sprays, differences
 
-_FANCY = 0.35  # how much worse a likeness may be chosen by chance, so that neighbors differ
+_FANCY = 0.6  # how much worse a likeness may be chosen by chance, so that neighbors differ
 _LIKINGS = 64
+_LARGEST = 12  # one in so many
 _SIZES = 0.82, 1.2  # leaves are scaled too, so not by much
 _MOST_TILT, _MOST_ROLL = 0.5, 0.25  # radians
 _HANGING, _PLUMB = (-0.4, -0.9), 0.8  # the pitches between which a cluster comes to hang; how much less it then turns
@@ -53,7 +54,12 @@ class Clusters(Sites):
 def alike(sites: Sites, sprays: Sprays, library: Library, longest: Array | float = np.inf) -> Clusters:
     """For each spray a cluster like it, turned and sized to match; if there is one, with a reach under `longest`."""
     have, lineage = library.sprays, sites.lineage
-    misfit = differences(sprays.traits(), have.traits())
+    # A spray is sized as at most one of the largest clusters, or the very largest would be its only likeness.
+    traits = have.traits()
+    high = np.sort(traits, axis=0)[-1 - len(traits) // _LARGEST]
+    wanted = sprays.traits()
+    wanted[:, :2] = np.minimum(wanted[:, :2], high[:2])
+    misfit = differences(wanted, traits)
     np.add(misfit, RULED_OUT, out=misfit, where=np.greater.outer(have.reach, longest).T)
     np.add(misfit, 2 * RULED_OUT, out=misfit, where=library.generations > sites.years[:, None])
     # Each spray draws one of a few sets of likings, which is quicker than a draw for each pair.

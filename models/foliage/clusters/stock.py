@@ -11,6 +11,7 @@ from ...scans.links import greatest_carried
 from ...tree.skeleton import Kind, Skeleton
 from .sprays import MOST_SHOOTS, MOST_TWIGS, Sites, Sprays, tip_sums, turned_about_z
 
+_FANCY = 0.8  # how much worse a likeness may be chosen by chance
 _IN_A_BROOD = MOST_TWIGS // 3
 _OFFERS, _TIPS_APART = 12, 0.2  # broods that a unit chooses from, and the deviation of their tips' logarithm
 
@@ -87,12 +88,17 @@ class Stock:
         wanted.tips = wanted.tips / each
         broods, have = self.broods, self.broods.sprays
         draws = chance.descend(units.lineage.repeat(_OFFERS), np.tile(np.arange(_OFFERS), len(units)))
+        # Units that are larger than any brood would otherwise all be the same one.
+        largest = np.sort(have.tips)[-_OFFERS:]
+        ceiling = largest.take((len(largest) * chance.uniform(units.lineage, "largest")).astype(np.intp))
+        wanted.tips = np.minimum(wanted.tips, ceiling)
         tips = wanted.tips.repeat(_OFFERS) * np.exp(_TIPS_APART * chance.normal(draws, "brood"))
         # Many broods have the same whole number of tips, so those are spread out.
         sizes = have.tips + chance.uniform(self.shoots.lineage.take(broods.roots[broods.first[:-1]]), "brood") - 0.5
         order = sizes.argsort()
         offers = order.take(sizes.take(order).searchsorted(tips), mode="clip").reshape(-1, _OFFERS)
         misfit = ((_on_host(have)[offers] - _on_host(wanted)[:, None]) ** 2).sum(axis=2)
+        misfit += _FANCY * chance.uniform(draws, "fancy").reshape(-1, _OFFERS)
         chosen = offers[np.arange(len(units)), misfit.argmin(axis=1)]
 
         unit, number = expand(np.diff(broods.first).take(chosen).clip(max=_IN_A_BROOD))
