@@ -23,7 +23,7 @@ _FORKS_BY_SUPPLY, _TOLERATED = 0.25, 3  # a power; and the limbs in a cell past 
 _LESSER_STEM = 0.8, 0.17  # the share of the tree's height that a second stem nears: at least, and more by chance
 _STEMS_HINDER = 1.6  # the power of their number
 _STEM_KINK, _LEADER_KINK = 0.5, 0.25  # of the stem angle where a stem forks off; of a limb's kink where a limb does
-_ACUTE = 0.3  # the weight of its bearer's course in that of a new limb
+_ACUTE = 0.42  # the weight of its bearer's course in that of a new limb
 _OUTWARD = 0.6  # beside its set angle, how strongly a limb's course turns away from the trunk
 _TO_LIGHT = 0.4  # the share of phototropism that changes a course
 _STEMS_WITHIN = 0.65  # of the crown's radius
@@ -109,7 +109,8 @@ def assign_ranks(born: Buds, mother: Array, tips: Array, crowding: Crowding, spe
     full = np.array([species.stem.length, limb_vigor(species), 0]).take(born.rank)
     born.vigor = np.where(born.rank == Rank.TWIG, born.vigor, full)
     new = rows_of(~born.follows | (bearer == Rank.TWIG))
-    kept = (_ACUTE * (born.rank.take(new) != Rank.TWIG) * (not species.tier.count))[:, None]
+    in_tier = (bearer.take(new) == Rank.LEADER) & bool(species.tier.count)
+    kept = (_ACUTE * ((born.rank.take(new) != Rank.TWIG) & ~in_tier))[:, None]
     put(born.course, new, unit(pick(born.direction, new) + kept * pick(born.course, new)))
 
 

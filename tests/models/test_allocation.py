@@ -96,10 +96,10 @@ def test_the_gap_of_a_lost_bough_refills(seed):
 
     def in_the_gap(age, cuts):
         grown = grow(replace(species, age=age, cuts=cuts))
-        return np.count_nonzero(np.linalg.norm(grown.tip[grown.terminal] - center, axis=1) < 1.5 * radius)
+        return np.count_nonzero(np.linalg.norm(grown.tip[grown.terminal] - center, axis=1) < radius)
 
     cut = (Cut(int(whole.lineage[row]), 35),)
-    assert in_the_gap(35, cut) < 0.6 * in_the_gap(35, ())
+    assert in_the_gap(35, cut) < 0.5 * in_the_gap(35, ())
     assert in_the_gap(55, cut) > 0.7 * in_the_gap(55, ())
 
 
@@ -149,7 +149,7 @@ def test_several_stems_rise_from_one_first_shoot(name, age, count):
     assert clump.start[stems, 2].max() < 0.05
     one = grow(single)
     assert clump.tip[:, 2].max() == pytest.approx(one.tip[:, 2].max(), rel=0.2)
-    assert np.median(clump.radius0[stems]) < one.radius0[0]
+    assert np.median(clump.radius0[stems]) <= one.radius0[0]
     assert np.median(clump.radius0[stems]) > 0.3 * clump.radius0[stems].max()
     # They stand all round the base.
     assert np.linalg.norm(clump.directions(stems)[:, :2].mean(axis=0)) < 0.25

@@ -12,7 +12,9 @@ from .library import Library
 from .sprays import RULED_OUT, Sites, Sprays, differences
 
 _FANCY = 0.6  # how much worse a likeness may be chosen by chance, so that neighbors differ
+_FAR, _FARTHEST = 1.2, 4.0  # how that rises with the distance to the best likeness, and up to what square of it
 _LIKINGS = 64
+_ROUNDING = 1e-6  # a spray that lies in its upright plane is not mirrored by the last digits
 _LARGEST = 12  # one in so many
 _SIZES = 0.82, 1.2  # leaves are scaled too, so not by much
 _MOST_TILT, _MOST_ROLL = 0.5, 0.25  # radians
@@ -64,13 +66,15 @@ def alike(sites: Sites, sprays: Sprays, library: Library, longest: Array | float
     np.add(misfit, 2 * RULED_OUT, out=misfit, where=library.generations > sites.years[:, None])
     # Each spray draws one of a few sets of likings, which is quicker than a draw for each pair.
     likings = _FANCY * chance.uniform(np.arange(_LIKINGS * len(have), dtype=np.uint64), "liking").reshape(_LIKINGS, -1)
-    misfit += likings[(_LIKINGS * chance.uniform(lineage, "cluster")).astype(np.intp)]
+    # Squared distances differ the more, the further a spray is from all.
+    freedom = 1 + _FAR * np.sqrt(misfit.min(axis=1, keepdims=True, initial=_FARTHEST).clip(0))
+    misfit += freedom * likings[(_LIKINGS * chance.uniform(lineage, "cluster")).astype(np.intp)]
     cluster = misfit.argmin(axis=1)
     pitch = have.pitch.take(cluster)
     freedom = 1 - _PLUMB * smoothstep(*_HANGING, pitch)
     tilt = freedom * (sprays.pitch - pitch).clip(-_MOST_TILT, _MOST_TILT)
     roll = freedom * _MOST_ROLL * (2 * chance.uniform(lineage, "roll") - 1)
-    mirrored = sprays.setting_out[:, 0] * have.direction[:, 0].take(cluster) < 0
+    mirrored = sprays.setting_out[:, 0] * have.direction[:, 0].take(cluster) < -_ROUNDING
     size = (np.minimum(sprays.reach, longest) / have.reach.take(cluster)).clip(*_SIZES)
     return Clusters(
         **sites.columns(),
