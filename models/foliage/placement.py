@@ -31,8 +31,7 @@ from ..tree.skeleton import Kind, Skeleton
 from ..wood.axes import Axes
 from .table import ALL_YEAR, MEAN_TINT, Foliage, Part
 
-_MEAN_LIGHT = 0.45  # on the leaves that show
-_BRANCH_BY_SUN = 0.03  # of full daylight, by which a branch of deviation 1 counts as sunnier
+_HALF_SHADE, _SUN_RANGE = 0.2, 0.35  # shares of full daylight: that leaves the tint as it is; over which it changes
 _AT_ONCE = 16_000  # leaves; few enough for their arrays to stay in the processor's cache
 _UP = UP.astype(np.float32)
 # Leaves on a crown's flank tilt further out than the mean of its light, which is mostly from above.
@@ -56,7 +55,7 @@ def foliate(
     bearing = (skeleton.alive if only is None else only) & (skeleton.kind != Kind.STUMP)
     terminal = bearing if when_new else bearing & (skeleton.terminal if tips is None else tips)
     age = skeleton.born if when_new else species.age
-    young = bearing if when_new else bearing & _young(skeleton, species)
+    young = bearing if when_new else bearing & _young(skeleton, species, skeleton.terminal if tips is None else tips)
     bloom, calendar = species.bloom, species.calendar
     sites = terminal & (age >= bloom.first_year)
     if bloom.site == "reproductive":
@@ -77,14 +76,17 @@ def foliate(
 
 def leafy_shoots(skeleton: Skeleton, species: Species, blade_area: float) -> tuple[Array, Array, Array]:
     """The rows that bear leaves, how many each does, and their mean scale; without placing any."""
-    young = skeleton.alive & _young(skeleton, species)
+    young = skeleton.alive & _young(skeleton, species, skeleton.terminal)
     rows, nodes, scale = _leaf_nodes(skeleton, species, skeleton.terminal | young, young, blade_area)
     return rows, nodes * species.leaves.per_node, scale
 
 
-def _young(skeleton: Skeleton, species: Species) -> Array:
+def _young(skeleton: Skeleton, species: Species, tips: Array) -> Array:
     """A mask of the shoots with leaves along them. A full-grown twig keeps those that it had when it last grew."""
-    last = greatest_carried(skeleton.parent, skeleton.born) if species.allocates else species.age
+    if not species.allocates:
+        return skeleton.born > species.age - species.leaves.years
+    # An end that is not among the `tips` goes on in a cluster.
+    last = greatest_carried(skeleton.parent, np.where(skeleton.terminal & ~tips, species.age, skeleton.born))
     return skeleton.born > last - species.leaves.years
 
 
@@ -185,7 +187,7 @@ def leaf_year(species: Species, branch: Array, light: Array, early: Array, shade
     def after_appearing(time: Array) -> Array:
         return np.full(len(branch), ALL_YEAR) if calendar.evergreen else time - appears - np.floor(time - appears)
 
-    sun = species.leaves.sun_tint * (light - _MEAN_LIGHT + _BRANCH_BY_SUN * branch)
+    sun = species.leaves.sun_tint * _SUN_RANGE * np.tanh((light - _HALF_SHADE) / _SUN_RANGE)
     tint = (MEAN_TINT + 0.11 * branch + 0.15 * shade + sun).clip(0.0, 1.0)
     return {"tint": tint, "appears": appears, "lasts": after_appearing(falls), "turns": after_appearing(turns)}
 

@@ -22,7 +22,7 @@ pytestmark = pytest.mark.usefixtures("addon")
 
 @pytest.fixture(params=["mesh", "curves"])
 def tree(request, addon):
-    return change(add("quercus-serrata", age=5), twigs__clusters=0, wood__output=request.param)
+    return change(add("quercus-serrata", age=5), twigs__sapling_tips=100_000, wood__output=request.param)
 
 
 @pytest.fixture
@@ -126,7 +126,8 @@ def test_the_last_growth_frame_is_the_still_tree(tree, wind):
 
 
 def test_an_earlier_age_shows_the_same_individual_at_that_age(tree):
-    change(tree, age=9, animation__growth=True, wood__flare=0)  # the skeleton has no flare
+    # The skeleton has no flare. A film shows the first shoot of a limb that is shed later at the length of its stub.
+    change(tree, age=9, animation__growth=True, wood__flare=0, shedding__stub_years=0)
     for age in (4, 7):
         species = read_species(tree.data).updated({"age": age})
         then, seen = budwood.grow(species), aged(tree, age)
@@ -136,8 +137,8 @@ def test_an_earlier_age_shows_the_same_individual_at_that_age(tree):
             np.quantile(distances(seen.vertices, np.vstack(np.linspace(then.start, then.tip, 9))), 0.98) < 0.03 * size
         )
         assert seen.count() == pytest.approx(budwood.measure(then, species)["leaves"], rel=0.15)
-        bole = seen.vertices[np.abs(seen.vertices[:, 2] - then.tip[0, 2]) < 0.03]
-        assert np.ptp(bole[:, 0]) / 2 == pytest.approx(then.radius1[0], rel=0.2)
+        foot = seen.vertices[seen.vertices[:, 2] < 0.02]
+        assert np.ptp(foot[:, 0]) / 2 == pytest.approx(then.radius0[0], rel=0.2)
 
 
 def test_growth_is_smooth_between_years(tree):

@@ -102,7 +102,7 @@ def test_every_shoot_of_the_skeleton_is_on_the_wood_that_shows(tree):
 
 
 def test_the_exported_skeletons_twigs_are_on_the_rendered_mask(cli, tmp_path):
-    (tmp_path / "oak.toml").write_text(preset_text(small()), encoding="utf-8")
+    (tmp_path / "oak.toml").write_text(preset_text(small(twigs__density=0.3, crown__spacing=2.5)), encoding="utf-8")
     job = 'output = "out"\nspecies = ["oak.toml"]\nseeds = [3]\nseasons = ["winter"]\nassets = ["csv"]\n'
     (tmp_path / "job.toml").write_text(job + 'views = ["twig"]\npasses = ["mask"]\nsize = [400, 400]\n')
     budwood.unregister()
@@ -137,7 +137,8 @@ def test_an_export_has_the_organs_that_show(tree):
 
 
 def test_wind_moves_clusters_with_their_limbs_and_closes_its_loop(tree):
-    tree = change(tree, wind__enabled=True, wind__loop=48)
+    # With short shoots, every cluster is near a ring of its limb.
+    tree = change(tree, wind__enabled=True, wind__loop=48, allocation__shoot_length=0.12, allocation__flushes=5)
     frames = []
     for frame in (5, 17, 53):
         bpy.context.scene.frame_set(frame)

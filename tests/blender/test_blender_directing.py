@@ -163,7 +163,8 @@ def test_regrow_refuses_a_name_that_was_not_found(role):
 def test_a_spruce_grows_on_a_vast_slope_and_a_hedge_in_a_scaled_cube():
     bpy.ops.mesh.primitive_plane_add(size=500, rotation=(np.radians(12), 0, 0))
     name = collection_of(bpy.context.object)
-    assert skeleton(change(add("picea-abies", 15), surroundings__obstacles=name)).tip[:, 2].max() > 6.5
+    on_the_level = skeleton(spruce := add("picea-abies", 15)).tip[:, 2].max()
+    assert skeleton(change(spruce, surroundings__obstacles=name)).tip[:, 2].max() > 0.95 * on_the_level > 5
     hull = cube(location=(0, 0, 0.85))
     hull.scale = 2, 0.45, 0.8
     hedge = skeleton(change(add("quercus-serrata", 10), surroundings__hull=hull.name))

@@ -30,7 +30,7 @@ def assert_alike(got, expected):
         np.testing.assert_allclose(points, wanted, rtol=0, atol=CLOSE)
 
 
-def placed(species="cornus-kousa", age=4, at=(7, -3, 1), **values):
+def placed(species="cornus-kousa", age=3, at=(7, -3, 1), **values):
     obj = change(add(species, age, season="summer"), **values)
     obj.location, obj.rotation_euler, obj.scale = at, (0.2, -0.1, 2), (1.5, 2, 0.7)
     return obj

@@ -26,13 +26,18 @@ BLENDS = Path(__file__).parents[1] / "format_1" / "blends"
 def years(monkeypatch):
     """Each year that any tree grows from now on."""
     grown = []
-    monkeypatch.setattr(plant, "STEPS", (lambda state, _: grown.append(state.year), *year.STEPS))
+
+    def grow_a_year(state):
+        grown.append(state.year)
+        year.grow_a_year(state)
+
+    monkeypatch.setattr(plant, "grow_a_year", grow_a_year)
     return grown
 
 
 def grow_otherwise(monkeypatch):
     """As a later release might."""
-    monkeypatch.setattr(plant, "STEPS", tuple(step for step in year.STEPS if step != year.steer))
+    monkeypatch.setattr(year, "STEPS", tuple(step for step in year.STEPS if step != year.steer))
 
 
 def planted(**changes):

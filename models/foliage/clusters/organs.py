@@ -30,7 +30,8 @@ def twig_wood(species: Species) -> Species:
 def library_organs(library: Library, species: Species) -> tuple[Axes, Foliage]:
     """The organs come cluster by cluster."""
     axes = trace_axes(library.shoots, twig_wood(species).wood)
-    foliage = foliate(library.shoots, axes, species, organ_model(species, Part.LEAF).area)
+    untinted = species.updated({"leaves.sun_tint": 0})  # each instance has the tint of its own light
+    foliage = foliate(library.shoots, axes, untinted, organ_model(species, Part.LEAF).area)
     return axes, foliage.take(library.cluster.take(axes.shoot.take(foliage.ring + 1)).argsort(kind="stable"))
 
 
