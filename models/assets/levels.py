@@ -72,7 +72,8 @@ class Levels:
         if for_wood >= source.wood_triangles:
             wood = full_wood(source)
         else:
-            wood = thinning.pieces(min(thinning.tolerance_for(for_wood), thinning.all_twigs))
+            tolerance = min(thinning.tolerance_for(for_wood), thinning.all_twigs)
+            wood = thinning.pieces(tolerance, for_wood - thinning.triangles(tolerance))
         spare += least_wood - sum(piece.triangle_count for piece in wood)
         position, extra = source.foliage.position, np.maximum(modeled - flat, 0)
         outermost = np.argsort(-norm(position - position.sum(axis=0) / max(len(position), 1)), kind="stable")

@@ -45,7 +45,8 @@ class Thinning:
             low, high = (low, middle) if self.triangles(middle) <= triangles else (middle, high)
         return high
 
-    def pieces(self, tolerance: float) -> list[Piece]:
+    def pieces(self, tolerance: float, spare: int = 0) -> list[Piece]:
+        """So many `spare` triangles give the thickest axes their blunt, capped ends again."""
         kept, counts, sides = self._plan(tolerance)
         full, rings, left = self._source.axes, np.flatnonzero(kept), np.flatnonzero(counts)
         counts, sides = counts[left], sides[left]
@@ -66,7 +67,9 @@ class Thinning:
         for _ in range(12):
             for column in axes.center.T:
                 column[axes.offsets[1:-1]] = np.interp(seats, self._distance[rings], column)
-        return tubes(self._source, axes, rings, sides, replace(self._source.species.wood, collar=0), pointed=True)
+        pointed, thickest = np.empty(len(left), bool), np.argsort(-self._girth[left], kind="stable")
+        pointed[thickest] = np.cumsum(3 * sides[thickest] - 4) > spare
+        return tubes(self._source, axes, rings, sides, replace(self._source.species.wood, collar=0), pointed)
 
     def _plan(self, tolerance: float) -> tuple[Array, Array, Array]:
         """A mask of the rings kept, their number on each axis, and the axis's sides."""

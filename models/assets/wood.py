@@ -15,13 +15,14 @@ from .source import Source
 def full_wood(source: Source) -> list[Piece]:
     """The same surface as in Blender."""
     axes, wood = source.axes, source.species.wood
-    return tubes(source, axes, np.arange(len(axes.radius)), side_count(axes.girth, wood.detail), wood, pointed=False)
+    sides = side_count(axes.girth, wood.detail)
+    return tubes(source, axes, np.arange(len(axes.radius)), sides, wood, np.zeros(len(sides), bool))
 
 
-def tubes(source: Source, axes: Axes, origin: Array, sides: Array, wood: Wood, *, pointed: bool) -> list[Piece]:
+def tubes(source: Source, axes: Axes, origin: Array, sides: Array, wood: Wood, pointed: Array) -> list[Piece]:
     """`origin` is the ring of the full tree that each ring of `axes` stands for.
 
-    A `pointed` tube ends in a point and has no cap on its base; any other has a cap on both ends.
+    An axis in the mask `pointed` ends in a point and has no cap on its base; any other has a cap on both ends.
     """
     looks, key = source.bark
     repeats, along = axes.mapping(source.species.bark.tile)
@@ -30,20 +31,20 @@ def tubes(source: Source, axes: Axes, origin: Array, sides: Array, wood: Wood, *
         vertices = block_vertices.T.copy()
         tips, count = is_tip[rings], vertices.shape[1]
         normal = _normals(vertices, tips)
-        if pointed:
-            vertices[tips] = axes.center[rings[tips], None]
+        in_pointed = pointed[axes.axis[rings]]
+        points = tips & in_pointed
+        vertices[points] = axes.center[rings[points], None]
         # The first vertex of each ring comes again at its end, with the other U.
         around = np.arange(count + 1, dtype=np.int32)
         uv = np.empty((len(rings), count + 1, 2), np.float32)
         uv[..., 0], uv[..., 1] = np.outer(repeats[rings], around / count), along[rings, None]
         position, normal = (values[:, around % count].reshape(-1, 3) for values in (vertices, normal))
-        triangles, band = _triangles(tips, count, pointed)
+        triangles, band = _triangles(tips, count, in_pointed)
         block = Piece.of(next(iter(looks.values())), triangles, position, uv.reshape(-1, 2), normal)
         block.ring = np.repeat(origin[rings].astype(np.int32), count + 1)
         twin = block.twin.reshape(len(rings), count + 1)
         twin[:, count] = twin[:, 0]
-        if pointed:
-            twin[tips] = twin[tips, :1]
+        twin[points] = twin[points, :1]
         # A long band takes the look of its middle.
         keys = key[(origin[rings[band]] + origin[rings[band] + 1] - 1) // 2]
         pieces += [replace(block, look=look).only(triangles[keys == each]) for each, look in looks.items()]
@@ -57,17 +58,20 @@ def _normals(vertices: Array, tips: Array) -> Array:
     return unit(cross(unit(around.reshape(-1, 3)), unit(lengthwise.reshape(-1, 3)))).reshape(vertices.shape)
 
 
-def _triangles(tips: Array, sides: int, pointed: bool) -> tuple[Array, Array]:
+def _triangles(tips: Array, sides: int, pointed: Array) -> tuple[Array, Array]:
     """For rings of `sides` + 1 vertices: the triangles, and the ring at the start of the band that each belongs to."""
     here = np.arange(sides, dtype=np.int32)
     lower = np.stack([here, here + 1, here + sides + 2], axis=1)
     upper = np.stack([here, here + sides + 2, here + sides + 1], axis=1)
     fan = np.stack([0 * here, here, here + 1], axis=1)[1:-1]
     last = np.roll(tips, -1)
-    if pointed:
-        kinds = [(~tips, lower), (~tips & ~last, upper)]
-    else:
-        kinds = [(~tips, np.vstack([lower, upper])), (last, fan + sides + 1), (np.roll(tips, 1), fan[:, ::-1])]
+    kinds = [
+        (~tips & pointed, lower),
+        (~tips & ~last & pointed, upper),
+        (~tips & ~pointed, np.vstack([lower, upper])),
+        (last & ~pointed, fan + sides + 1),
+        (np.roll(tips, 1) & ~pointed, fan[:, ::-1]),
+    ]
     bands = [(np.flatnonzero(mask).astype(np.int32), faces) for mask, faces in kinds]
     return (
         np.concatenate([(rings[:, None] * (sides + 1) + faces.ravel()).reshape(-1, 3) for rings, faces in bands]),

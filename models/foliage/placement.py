@@ -57,12 +57,7 @@ def foliate(
     age = skeleton.born if when_new else species.age
     young = bearing if when_new else bearing & _young(skeleton, species, skeleton.terminal if tips is None else tips)
     bloom, calendar = species.bloom, species.calendar
-    sites = terminal & (age >= bloom.first_year)
-    if bloom.site == "reproductive":
-        sites &= (skeleton.kind == Kind.R) | (skeleton.kind == Kind.THIRD)
-    rows = np.flatnonzero(sites)
-    # Flowers need light, and the same shoots go on to fruit.
-    draw = chance.uniform(skeleton.lineage[rows], "bloom") / np.clip(2.5 * skeleton.light[rows], 1e-6, 1)
+    rows, draw = _bloom_sites(skeleton, species, terminal & (age >= bloom.first_year))
     flowers = Part.FLOWER, bloom.per_shoot, bloom.flower_lift, calendar.flowers_from, calendar.flowers_until
     fruit = Part.FRUIT, 1, bloom.fruit_lift, calendar.fruit_from, calendar.fruit_until
     return Foliage.join(
@@ -79,6 +74,22 @@ def leafy_shoots(skeleton: Skeleton, species: Species, blade_area: float) -> tup
     young = skeleton.alive & _young(skeleton, species, skeleton.terminal)
     rows, nodes, scale = _leaf_nodes(skeleton, species, skeleton.terminal | young, young, blade_area)
     return rows, nodes * species.leaves.per_node, scale
+
+
+def flowering_shoots(skeleton: Skeleton, species: Species) -> Array:
+    """The rows that bear flowers in their season."""
+    tips = skeleton.terminal & (skeleton.kind != Kind.STUMP) & (species.age >= species.bloom.first_year)
+    rows, draw = _bloom_sites(skeleton, species, tips)
+    return rows[draw < species.bloom.flowers]
+
+
+def _bloom_sites(skeleton: Skeleton, species: Species, tips: Array) -> tuple[Array, Array]:
+    """The rows among the mask `tips` that can flower, and the share of blooming shoots from which each does."""
+    if species.bloom.site == "reproductive":
+        tips = tips & ((skeleton.kind == Kind.R) | (skeleton.kind == Kind.THIRD))
+    rows = np.flatnonzero(tips)
+    # Flowers need light, and the same shoots go on to fruit.
+    return rows, chance.uniform(skeleton.lineage[rows], "bloom") / np.clip(2.5 * skeleton.light[rows], 1e-6, 1)
 
 
 def _young(skeleton: Skeleton, species: Species, tips: Array) -> Array:

@@ -43,6 +43,7 @@ class Confinement:
         size = max(crown.height, crown.spread) if crown.enabled else _TEXTBOOK_SIZE * species.stem.length
         reach = (_REACH if crown.enabled else _TEXTBOOK_REACH) * size
         self._obstacles = None if site.obstacles is None else obstacles.around(site.obstacles, size / _CELLS, reach)
+        self._soil = self._obstacles and obstacles.Soil.at_trunk(np.asarray(site.obstacles), self._obstacles.cell)
         self._hull = None
         # An outline is that of a free tree, which is not to look clipped.
         self._natural = site.hull is None and species.shape.form == "outline"
@@ -71,6 +72,12 @@ class Confinement:
     @property
     def obstructed(self) -> bool:
         return self._obstacles is not None
+
+    @property
+    def walled_in(self) -> bool:
+        """Whether an obstacle stands where the trunk would rise."""
+        wall = self._obstacles
+        return wall is not None and not wall.at((obstacles.GROUND + wall.cell) * UP[None])[0]
 
     @property
     def clipped(self) -> bool:
@@ -142,6 +149,9 @@ class Confinement:
             free[rows] = np.minimum(
                 free[rows], _free_share(born.take(rows), start[rows], self._obstacles, _OBSTACLE_GAPS)
             )
+        if self._soil:
+            tips = start + born.direction * born.length[:, None]
+            free[self._soil.covers(tips) & (born.rank != Rank.LEADER) & ~born.follows] = 0
         # A tip that is held back weakens, and so makes way for the ones that are not.
         born.vigor = born.vigor * np.where(born.rank == Rank.LEADER, 1, _HELD_VIGOR[0] + _HELD_VIGOR[1] * free)
         fits = born.follows | (free > _LEAST_FREE)
@@ -158,7 +168,7 @@ class Confinement:
         if self._obstacles:
             segment, _, gap = self._obstacles.along(start, tip)
             room[segment[gap < _OBSTACLE_GAPS[Rank.TWIG]]] = False
-        return room
+        return room & ~self._soil.covers(tip) if self._soil else room
 
     def intruding(self, shoots: Shoots, buds: Buds, species: Species) -> Array:
         """The rows that have sagged or swollen to where they may not be. What carries half the crown is spared."""
@@ -169,6 +179,8 @@ class Confinement:
             segment, _, gap = self._obstacles.along(shoots.start, shoots.tip)
             closest = np.minimum(1 + radius(shoots.pipes, species.wood) // self._obstacles.cell, FARTHEST - 1)
             lost[segment[gap <= closest[segment]]] = True
+        if self._soil:
+            lost |= self._soil.covers(shoots.tip) & (shoots.rank != Rank.LEADER)
         if not lost.any():
             return np.flatnonzero(lost)
         lost[0] = False

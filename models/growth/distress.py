@@ -31,7 +31,7 @@ def failure_to_thrive(state: State) -> list[str]:
         stuck = np.abs(shoots.tip).max() < _SPECK * species.stem.length * youth
         if confinement.obstructed and species.crown.enabled:
             stuck |= height < min(_STUNTED * reach.top(species, year), _LEAST_HEDGE)
-        if stuck:
+        if stuck or confinement.walled_in:
             return [f"the tree found no room, and is {height:.2f} m tall; move it, or what is around it"]
     if species.light.enabled and year >= _SAPLING_YEARS and tips < year * (_FLUSHING if species.allocates else 1):
         return [

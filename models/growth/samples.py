@@ -43,6 +43,8 @@ def sample_stock(species: Species, steps: Sequence[Callable[[State, Findings], N
     species = replace(species.updated(_ALONE | {"wood.thickening": thickening}), cuts=())
     state = _hub(species)
     for left in range(species.twigs.years, -1, -1):
+        if not len(state.buds):
+            break
         state.year += 1
         buds = state.buds
         buds.reserve[:] = species.allocation.shoot_length * (left >= _RESTS * (buds.luck - 1))

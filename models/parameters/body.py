@@ -2,6 +2,8 @@
 
 from .declare import Group, Stage, declare
 
+_MESH = "wood.output=mesh"
+
 
 class Wood(Group):
     output: str = declare(
@@ -33,11 +35,13 @@ class Wood(Group):
         stage=Stage.GROWTH,
     )
     smoothing: float = declare(0.0, "Smoothing", "From straight shoots (0) to curved axes (1)")
-    collar: float = declare(0.0, "Collar", "Swelling where a limb leaves its parent", 0, 2, when="wood.output=mesh")
+    collar: float = declare(0.0, "Collar", "Swelling where a limb leaves its parent", 0, 2, when=_MESH)
     flare: float = declare(0.0, "Root Flare", "Widening of the trunk at the ground, as a share of its radius", 0, 3)
-    fluting: float = declare(
-        0.0, "Fluting", "How far thick wood departs from a round section", 0, 0.4, when="wood.output=mesh"
+    fluting: float = declare(0.0, "Fluting", "How far thick wood departs from a round section", 0, 0.4, when=_MESH)
+    buttresses: float = declare(
+        0.0, "Buttresses", "Size of the unequal spurs by which the trunk runs into its roots", 0, 3, when=_MESH
     )
+    burrs: float = declare(0.0, "Burrs", "Size of the lumps and hollows of thick wood", 0, 3, when=_MESH)
 
 
 _LEAFY = "leaves.enabled"

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..foliage.organs import leaf_organ
-from ..foliage.placement import leafy_shoots
+from ..foliage.placement import flowering_shoots, leafy_shoots
+from ..foliage.table import Part, organ_model
 from ..numeric import chance, raster
-from ..numeric.arrays import Array, expand, hypot, pick, unit, vectors
+from ..numeric.arrays import UP, Array, expand, hypot, pick, unit, vectors
 from ..parameters import Species
 from ..parameters.organs import Blade
 from ..tree.skeleton import Skeleton
@@ -56,9 +57,10 @@ class Cloud:
         rows = order[on]
         wood = skeleton.along(rows, (number + 0.5) / counts[rows])
         wood_area = np.where(thick[rows], 4 * radius[rows] ** 2, 0.8 * 2 * radius[rows] * 2 * step)
+        ends = skeleton.tip[:1], _flower_tops(skeleton, species)  # they hide nothing, and only set its height
         return cls(
-            points=np.asfortranarray(np.concatenate([leaves, wood, skeleton.tip[:1]]), np.float32),
-            area=np.concatenate([leaf_area, wood_area, [0]]),
+            points=np.asfortranarray(np.concatenate([leaves, wood, *ends]), np.float32),
+            area=np.concatenate([leaf_area, wood_area, np.zeros(sum(map(len, ends)))]),
             leaves=len(leaves),
             thin=int(counts[~thick].sum()),
             viewpoint=Viewpoint.of(height, hypot(skeleton.tip[:, 0], skeleton.tip[:, 1]).max()),
@@ -84,6 +86,14 @@ class Cloud:
         )
         solid = raster.squares(vectors(column[thick], row[thick]), area[thick], frame.shape)
         return Pose(turn, self.viewpoint, scale), leaves, wood + 9 * solid
+
+
+def _flower_tops(skeleton: Skeleton, species: Species) -> Array:
+    """Points (n, 3) up to which the flowers that are open stand above their shoots."""
+    calendar, lift = species.calendar, species.bloom.flower_lift
+    since, lasting = ((time - calendar.flowers_from) % 1 for time in (species.time_of_year, calendar.flowers_until))
+    rows = flowering_shoots(skeleton, species) if since < lasting and lift > 0 else np.zeros(0, np.int64)
+    return pick(skeleton.tip, rows) + lift * organ_model(species, Part.FLOWER).reach * UP
 
 
 def _leaf_specks(skeleton: Skeleton, species: Species, wanted: int) -> tuple[Array, Array]:

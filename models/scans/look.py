@@ -10,6 +10,8 @@ AS_MEASURED = {
     "wood.smoothing": 0,
     "wood.flare": 0,
     "wood.fluting": 0,
+    "wood.buttresses": 0,
+    "wood.burrs": 0,
     "wood.collar": 0.5,
     "cluster.measured_area": False,
     "animation.growth": False,

@@ -37,6 +37,39 @@ class _Refined(Barrier):
         return ((points > self.box[0]) & (points < self.box[1])).all(axis=1)
 
 
+@dataclass
+class Soil:
+    """The plane of the ground at the trunk, where the barrier leaves an opening."""
+
+    height: float  # meters at the trunk
+    gradient: Array  # (2,)
+    reach: float  # meters from the trunk
+
+    @classmethod
+    def at_trunk(cls, triangles: Array, cell: float) -> "Soil | None":
+        """None unless the base stands on one of these triangles (n, 3, 3), or a little under it."""
+        ground = overlapping(triangles, np.array([0, 0, -GROUND]), np.array([0, 0, GROUND]))
+        ground = ground[(slopes(ground) < _STEEPEST_GROUND) & (np.abs(np.linalg.det(_plan(ground))) > 1e-12)]
+        # Column 2 of the inverse holds the barycentric weights of the point x = y = 0.
+        inverse = np.linalg.inv(_plan(ground))
+        planes = np.einsum("ncp,nc->np", inverse, ground[:, :, 2])[(inverse[:, :, 2] > -1e-6).all(axis=1)]
+        planes = planes[np.abs(planes[:, 2]) < GROUND]
+        if not len(planes):
+            return None
+        highest = planes[planes[:, 2].argmax()]
+        return cls(float(highest[2]), highest[:2], _BORDER * cell)
+
+    def covers(self, points: Array) -> Array:
+        """A mask of the points (n, 3) that are under it."""
+        near = np.abs(points[:, :2]).max(axis=1) < self.reach
+        return near & (points[:, 2] < self.height + points[:, :2] @ self.gradient)
+
+
+def _plan(triangles: Array) -> Array:
+    """Shape (n, 3, 3): a column of x, y and 1 for each corner."""
+    return (triangles.astype(float) * (1, 1, 0) + (0, 0, 1)).swapaxes(1, 2)
+
+
 def around(triangles: Array, cell: float, reach: float) -> Barrier | None:
     """The barrier of obstacles within `reach` meters of the base; None if there are none."""
     box, triangles = np.full(3, float(reach)), triangles[triangles[:, :, 2].max(axis=1) > GROUND]

@@ -20,7 +20,7 @@ from ..wood.axes import Axes, trace_axes
 from .skeleton import Skeleton
 
 _PREVIEW_TIPS = 2_000
-_PREVIEW_WOOD = {"wood.detail": 0.4, "wood.collar": 0, "wood.fluting": 0}
+_PREVIEW_WOOD = {"wood.detail": 0.4, "wood.collar": 0, "wood.fluting": 0, "wood.burrs": 0}
 # The single leaves of all earlier years are thinned to about this many; with clusters, they are only the limbs' own.
 _PAST_LEAVES, _PAST_LEAVES_AMONG_CLUSTERS = 1_500_000, 300_000
 # In a film a cluster grows in size: from that at which it has the leaves of so many tips, with this power of its age.

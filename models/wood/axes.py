@@ -14,6 +14,8 @@ from ..tree.skeleton import Kind, Skeleton
 _TURN_PER_RING = 0.3  # radians, at detail 1
 _FINEST_CURVE = 0.07  # meters between rings, at detail 1
 THINNEST_COLLAR = 0.005  # meters of radius
+THINNEST_BURRED = 0.05  # meters of radius
+_RINGS_FOR_BURRS = 2.5  # along one radius
 
 
 @dataclass
@@ -243,16 +245,17 @@ def _bows(direction: Array, firsts: Array, lasts: Array, hosts: Array, smoothing
 
 
 def _with_swellings(wanted: Array, hosts: Array, firsts: Array, length: Array, radius: Array, wood: Wood) -> Array:
-    """The intervals `wanted` on each shoot, or those that show a collar, the root flare or fluting."""
+    """The intervals `wanted` on each shoot, or those that show a collar, the root flare, fluting or burrs."""
     swelling = radius > THINNEST_COLLAR
     swelling[: firsts[1] if len(firsts) > 1 else None] = True
     rows, total = rows_of(swelling), running_total(length)
     axis, radius = firsts.searchsorted(rows, "right") - 1, radius.take(rows)
     distance = total.take(rows) - total.take(firsts.take(axis))
     collared = (wood.collar > 0) & (axis > 0) & (distance < 1.5 * hosts.take(axis) + 3 * radius)
-    flared = (wood.flare > 0) & (axis == 0) & (distance < 4 * radius)
+    flared = (wood.flare + wood.buttresses > 0) & (axis == 0) & (distance < 4 * radius)
     fluted = (wood.fluting > 0) & (radius > 0.04)
     per_radius = np.maximum(np.maximum(collared * np.minimum(radius / 0.03, 1.5), flared * 5), fluted * 0.7)
+    per_radius = np.maximum(per_radius, _RINGS_FOR_BURRS * ((wood.burrs > 0) & (radius > THINNEST_BURRED)))
     wanted[rows] = np.maximum(wanted.take(rows), per_radius * length.take(rows) / radius)
     return wanted
 

@@ -1,4 +1,4 @@
-"""The vertices around the wood's center lines, with collars and a fluted trunk."""
+"""The vertices around the wood's center lines, with collars, and a trunk that is fluted, burred and spurred."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,6 +8,7 @@ import numpy as np
 from .. import limits
 from ..numeric.arrays import Array, changes, cross, dot, perpendicular, pick, rows_of, smoothstep, turn, unit
 from ..parameters.body import Wood
+from . import swellings
 from .axes import THINNEST_COLLAR, Axes, flare_share
 
 _LEAST_FLUTED = 8  # sides
@@ -46,6 +47,11 @@ def ring_blocks(axes: Axes, wood: Wood, sides: Array) -> Iterator[tuple[Array, A
         if start >= plain:
             around = np.concatenate([np.sin(angle * _RIDGES.T), np.cos(angle * _RIDGES.T)], axis=1)
             radius *= np.maximum(1.0 + np.einsum("sw,wr->sr", around, waves[:, start - plain : end - plain]), 0.4)
+        if wood.burrs and count >= _LEAST_FLUTED:
+            radius *= swellings.burrs(axes, rings, angle, wood.burrs)
+        if wood.buttresses and count == sides[0]:
+            trunk = slice(axes.offsets[1])  # its rings come first
+            radius[:, trunk] *= swellings.spurs(axes, rings[trunk], angle, wood.buttresses)
         collars.add(radius, start, end, cosine, sine)
         vertices = pick(across, rings).T[:, None] * (radius * cosine)
         vertices += pick(ahead, rings).T[:, None] * (radius * sine)

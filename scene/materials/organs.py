@@ -17,6 +17,9 @@ from .images import packed_image
 
 PETAL_TRANSLUCENCY = 0.42
 _TURNING = 6 * TURNS_BY_TINT / TURNING
+# The cuticle's color; and its reflectance and roughness, each from a matte leaf to a waxy one.
+_SHEEN = (1, 0.96, 0.66), (0.045, 0.055), (0.52, 0.36)
+_FIRST_SHEEN = (1, 1, 0.85), (0.016, 0.032), (0.6, 0.3)
 
 
 def leaf_material(material: Material, blade: Blade, *, first_release: bool = False) -> None:
@@ -33,9 +36,11 @@ def leaf_material(material: Material, blade: Blade, *, first_release: bool = Fal
 
     # The sheen has no Fresnel rise: with one, a back-lit crown is spattered white and a shaded one turns blue.
     relief = {"Normal": _bump(graph, pattern, leaf_relief(blade))} if leaf_relief(blade) else {}
+    tinge, shine, rough = _FIRST_SHEEN if first_release else _SHEEN
+    reflectance, roughness = (matte + (waxy - matte) * blade.gloss for matte, waxy in (shine, rough))
     sheen = {
-        "Color": tuple(part * (0.016 + 0.016 * blade.gloss) for part in (1, 1, 0.85)),
-        "Roughness": graph.map_range(underside, 0, 1, 0.6 - 0.3 * blade.gloss, 0.7),
+        "Color": tuple(part * reflectance for part in tinge),
+        "Roughness": graph.map_range(underside, 0, 1, roughness, 0.7),
     }
     diffuse = graph.add("ShaderNodeBsdfDiffuse", {"Color": color, **relief})
     surface = graph.add("ShaderNodeAddShader", {0: diffuse, 1: graph.add("ShaderNodeBsdfAnisotropic", sheen | relief)})

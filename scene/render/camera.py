@@ -71,11 +71,11 @@ def frame_top(camera: bpy.types.Object, points: Array, padding: float, aspect: f
 
 
 def frame_trunk(camera: bpy.types.Object, skeleton: Skeleton, aspect: float) -> None:
-    """The trunk from the ground to its first limbs."""
+    """The trunk from the ground to its first limbs, from near enough to be under a skirt."""
     radius = float(skeleton.radius0[0])
-    height = min(max(17 * radius, 0.5), float(np.ptp(skeleton.tip[:, 2])) + float(skeleton.length[0]))
+    height = min(max(14 * radius, 0.5), float(np.ptp(skeleton.tip[:, 2])) + float(skeleton.length[0]))
     target = Vector((0, 0, 0.4 * height))
-    _look(camera, target, Vector((-0.25, -1, -0.06)), height / min(aspect * 1.5, 1), 1.15)
+    _look(camera, target, Vector((-0.25, -1, -0.06)), height / min(aspect * 1.5, 1), 0.75)
 
 
 def frame_twig(camera: bpy.types.Object, skeleton: Skeleton, leaf_length: float, aspect: float) -> None:

@@ -82,7 +82,9 @@ def test_textbook_wood_runs_exactly_along_the_skeleton():
 
 
 def test_bark_is_not_stretched():
-    species, _, axes = grown("quercus-robur", 18, wood__fluting=0, wood__collar=0, wood__detail=2)
+    species, _, axes = grown(
+        "quercus-robur", 18, wood__fluting=0, wood__burrs=0, wood__buttresses=0, wood__collar=0, wood__detail=2
+    )
     surface = surface_of(species, axes)
     first = (np.cumsum(surface.face_sizes) - surface.face_sizes)[surface.face_sizes == 4]
     points = surface.vertices[surface.corner_vertices]

@@ -19,7 +19,7 @@ CLUSTER = -2  # in place of a Part, for the site of a cluster
 # Years of autumn by which a leaf in a cluster is ahead for each unit of its tint over the cluster's.
 TURNS_BY_TINT = 0.05
 _SMALLEST_BRANCH = 3  # shoots of the scaffold that share a tint
-_PLAIN_WOOD = {"wood.collar": 0, "wood.flare": 0, "wood.fluting": 0}
+_PLAIN_WOOD = dict.fromkeys(("wood.collar", "wood.flare", "wood.fluting", "wood.buttresses", "wood.burrs"), 0)
 
 
 def twig_wood(species: Species) -> Species:
