@@ -29,7 +29,7 @@ SHOWY = {
 
 
 def render(name, options="", size=(SIDE, SIDE), samples=6):
-    """Rendered half again as large and scaled down, which keeps twigs that the denoiser would smear."""
+    """Rendered half again as large and scaled down, which evens out the noise and keeps fine twigs."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "tree.png")
         large = "x".join(str(side * 3 // 2) for side in size)

@@ -11,12 +11,12 @@ from ..nodes.graph import fresh_graph
 from ..tree.geometry import write_mesh
 
 # The camera looks along +Y. The sun is over its left shoulder, far enough round to model the crown.
-SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH = 219.0, 38.0, 7.5
+SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH = 216.0, 47.0, 8.2
 _SMALLEST_IN_GRASS = 3.0  # meters; grass would hide part of a smaller tree
 _HAZE = (0.62, 0.74, 0.88)
 _SKY = ((0.0, _HAZE), (0.07, (0.46, 0.64, 0.85)), (0.25, (0.23, 0.43, 0.78)), (0.7, (0.11, 0.27, 0.6)))
 # What lights the tree is paler and brighter than the blue behind it, as if there were clouds.
-_SKY_LIGHT = (0.48, 0.57, 0.74)
+_SKY_LIGHT = (0.38, 0.45, 0.58)
 
 
 def add_daylight(scene: bpy.types.Scene) -> bpy.types.Object:

@@ -83,6 +83,7 @@ QUICK = {
     "fit": "--trials 1 --height 2",
     "library": "--variants 1 --triangles 200",
     "batch": "--dry-run",
+    "lifetime": "--ages 3,6 --seeds 1",
 }
 
 
