@@ -12,6 +12,7 @@ from .light import shading_area
 from .shoots import Shoots, radius
 
 _THINNEST_STUB = 0.004  # meters; thinner wood rots away at once
+_STOUT_STUB = 0.04  # meters of radius; on a tree that allocates, a thinner stub breaks shorter and rots sooner
 _THINNEST_SNAG, _ROT = 0.008, 0.0005  # meters of radius that stand when they die, and that rot each year
 _DEAD_TOP = 0.9  # the share of an old tree's height above which dead limbs stand
 _LIFT_CHANCE = 0.4  # per year, for a limb on the bole
@@ -166,10 +167,12 @@ def remaining(shoots: Shoots, bearing: Array, species: Species, year: int) -> Ar
         wood = species.wood
         rows = rows_of(~keep & (shoots.pipes > (_THINNEST_STUB / wood.twig_radius) ** wood.pipe_exponent))
         rows = rows[(keep & shoots.alive).take(shoots.parent.take(rows))]
+        stoutest = _STOUT_STUB if species.allocates else _THINNEST_STUB
         if len(fresh := rows[shoots.died.take(rows) == ALIVE]):
             own, host = radius(shoots.pipes.take([fresh, shoots.parent.take(fresh)]), wood)
             jut = own * (_STUB_RADII + _STUB_RANGE * chance.uniform(shoots.lineage.take(fresh), "stub") ** 3)
-            shoots.shorten(fresh, host + np.minimum(jut, _LONGEST_STUB))
+            shoots.shorten(fresh, host + np.minimum(jut * np.minimum(own / stoutest, 1), _LONGEST_STUB))
             shoots.died[fresh], shoots.living_length[fresh] = year, 0
-        keep[rows[shoots.died.take(rows) > year - species.shedding.stub_years]] = True
+        lasting = species.shedding.stub_years * np.minimum(radius(shoots.pipes.take(rows), wood) / stoutest, 1) ** 2
+        keep[rows[shoots.died.take(rows) > year - lasting]] = True
     return keep

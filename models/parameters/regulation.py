@@ -292,4 +292,4 @@ class Shedding(Group):
     )
     bole: float = declare(0.0, "Clear Bole", "Height up to which a grown tree has lost its limbs", 0, 60, "m")
     breakage: float = declare(0.0, "Breakage", "Yearly chance that a limb is lost to wind or rot", 0, 0.2)
-    stub_years: int = declare(0, "Stub Years", "Years that the stub of a shed limb remains", 0, 200)
+    stub_years: int = declare(0, "Stub Years", "The most years that the stub of a shed limb remains", 0, 200)

@@ -14,7 +14,7 @@ from ..tree.skeleton import Kind, Skeleton
 _TURN_PER_RING = 0.3  # radians, at detail 1
 _FINEST_CURVE = 0.07  # meters between rings, at detail 1
 THINNEST_COLLAR = 0.005  # meters of radius
-THINNEST_BURRED = 0.05  # meters of radius
+THINNEST_BURRED = 0.1  # meters of radius
 _RINGS_FOR_BURRS = 2.5  # along one radius
 
 

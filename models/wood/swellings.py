@@ -13,6 +13,7 @@ _SPURRED = 0.03, 0.2  # meters of radius at which spurs begin, and are full-grow
 # Of each wave: its crests around the wood, and its radians along one radius.
 _CRESTS, _PITCH = np.array([(1, 1.3), (2, -1.9), (3, 1.1), (4, -2.3), (1, -2.7), (2, 2.9)], np.float32).T[:, :, None]
 _UNDULATION, _BURR, _BURR_CRESTS = 0.045, 0.2, (1.1, 2.4)  # radii; radii; the deviations of the waves that make one
+_FULLY_BURRED = 0.35  # meters of radius
 
 
 def spurs(axes: Axes, rings: Array, angle: Array, size: float) -> Array:
@@ -33,5 +34,5 @@ def burrs(axes: Axes, rings: Array, angle: Array, size: float) -> Array:
     rise, phase = axes.distance.take(rings) / axes.girth.take(axis), 100 * axes.phase.take(axis)
     shift, around = _PITCH * (rise + phase), angle * _CRESTS.T
     waves = (np.sin(around) @ np.cos(shift) + np.cos(around) @ np.sin(shift)) * (2 / len(_PITCH)) ** 0.5
-    grown = smoothstep(THINNEST_BURRED, 2 * THINNEST_BURRED, axes.radius.take(rings))
+    grown = smoothstep(THINNEST_BURRED, _FULLY_BURRED, axes.radius.take(rings))
     return 1 + size * grown * (_UNDULATION * waves + _BURR * smoothstep(*_BURR_CRESTS, waves))

@@ -36,11 +36,11 @@ def test_spurs_are_few_and_unequal_and_fade_up_the_trunk(seed):
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_burrs_are_lumps_on_thick_wood_that_leave_its_girth(seed):
-    _, radius, factor = trunk(seed, 40, {"wood.burrs": 1})
-    thick = factor[:, radius > 0.1]
+    _, radius, factor = trunk(seed, 110, {"wood.burrs": 1})
+    thick = factor[:, radius > 0.35]
     assert thick.mean() == pytest.approx(1, abs=0.03)
     assert thick.max() - 1 > 1.5 * (1 - thick.min()) > 0.1
-    np.testing.assert_allclose(factor[:, radius < 0.05], 1, atol=0.01)
+    np.testing.assert_allclose(factor[:, radius < 0.1], 1, atol=0.01)
 
 
 def test_a_sapling_has_neither():
