@@ -15,7 +15,7 @@ from ..rules.buds import Rank
 from ..scans.links import greatest_carried
 from ..tree.skeleton import Kind, Skeleton
 from ..wood.axes import claim, drawn_shares
-from . import units
+from . import allocation, units
 from .shedding import lowest_twigs
 from .state import BeforeCuts, State
 
@@ -54,7 +54,9 @@ class _Crown:
         shoots = self.shoots
         rows = rows_of(~scaffold & scaffold.take(shoots.parent) & shoots.alive)
         first = shoots.take(rows)
-        years = self.state.year - shoots.born.take(first.parent)
+        species, year = self.state.species, self.state.year
+        flushes = allocation.flushes(species, year) if species.allocates else 1
+        years = (year + 1 - shoots.born.take(first.parent)) * flushes - 1
         sites = Sites(first.parent, first.place, first.lineage, first.born, first.follows, years)
         return (
             rows,

@@ -85,6 +85,7 @@ def _ranks(skeleton: Skeleton, species: Species) -> Array:
         limb = (np.bincount(head, flushed, len(head)) > 0) | (
             np.bincount(head, None, len(head)) > species.twigs.years + 1
         )
+        limb |= (skeleton.order == 1) & bool(species.tier.count)
     rank = np.where(limb.take(head), Rank.LIMB, Rank.TWIG).astype(np.int8)
     leads = species.age <= reach.leader_years(species) or not species.crown.enabled
     rank[(head == 0) & (leads | (skeleton.born <= reach.leader_years(species)))] = Rank.LEADER

@@ -60,7 +60,9 @@ def take_light(state: State, found: Findings) -> None:
             light[:count] += _REMEMBERED_LIGHT * (buds.light - light[:count])
         buds.light, buds.toward_light = light[:count], toward[:count]
         buds.lit = response(buds.light, species.light)
-        enough = rows_of(light[count:last] > _WAKING_LIGHT * species.shedding.threshold)
+        # A stump sprouts from its reserves, even in the dark.
+        stump = species.allocates & (state.shoots.kind.take(waking) == Kind.STUMP)
+        enough = rows_of(stump | (light[count:last] > _WAKING_LIGHT * species.shedding.threshold))
         waking = waking.take(enough)
     if len(waking):
         found.woken = woken = sprouts.sprout(state.shoots, waking, buds.direction.dtype, species, state.year)

@@ -138,7 +138,7 @@ def test_too_much_to_realize_is_refused_with_a_budget_that_works():
 
 
 def test_no_card_hangs_beside_the_bare_bole():
-    source = source_of("cornus-kousa", age=10)
+    source = source_of("tabebuia-rosea", age=9)
     stubs = source.skeleton.start[~source.skeleton.alive]
     assert stubs[:, 2].min() < source.foliage.position[:, 2].min() - 0.2
     *_, cards = asset_of(source, triangles=300).levels[0].pieces

@@ -90,6 +90,14 @@ def test_units_give_a_tree_of_the_size_that_single_twigs_do(name):
     assert 0.9 < units["leaf_area"] / single["leaf_area"] < 1.6
 
 
+@pytest.mark.parametrize("name", ["betula-pendula", "quercus-robur", "quercus-serrata"])
+def test_a_sapling_that_flushes_keeps_its_leaves_in_the_year_that_it_gets_clusters(name):
+    species = load_species(name)
+    species = species.updated({"age": next(plant.year for plant in grow_years(species) if plant.clustered)})
+    clustered, single = (measure(grow(each), each) for each in (species, species.updated({"twigs.clusters": 0})))
+    assert clustered["leaf_area"] == pytest.approx(single["leaf_area"], rel=0.2)
+
+
 def test_density_fills_the_same_scaffold():
     thin, dense = (
         measure(grow(each), each)

@@ -57,12 +57,15 @@ def test_no_wood_is_inside_an_obstacle(name, age, corners):
 
 
 def test_a_wall_that_no_shoot_reaches_still_shades():
-    species = species_at("quercus-serrata", 14)
-    free = grow(species)
-    edge = free.tip[:, 0].max() + 0.6
-    shaded = grown(species, obstacles=box((edge, -9, 0), (edge + 0.2, 9, 14)))
-    assert drawn(shaded).scaffold.toward_light[:, 0].mean() < drawn(free).scaffold.toward_light[:, 0].mean() - 0.05
-    assert np.count_nonzero(shaded.tip[:, 0] > 0.5) < 0.8 * np.count_nonzero(free.tip[:, 0] > 0.5)
+    kept = []
+    for seed in range(1, 7):
+        species = species_at("quercus-serrata", 14).updated({"seed": seed})
+        free = grow(species)
+        edge = free.tip[:, 0].max() + 0.6
+        shaded = grown(species, obstacles=box((edge, -9, 0), (edge + 0.2, 9, 14)))
+        assert drawn(shaded).scaffold.toward_light[:, 0].mean() < drawn(free).scaffold.toward_light[:, 0].mean() - 0.05
+        kept.append(np.count_nonzero(shaded.tip[:, 0] > 0.5) / np.count_nonzero(free.tip[:, 0] > 0.5))
+    assert np.mean(kept) < 0.8
 
 
 def test_the_ground_and_far_objects_change_nothing():

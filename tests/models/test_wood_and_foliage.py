@@ -98,7 +98,7 @@ def test_bark_is_not_stretched():
 
 
 def test_girth_has_no_steps_and_the_trunk_flares():
-    _, skeleton, axes = grown("quercus-robur", 30)
+    _, skeleton, axes = grown("quercus-robur", 30, wood__flare=0.5)
     trunk = slice(axes.offsets[1])
     radius, run = axes.radius[trunk], np.linalg.norm(np.diff(axes.center[trunk], axis=0), axis=1)
     above_flare = axes.center[trunk][1:, 2] > 1

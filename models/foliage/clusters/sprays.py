@@ -26,7 +26,7 @@ class Sites(Table):
     lineage: Array
     born: Array  # year
     follows: Array  # whether it continues the host's axis
-    years: Array  # since the host grew, and so the most generations of shoots that it can have
+    years: Array  # or flushes since the host grew, and so the most generations of shoots that it can have
 
 
 def tip_sums(tips: Array, points: Array, light: Array, scatter: Array | float = 0.0) -> Array:
