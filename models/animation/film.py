@@ -21,7 +21,7 @@ def with_past_foliage(
     """
     records, bearing = timeline.records, np.unique(axes.shoot[foliage.ring + 1])
     until = np.minimum(np.maximum(records.last_tip + 1, records.born + species.leaves.years), records.last + 1)
-    earlier = until <= species.age
+    earlier = (until <= species.age) & ~records.leafless
     earlier[bearing] = False
     cohorts = np.bincount(records.born[earlier], minlength=species.age + 1)
     sizes = np.unique(np.append(cohorts, 0))

@@ -9,13 +9,17 @@ from ..foliage.clusters.sprays import Sites
 from ..foliage.clusters.tree import ClusteredTree, Tree
 from ..growth.drawing import for_units
 from ..growth.plant import Plant
-from ..numeric.arrays import Array, Table, pick, vectors
+from ..numeric import chance
+from ..numeric.arrays import Array, Table, pick, rows_of, vectors
+from ..parameters.body import Wood
 from ..scans.links import depth_first
 from ..tree.skeleton import ALIVE, Skeleton
+from ..wood.axes import drawn_shares
 
 NEVER = 30_000  # the year in which a shoot that is still there goes
 # Besides the final pose, sag is kept at these shares of the final age, and blended between them.
 POSES = (0, 1 / 3, 2 / 3)
+_END_SLOT = 2**40  # which no daughter has
 
 
 @dataclass
@@ -44,6 +48,7 @@ class ShootRecords(Table):
     unit_last: Array  # -1 if it bore none
     unit_tips: Array
     unit_light: Array
+    leafless: Array  # the overgrown end of a shoot, whose leaves that shoot has
 
     def gain(self) -> Array:
         """The radius that each has put on, and never quite none."""
@@ -94,6 +99,7 @@ class History:
             unit_last=np.full(count, -1, np.int16),
             unit_tips=np.zeros(count, np.float32),
             unit_light=np.zeros(count, np.float32),
+            leafless=np.zeros(count, bool),
         )
         if before := self._now:
             old = np.flatnonzero(shoots.born < year)
@@ -120,12 +126,12 @@ class History:
     def timeline(self, plant: Plant, tree: Tree) -> Timeline:
         """`tree` is how the plant is drawn in the last year recorded."""
         if isinstance(tree, ClusteredTree):
-            return _on_scaffold(self._timeline(plant.simulated()), plant, tree)
-        return self._timeline(tree)
+            return _on_scaffold(self._timeline(plant.simulated(), plant.species.wood), plant, tree)
+        return self._timeline(tree, plant.species.wood)
 
-    def _timeline(self, tree: Skeleton) -> Timeline:
+    def _timeline(self, tree: Skeleton, wood: Wood) -> Timeline:
         assert self._now
-        records = ShootRecords.join([self._now, *self._gone])
+        records = _with_overgrown_ends(ShootRecords.join([self._now, *self._gone]), drawn_shares(tree, wood, 0.0))
         parent = _find(records.lineage, records.mother)
         parent[0] = -1
         row, size = depth_first(parent)
@@ -143,6 +149,29 @@ class History:
         skeleton.tip = skeleton.start + records.run
         skeleton.died[present], skeleton.start[present], skeleton.tip[present] = tree.died, tree.start, tree.tip
         return Timeline(skeleton, records, order >= len(tree), present)
+
+
+def _with_overgrown_ends(records: ShootRecords, drawn: Array) -> ShootRecords:
+    """Where a side shoot has taken over, the end of its mother is no longer drawn, and so is a shoot of the past.
+
+    `drawn` is the share of its length that each standing shoot shows; those are the first rows of `records`.
+    """
+    standing, year = len(drawn), records.last[0]
+    drawn = np.append(drawn, np.ones(len(records) - standing))
+    mother = np.append(0, _find(records.lineage, records.mother[1:]))
+    beyond = rows_of(records.place > drawn.take(mother))
+    last = records.last_tip.copy()
+    np.maximum.at(last, mother[beyond], records.last[beyond])
+    rows = rows_of((drawn < 1) & (records.born < year))
+    ends, left = records.take(rows), (1 - drawn[rows, None]).astype(np.float32)
+    ends.mother, ends.lineage = ends.lineage, chance.descend(ends.lineage, np.array([_END_SLOT]))
+    ends.place, ends.run, ends.runs = drawn[rows], ends.run * left, ends.runs * left
+    ends.last, ends.radius0, ends.radius1 = np.minimum(last[rows], year - 1), ends.first_radius, ends.first_radius
+    ends.unit_last[:], ends.leafless[:] = -1, True
+    shed = beyond[beyond >= standing]
+    end = rows.searchsorted(mother[shed])
+    records.mother[shed], records.place[shed] = ends.lineage[end], (records.place[shed] - ends.place[end]) / left[end, 0]
+    return ShootRecords.join([records, ends])
 
 
 def _on_scaffold(timeline: Timeline, plant: Plant, tree: ClusteredTree) -> Timeline:

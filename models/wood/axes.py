@@ -165,7 +165,7 @@ def trace_axes(skeleton: Skeleton, wood: Wood, past: Array | None = None, rivals
     return axes
 
 
-def drawn_shares(skeleton: Skeleton, wood: Wood, rivals: Array) -> Array:
+def drawn_shares(skeleton: Skeleton, wood: Wood, rivals: Array | float) -> Array:
     """How far along each shoot its wood is drawn, from 0 to 1."""
     return _up_to(_successors(skeleton, wood, None, rivals), skeleton)
 
@@ -186,7 +186,7 @@ def _successors(skeleton: Skeleton, wood: Wood, past: Array | None, rivals: Arra
     able = (alive == alive.take(skeleton.parent)) & (skeleton.parent >= 0)
     able &= (skeleton.kind != Kind.STUMP).take(skeleton.parent)
     if past is not None:
-        able &= past == past[skeleton.parent]
+        able &= (past == past[skeleton.parent]) & (~past | (skeleton.place == 1))
     if not wood.smoothing:
         # Straight shoots keep their full length, and a tube cannot be mitered round a hairpin.
         chord = skeleton.tip - skeleton.start
