@@ -126,9 +126,8 @@ def test_the_last_growth_frame_is_the_still_tree(tree, wind):
 
 
 def test_an_earlier_age_shows_the_same_individual_at_that_age(tree):
-    # The skeleton has no flare. A film shows the first shoot of a limb that is shed later at the length of its stub.
-    change(tree, age=9, animation__growth=True, wood__flare=0, shedding__stub_years=0)
-    for age in (4, 7):
+    change(tree, age=14, animation__growth=True, wood__flare=0)  # the skeleton has no flare
+    for age in (5, 10):
         species = read_species(tree.data).updated({"age": age})
         then, seen = budwood.grow(species), aged(tree, age)
         size = then.tip[:, 2].max()
