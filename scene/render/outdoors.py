@@ -5,16 +5,21 @@ import math
 import bpy
 import numpy as np
 
+from ...models.numeric.arrays import Array
 from ...models.tree.geometry import MeshGeometry
 from ...models.wood.surface import Surface
 from ..nodes.graph import fresh_graph
 from ..tree.geometry import write_mesh
 
 # The camera looks along +Y. The sun is over its left shoulder, far enough round to model the crown.
-SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH = 216.0, 47.0, 8.2
+SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH = 206.0, 56.0, 8.2
 _SMALLEST_IN_GRASS = 3.0  # meters; grass would hide part of a smaller tree
-_HAZE = (0.62, 0.74, 0.88)
-_SKY = ((0.0, _HAZE), (0.07, (0.46, 0.64, 0.85)), (0.25, (0.23, 0.43, 0.78)), (0.7, (0.11, 0.27, 0.6)))
+_NEAR_TUFTS, _FAR_TUFTS, _PATCHES, _BLADES = 5000, 14000, 1200, 5
+_MEADOW_REACH = 2.2  # sizes of the tree
+# Ridges on the horizon, the far one first: color, the sine of their mean height, and noise scale and roughness.
+_RIDGES = ((0.4, 0.51, 0.62), 0.012, 5.0, 0.45), ((0.16, 0.235, 0.24), 0.005, 22.0, 0.72)
+_HAZE = (0.7, 0.79, 0.9)
+_SKY = ((0.0, _HAZE), (0.09, (0.55, 0.71, 0.9)), (0.3, (0.33, 0.54, 0.87)), (0.75, (0.17, 0.36, 0.73)))
 # What lights the tree is paler and brighter than the blue behind it, as if there were clouds.
 _SKY_LIGHT = (0.38, 0.45, 0.58)
 
@@ -54,16 +59,22 @@ def add_ground(scene: bpy.types.Scene, size: float, level: float, *, shadow_only
 
 
 def _grass(size: float, level: float) -> bpy.types.Mesh:
-    """Tufts that thin out from the trunk, and seat it in the ground."""
+    """Tufts that thin out from the trunk and seat it in the ground, and coarser ones in patches over the meadow."""
     random = np.random.default_rng(0)
-    tufts, per_tuft = 9000, 8
-    distance = np.repeat(random.exponential(0.11 * size, tufts), per_tuft)
-    spot = distance * np.repeat(np.exp(2j * np.pi * random.random(tufts)), per_tuft)
-    height = np.repeat(random.lognormal(0, 0.35, tufts), per_tuft) * random.uniform(0.5, 1, len(spot))
-    height *= min(0.04 + 0.005 * size, 0.12) * np.exp(-distance / (0.35 * size))
-    lean, across = np.exp(2j * np.pi * random.random((2, len(spot))))
+
+    def bearings(count: int) -> Array:
+        return np.exp(2j * np.pi * random.random(count))
+
+    near = random.exponential(0.11 * size, _NEAR_TUFTS) * bearings(_NEAR_TUFTS)
+    patches = _MEADOW_REACH * size * random.random(_PATCHES) ** 0.8 * bearings(_PATCHES)
+    far = random.choice(patches, _FAR_TUFTS) + random.exponential(0.035 * size, _FAR_TUFTS) * bearings(_FAR_TUFTS)
+    spot = np.repeat(np.append(near, far), _BLADES)
+    distance = np.abs(spot)
+    height = np.repeat(random.lognormal(0, 0.35, len(spot) // _BLADES), _BLADES) * random.uniform(0.5, 1, len(spot))
+    height *= min(0.04 + 0.005 * size, 0.14)
+    lean, across = bearings(len(spot)), bearings(len(spot))
     # Far blades stand in for many, and are wider.
-    across *= 0.002 + 0.001 * distance
+    across *= 0.002 + 0.0013 * np.minimum(distance, 0.7 * size)
     spot += 0.8 * lean * height * random.random(len(spot))
     corners = np.stack([spot - across, spot + across, spot + 0.7 * lean * height], axis=1).ravel()
     vertices = np.column_stack([corners.real, corners.imag, level + np.outer(height, (0, 0, 1)).ravel()])
@@ -95,7 +106,12 @@ def _sky() -> bpy.types.World:
     cover = graph.math(
         "MULTIPLY", graph.map_range(cloud, 0.48, 0.75, smooth=True), graph.map_range(height, 0.05, 0.4, 0.8, 0)
     )
-    colors = _SKY_LIGHT, graph.mix_color(cover, ramp, (0.9, 0.91, 0.94))
+    view = graph.mix_color(cover, ramp, (0.92, 0.93, 0.95))
+    for color, mean, scale, roughness in _RIDGES:
+        inputs = {"Vector": direction, "Scale": scale, "Detail": 6, "Roughness": roughness}
+        crest = graph.map_range(graph.add("ShaderNodeTexNoise", inputs, noise_dimensions="2D"), 0.25, 0.75, 0, 2 * mean)
+        view = graph.mix_color(graph.math("LESS_THAN", height, crest), view, color)
+    colors = _SKY_LIGHT, view
     backgrounds = {
         1 + number: graph.add("ShaderNodeBackground", {"Color": color}) for number, color in enumerate(colors)
     }
@@ -118,7 +134,9 @@ def _meadow(reach: float, level: float) -> bpy.types.Material:
     color = graph.mix_color(graph.map_range(noise(0.15, 5), 0.35, 0.7), (0.04, 0.066, 0.016), (0.088, 0.1, 0.03))
     color = graph.mix_color(1.0, color, graph.map_range(noise(14, 3), 0.25, 0.75, 0.55, 1.4), "MULTIPLY")
     height = graph.output(graph.add("ShaderNodeSeparateXYZ", {0: position}), "Z")
-    color = graph.mix_color(1.0, color, graph.map_range(height, level, level + 0.01, 1, 1.25), "MULTIPLY")
+    # Patch by patch, standing grass is lush and dark or dry and pale.
+    standing = graph.mix_color(graph.map_range(noise(0.9, 3), 0.4, 0.65), (0.05, 0.09, 0.02), (0.2, 0.21, 0.07))
+    color = graph.mix_color(graph.map_range(height, level, level + 0.02, 0, 0.8), color, standing)
     distance = graph.add("ShaderNodeVectorMath", {0: position}, operation="LENGTH")
     haze = graph.math("POWER", graph.map_range(distance, 0.01 * reach, 0.6 * reach), 0.6)
     # Lit from either side, upright blades are about as bright as the turf.
@@ -127,7 +145,7 @@ def _meadow(reach: float, level: float) -> bpy.types.Material:
     shaders = {
         0: haze,
         1: graph.add("ShaderNodeAddShader", {0: turf, 1: through}),
-        2: graph.add("ShaderNodeEmission", {"Color": _HAZE}),
+        2: graph.add("ShaderNodeEmission", {"Color": _RIDGES[-1][0]}),
     }
     graph.add("ShaderNodeOutputMaterial", {"Surface": graph.add("ShaderNodeMixShader", shaders)})
     graph.arrange()
