@@ -1,4 +1,4 @@
-"""A place for a tree to stand: sun, sky and a meadow."""
+"""A place for a tree to stand: sun, sky, a meadow and far hills."""
 
 import math
 
@@ -87,7 +87,7 @@ def _grass(size: float, level: float) -> bpy.types.Mesh:
 
 
 def _sky() -> bpy.types.World:
-    """A gradient, since Blender's sky models differ from version to version."""
+    """A gradient, since Blender's sky models differ from version to version. The hills are painted on it."""
     world = bpy.data.worlds.new("Sky")
     graph = fresh_graph(world)
     direction = graph.output(graph.add("ShaderNodeTexCoord"), "Generated")
