@@ -11,7 +11,7 @@ from ..growth.drawing import for_units
 from ..growth.plant import Plant
 from ..numeric import chance
 from ..numeric.arrays import Array, Table, pick, rows_of, vectors
-from ..parameters.body import Wood
+from ..parameters import Species
 from ..scans.links import depth_first
 from ..tree.skeleton import ALIVE, Skeleton
 from ..wood.axes import drawn_shares
@@ -126,12 +126,14 @@ class History:
     def timeline(self, plant: Plant, tree: Tree) -> Timeline:
         """`tree` is how the plant is drawn in the last year recorded."""
         if isinstance(tree, ClusteredTree):
-            return _on_scaffold(self._timeline(plant.simulated(), plant.species.wood), plant, tree)
-        return self._timeline(tree, plant.species.wood)
+            return _on_scaffold(self._timeline(plant.simulated(), plant.species), plant, tree)
+        return self._timeline(tree, plant.species)
 
-    def _timeline(self, tree: Skeleton, wood: Wood) -> Timeline:
+    def _timeline(self, tree: Skeleton, species: Species) -> Timeline:
         assert self._now
-        records = _with_overgrown_ends(ShootRecords.join([self._now, *self._gone]), drawn_shares(tree, wood, 0.0))
+        records = ShootRecords.join([self._now, *self._gone])
+        if species.allocates:  # a film of format 1 stays as it was saved
+            records = _with_overgrown_ends(records, drawn_shares(tree, species.wood, 0.0))
         parent = _find(records.lineage, records.mother)
         parent[0] = -1
         row, size = depth_first(parent)
@@ -170,7 +172,10 @@ def _with_overgrown_ends(records: ShootRecords, drawn: Array) -> ShootRecords:
     ends.unit_last[:], ends.leafless[:] = -1, True
     shed = beyond[beyond >= standing]
     end = rows.searchsorted(mother[shed])
-    records.mother[shed], records.place[shed] = ends.lineage[end], (records.place[shed] - ends.place[end]) / left[end, 0]
+    records.mother[shed], records.place[shed] = (
+        ends.lineage[end],
+        (records.place[shed] - ends.place[end]) / left[end, 0],
+    )
     return ShootRecords.join([records, ends])
 
 

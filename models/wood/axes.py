@@ -186,7 +186,7 @@ def _successors(skeleton: Skeleton, wood: Wood, past: Array | None, rivals: Arra
     able = (alive == alive.take(skeleton.parent)) & (skeleton.parent >= 0)
     able &= (skeleton.kind != Kind.STUMP).take(skeleton.parent)
     if past is not None:
-        able &= (past == past[skeleton.parent]) & (~past | (skeleton.place == 1))
+        able &= past == past[skeleton.parent]
     if not wood.smoothing:
         # Straight shoots keep their full length, and a tube cannot be mitered round a hairpin.
         chord = skeleton.tip - skeleton.start
