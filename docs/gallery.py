@@ -54,7 +54,7 @@ def strip(pictures):
 
 def at_age(name, age):
     picture = render(name, f"--age {age}", (STAGE, STAGE), 8)
-    ImageDraw.Draw(picture).text((5, 3), f"{age} years", "white", font_size=13)
+    ImageDraw.Draw(picture).text((5, 3), f"{age} years", "black", font_size=13)
     return picture
 
 
