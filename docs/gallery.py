@@ -16,6 +16,7 @@ from budwood.formats.presets import is_textbook, load_species, preset_names
 IMAGES = Path(__file__).with_name("images")
 THUMBNAILS = IMAGES.parent.parent / "species" / "thumbnails"
 SIDE, STAGE = 320, 192  # pixels
+BOLE = "--view trunk --set light.setting=1"  # in the open, a skirt may hide it
 
 # Besides summer, the season in which each species is most itself.
 SHOWY = {
@@ -63,7 +64,7 @@ def gallery(names):
         first = render(name, f"--season {SHOWY.get(name, 'summer')}")
         save(first.resize((160, 160), Image.Resampling.LANCZOS), THUMBNAILS / f"{name}.jpg", 85)
         if not is_textbook(name):
-            second = render(name, "--view trunk" if load_species(name)["calendar.evergreen"] else "--season winter")
+            second = render(name, BOLE if load_species(name)["calendar.evergreen"] else "--season winter")
             save(strip([first, second, render(name, "--view twig")]), IMAGES / f"{name}.jpg", 72)
             life = strip([at_age(name, age) for age in life_stages(load_species(name))])
             save(life, IMAGES / f"{name}-lifetime.jpg", 72)
