@@ -1,4 +1,7 @@
-"""Render the pictures of directing.md: python3 run.py python docs/recipes.py [house] [grove] [growth]"""
+"""Render the pictures of directing.md.
+
+Run `PYTHONPATH=docs python3 run.py python docs/recipes.py [house] [grove] [growth]`.
+"""
 
 import sys
 import tempfile
