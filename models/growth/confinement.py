@@ -80,12 +80,17 @@ class Confinement:
         return wall is not None and not wall.at((obstacles.GROUND + wall.cell) * UP[None])[0]
 
     @property
-    def clipped(self) -> bool:
+    def shaped(self) -> bool:
         return self._hull is not None
+
+    @property
+    def clipped(self) -> bool:
+        return self.shaped and not self._natural
 
     def adapted(self, species: Species) -> Species:
         """A clipped tree reaches further, forks more and sheds less, and so fills the corners of its shape."""
-        if not self._hull:
+        # One that lives on its light fills an outline by itself.
+        if not self._hull or (self._natural and species.allocates):
             return species
         crown, shedding, allocation = species.crown, species.shedding, species.allocation
         if self._natural:

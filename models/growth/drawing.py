@@ -171,4 +171,4 @@ def _joined(scaffold: Skeleton, library: Library, clusters: Clusters, state: Sta
 def _room(state: State) -> Room:
     species, confinement = state.species, state.confinement
     lowest = lowest_twigs(species, float(state.shoots.tip[:, 2].max())) if species.gravity.ground else -np.inf
-    return Room(lowest, confinement.has_room if confinement.obstructed or confinement.clipped else None)
+    return Room(lowest, confinement.has_room if confinement.obstructed or confinement.shaped else None)

@@ -203,6 +203,19 @@ def test_a_crown_stays_in_its_shape_and_fills_it(form):
     assert np.median(out / np.maximum(OUTLINES[form](up), 0.01)) > 0.65
 
 
+@pytest.mark.parametrize("name", ["quercus-robur", "picea-abies"])
+def test_a_tree_in_its_own_outline_stays_inside_and_grows_no_denser_than_a_free_one(name):
+    species = species_at(name, 30)
+    free = grow(species)
+    half, top = np.quantile(np.abs(free.tip[:, 0]), 0.98), free.tip[:, 2].max()
+    outline = f"{-half} 0, {half} 0, {half} {top}, {-half} {top}"
+    held = grow(species.updated({"shape.form": "outline", "shape.outline": outline}))
+    # The outline is seen in perspective, so it is wider behind the trunk than before it.
+    beside = held.tip[np.abs(held.tip[:, 1]) < 0.1 * half]
+    assert 0.8 * half < np.abs(beside[:, 0]).max() < 1.05 * half
+    assert 0.6 < len(held.tip) / len(free.tip) < 1.2
+
+
 @pytest.mark.parametrize(("name", "age"), RULES)
 def test_a_trunk_finds_a_mesh_to_one_side_and_the_crown_stays_in_it(name, age):
     low, high = (0.5, -1, 1.5), (3, 1, 4)
