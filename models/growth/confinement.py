@@ -89,12 +89,12 @@ class Confinement:
 
     def adapted(self, species: Species) -> Species:
         """A clipped tree reaches further, forks more and sheds less, and so fills the corners of its shape."""
-        # One that lives on its light fills an outline by itself.
-        if not self._hull or (self._natural and species.allocates):
-            return species
         crown, shedding, allocation = species.crown, species.shedding, species.allocation
-        if self._natural:
+        # One that lives on its light fills an outline by itself.
+        if self._natural and not species.allocates:
             return replace(species, crown=replace(crown, sprouting=max(crown.sprouting, _OUTLINE_SPROUTING)))
+        if not self.clipped:
+            return species
         return replace(
             species,
             allocation=replace(allocation, relief=0, renewal=max(allocation.renewal, _CLIPPED_RENEWAL)),
