@@ -6,6 +6,7 @@ import bpy
 
 from .operators import (
     assets,
+    forest,
     grove,
     limbs,
     live,
@@ -19,6 +20,7 @@ from .operators import (
     viewport,
 )
 from .panels import botany, directing, exporting, matching, menu, shaping, sidebar
+from .panels import forest as forest_panel
 from .scene.tree import settings
 from .scene.tree.variations import release_variations
 
@@ -28,6 +30,7 @@ _MODULES = (
     limbs,
     variations,
     grove,
+    forest,
     presets,
     measured,
     assets,
@@ -37,6 +40,7 @@ _MODULES = (
     sidebar,
     shaping,
     directing,
+    forest_panel,
     botany,
     matching,
     exporting,
@@ -64,6 +68,8 @@ def register() -> None:
     for name, entry in menu.ENTRIES.items():
         getattr(bpy.types, name).append(entry)
     bpy.types.Scene.budwood_asset = bpy.props.PointerProperty(type=assets.BUDWOOD_PG_asset)
+    bpy.types.Scene.budwood_scatter = bpy.props.PointerProperty(type=forest.BUDWOOD_PG_scatter)
+    bpy.types.Object.budwood_forest = bpy.props.PointerProperty(type=forest.BUDWOOD_PG_forest)
     live.register()
     viewport.register()
     _commands.append(bpy.utils.register_cli_command("budwood", _command))
@@ -80,7 +86,7 @@ def unregister() -> None:
     viewport.unregister()
     live.unregister()
     release_variations()
-    del bpy.types.Scene.budwood_asset
+    del bpy.types.Scene.budwood_asset, bpy.types.Scene.budwood_scatter, bpy.types.Object.budwood_forest
     for name, entry in menu.ENTRIES.items():
         getattr(bpy.types, name).remove(entry)
     for cls in reversed(_CLASSES):

@@ -9,7 +9,8 @@ from ..formats.job import SKELETONS, Job
 from ..formats.release import release
 from ..headless.printing import warn
 from ..models.errors import LimitError
-from ..models.growth import grow
+from ..models.foliage.clusters.tree import whole
+from .growing import grow_members
 from .items import JobTree, trees_of
 from .records import DONE, read_record
 from .run import check_job
@@ -18,7 +19,7 @@ from .workers import RunContext, end_workers
 # Seconds of one core, and bytes; from leafy trees on the built-in stage.
 _PER_SAMPLE, _PER_DENOISED_PIXEL, _PER_TRACED_PIXEL, _PER_RENDER = 4e-6, 3e-5, 3e-6, 0.15
 _PER_SHOOT_SHOWN, _PER_SHOOT_EXPORTED, _PER_EXPORT = 2.5e-5, 6e-5, 2.0
-_PIXEL_BYTES = {"color": 1.3, "mask": 0.1, "depth": 1.0, "normal": 0.7}
+_PIXEL_BYTES = {"color": 1.3, "mask": 0.1, "depth": 1.0, "normal": 0.7, "id": 0.2, "order": 0.1, "limbs": 1.0}
 _SAMPLED_TREES, _COUNTED_ITEMS = 4, 20_000
 
 
@@ -42,7 +43,7 @@ def estimate(job: Job, shard: tuple[int, int]) -> str:
     start, shoots = time.process_time(), 0.0
     for index in sampled:
         try:
-            shoots += len(grow(JobTree(job, index).species)) / len(sampled)
+            shoots += sum(len(whole(each.tree)) for each in grow_members(JobTree(job, index))) / len(sampled)
         except LimitError as error:
             warn(f"{JobTree(job, index).stem}: {error}")
     exports = len(job.seasons) * len(set(job.assets) - set(SKELETONS))

@@ -9,20 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.exr import encode_exr
-from ..formats.job import SKELETONS, Job
+from ..formats.job import SKELETONS, Job, check_scenery_unchanged
 from ..formats.png import encode_png, without_text
 from ..formats.presets import preset_text
 from ..headless.blender import empty_scene, import_bpy
 from ..headless.outputs import needs_blender, write_tree
-from ..headless.tree import Tree, growth_warnings
+from ..headless.tree import Tree
 from ..models.analysis.dimensions import dimensions
-from ..models.assets.request import Request
 from ..models.foliage.clusters.tree import whole
-from ..models.steps import finish
-from ..models.tree.build import growing
 from ..models.tree.showing import shown_skeleton
-from ..models.tree.skeleton import Skeleton
+from .growing import Grown, grow_members
 from .items import Item, JobTree
+from .labels import limbs_file, objects_file
 from .records import DONE, publish
 
 
@@ -30,8 +28,7 @@ class Maker:
     def __init__(self, job: Job, threads: int, stack: ExitStack) -> None:
         self._job, self._threads = job, threads
         self._tree: JobTree | None = None
-        self._skeleton: Skeleton | None = None  # as it grew
-        self._warning = ""  # about the tree
+        self._grown: list[Grown] = []
         self._studio: Any = None
         self._measured: dict[str | None, dict[str, float]] = {}
         self.seconds: Counter[str] = Counter()
@@ -45,50 +42,57 @@ class Maker:
             if needs_blender(path.suffix) and path.suffix != ".blend":
                 from ..scene.assets.export import check_export
 
-                check_export(path, job.request)
+                check_export(path, job.request(path.suffix[1:]))
+        notes = job.source.get("notes", [])
         if not job.passes:
-            return []
+            return notes
         from ..scene.render.dataset import check_scenery
 
         windy = "wind.enabled" in job.sweep or any(each.wind.enabled for each in job.species.values())
         moved = ["wind moves the tree in the pictures, away from its skeleton, which is at rest"]
-        return check_scenery(job) + moved * (windy and bool(set(job.assets) & set(SKELETONS)))
+        return notes + check_scenery(job) + moved * (windy and bool({*job.assets, *job.passes} & {*SKELETONS, "limbs"}))
 
     def make(self, index: int, number: int, scratch: Path) -> str:
         """Returns a warning about its tree, or nothing."""
+        job = self._job
         if self._tree is None or self._tree.index != index:
-            self._tree, self._skeleton, self._studio, self._measured = JobTree(self._job, index), None, None, {}
+            self._tree, self._grown, self._studio, self._measured = JobTree(job, index), [], None, {}
         item = self._tree.items[number]
-        if self._skeleton is None:
+        if not self._grown:
+            check_scenery_unchanged(job)
             with self._timing("growing"):
-                plant = finish(growing(self._tree.species))
-                self._skeleton, self._warning = whole(plant.drawn()), "; ".join(growth_warnings(plant))
+                first, *others = grow_members(self._tree)
+                self._grown = [first._replace(tree=whole(first.tree)), *others]
+        skeleton, source = whole(self._grown[0].tree), self._tree.kind * (self._tree.kind in job.measured)
+        warning = "; ".join(warning for each in self._grown for warning in each.warnings)
         paths = {column: scratch / Path(name).name for column, name in item.files.items()}
         paths["preset"].write_text(preset_text(item.species), encoding="utf-8", newline="\n")
         for kind in item.own_assets:
             self._studio = None if needs_blender(f".{kind}") else self._studio
-            request = Request() if kind in SKELETONS else self._job.request
-            write_tree(Tree(item.species, item.tree.preset, self._skeleton), paths[kind], request)
-        if self._job.passes:
+            write_tree(Tree(item.species, item.tree.preset, skeleton, source), paths[kind], job.request(kind))
+        if job.passes:
             # A studio that an error has left half set up is not used again.
             studio, self._studio = self._studio, None
-            self._studio = self._photograph(item, self._skeleton, studio, paths)
+            self._studio = self._photograph(item, studio, paths)
         if item.season not in self._measured:
-            self._measured[item.season] = dimensions(shown_skeleton(self._skeleton, item.species), item.species)
-        publish(item, scratch, status=DONE, measurements=self._measured[item.season], warning=self._warning)
-        return self._warning
+            self._measured[item.season] = dimensions(shown_skeleton(skeleton, item.species), item.species)
+        publish(item, scratch, status=DONE, measurements=self._measured[item.season], warning=warning)
+        return warning
 
-    def _photograph(self, item: Item, skeleton: Skeleton, studio: Any, paths: dict[str, Path]) -> Any:
+    def _photograph(self, item: Item, studio: Any, paths: dict[str, Path]) -> Any:
         from ..scene.render import dataset, passes
 
         job = self._job
+        species = [each.species.updated({"season": item.season} if item.season else {}) for each in self._grown]
         if studio is None:
             dataset.open_stage(job)
             scene = import_bpy().context.scene
             with self._timing("growing"):
-                tree = dataset.add_tree(scene, item.species, skeleton, job)
-            studio = dataset.BatchStudio(scene, tree, job, self._threads)
-        studio.pose(item.species.time_of_year, item.view, item.staging)
+                trees = dataset.add_trees(
+                    scene, [(own, each.tree, each.matrix) for own, each in zip(species, self._grown, strict=True)], job
+                )
+            studio = dataset.BatchStudio(scene, trees, job, self._threads)
+        studio.pose([each.time_of_year for each in species], item.view, item.staging, item.hdri)
         if "camera" in paths:
             paths["camera"].write_text(json.dumps(studio.camera_record(), indent=1) + "\n", encoding="utf-8")
         if "color" in paths:
@@ -97,11 +101,15 @@ class Maker:
             paths["color"].write_bytes(without_text(paths["color"].read_bytes()))
         if set(job.passes) - {"color"}:
             with self._timing("rendering"):
-                part, depth, normal = passes.trace(studio.scene, studio.tree)
+                traced = passes.trace(studio.scene, *studio.trees, orders="order" in paths)
             encoders = {
-                "mask": lambda: encode_png(passes.PART_COLORS[part][::-1]),
-                "depth": lambda: encode_exr(depth),
-                "normal": lambda: encode_png(0.5 + 0.5 * normal[::-1]),
+                "mask": lambda: encode_png(passes.PART_COLORS[traced.part][::-1]),
+                "depth": lambda: encode_exr(traced.depth),
+                "normal": lambda: encode_png(0.5 + 0.5 * traced.normal[::-1]),
+                "id": lambda: encode_png(traced.tree[::-1, :, None] / 255),
+                "order": lambda: encode_png(traced.order[::-1, :, None] / 255),
+                "objects": lambda: objects_file(item.tree.members, studio.matrices, traced.tree),
+                "limbs": lambda: limbs_file(self._grown, studio.matrices, studio.camera_record(), traced.depth),
             }
             for name in encoders.keys() & paths.keys():
                 paths[name].write_bytes(encoders[name]())

@@ -13,6 +13,7 @@ from ..formats.spreadsheet import csv_text
 from ..headless.errors import CommandError
 from ..models.analysis.dimensions import DIMENSIONS
 from ..models.parameters import SEASONS
+from .annotations import write_annotations
 from .items import Item, JobTree, trees_of
 from .records import DONE, read_record
 
@@ -35,6 +36,9 @@ def write_results(
     page = contact_sheet(job.output.name, rows, job)
     (work / "index.html").write_text(page, encoding="utf-8", errors="replace", newline="\n")
     _put(work / "index.html", job.output / "index.html")
+    if "id" in job.passes:
+        write_annotations(job, work / "annotations.json", deadline, made_by)
+        _put(work / "annotations.json", job.output / "annotations.json")
 
 
 def manifest_path(job: Job, shard: tuple[int, int]) -> Path:
@@ -44,8 +48,10 @@ def manifest_path(job: Job, shard: tuple[int, int]) -> Path:
 def _write(job: Job, shard: tuple[int, int], work: Path, deadline: float, made_by: str | None) -> list[dict[str, Any]]:
     """Returns the first rows."""
     keys = [key for key in (*job.sweep, *job.random) if key not in {"age", "seed"}]
+    keys += ["trees"] * (job.settings["layout"] != "single") + ["hdri"] * (len(job.hdris) > 1)
     columns = ["item", "status", "species", "age", "seed", "season", "view", "shot", *keys, *DIMENSIONS]
-    columns += [*job.passes, *["camera"] * bool(job.passes), "preset", *job.assets, "error", "warning"]
+    columns += [*job.passes, *["objects"] * ("id" in job.passes), *["camera"] * bool(job.passes)]
+    columns += ["preset", *job.assets, "error", "warning"]
     first: list[dict[str, Any]] = []
     with (work / "manifest.csv").open("w", encoding="utf-8", newline="") as stream:
         stream.write(csv_text([columns]))
@@ -84,6 +90,8 @@ def _row(item: Item, record: dict[str, Any], files: dict[str, str]) -> dict[str,
         "view": item.view,
         "shot": item.shot,
         **item.staging,
+        "trees": item.tree.group["trees"],
+        "hdri": item.hdri and item.hdri.name,
         "error": record.get("error"),
         "warning": record.get("warning"),
     }

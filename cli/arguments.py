@@ -9,6 +9,7 @@ from typing import NoReturn
 from .. import __version__
 from ..formats.cells import METERS
 from ..formats.names import preset_name
+from ..models.assets.engines import ENGINE_NAMES
 from ..models.errors import BudwoodError, unknown
 from ..models.parameters import SEASONS
 from ..models.photograph.viewpoint import VIEWS
@@ -52,6 +53,12 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     grow = command(commands.grow, tree=True, output="FILE")
     grow.add_argument("--lods", action="store_true", help="write a chain of detail levels, and a collider")
     grow.add_argument("--armature", action="store_true", help="add bones with a looping wind action")
+    grow.add_argument(
+        "--engine",
+        type=kinds.one_of("engine", ENGINE_NAMES),
+        metavar="|".join(ENGINE_NAMES),
+        help="follow its names, axes and conventions",
+    )
     library = command(commands.library, output="FILE.blend")
     library.add_argument("trees", nargs="*", metavar="TREE", help="presets or TOML files (default: every species)")
     library.add_argument("--variants", type=kinds.whole(1, 20), default=3, metavar="N", help="of each (default 3)")

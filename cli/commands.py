@@ -38,7 +38,7 @@ def grow(options: Namespace) -> None:
     from ..headless.outputs import write_tree
     from ..models.assets.request import Request
 
-    request = Request(options.triangles, options.lods, options.armature)
+    request = Request(options.triangles, options.lods, options.armature, options.engine or "")
     (tree,) = chosen_trees(options, [options.tree])
     if tree.source:
         refuse_overwriting(Path(options.tree), options.output)

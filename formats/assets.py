@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from ..models.assets.request import Request
 from ..models.errors import BudwoodError
 from .files import checked_suffix
 
@@ -25,8 +26,15 @@ ASSET_FORMATS = {
 }
 
 
-def asset_format(path: Path, armature: bool) -> AssetFormat:
+def asset_format(path: Path, request: Request) -> AssetFormat:
     found = ASSET_FORMATS[checked_suffix(path, *ASSET_FORMATS)]
-    if armature and not found.armature:
+    if request.armature and not found.armature and not is_assembly(found.family, request):
         raise BudwoodError(f"cannot write {path}: only glTF and FBX take the armature")
+    if request.engine and found.family == "obj":
+        raise BudwoodError(f"cannot write {path}: for {request.target.label}, write {request.target.suffix}")
     return found
+
+
+def is_assembly(family: str, request: Request) -> bool:
+    """Whether the file is a Nanite assembly, which always has a skeleton."""
+    return family == "usd" and request.engine == "unreal" and not request.budgeted

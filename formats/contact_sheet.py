@@ -46,10 +46,10 @@ update();
 def contact_sheet(title: str, rows: Sequence[Mapping[str, Any]], job: Job) -> str:
     """`rows` are the first of the manifest's."""
     passes, size, total, drawn = job.passes, job.size, job.tree_count * job.items_per_tree, set(job.random) - {"age"}
-    pictures = [name for name in passes if name != "depth"]  # browsers do not show EXR
+    pictures = [name for name in passes if name in {"color", "mask", "normal"}]  # the others hold numbers
     columns = dict.fromkeys(name for row in rows for name in row)
     wanted = [name for name in columns if "." in name or name in {"status", "species", "age", "seed", "season", "view"}]
-    values = {name: list(dict.fromkeys(str(row[name]) for row in rows)) for name in wanted}
+    values = {name: list(dict.fromkeys(str(row.get(name, "")) for row in rows)) for name in wanted}
     menus = {name: each for name, each in values.items() if 1 < len(each) <= _MOST_CHOICES and name not in drawn}
     controls = [
         f'<label>{escape(name)} <select data-column="{escape(name)}"><option value="">all</option>{_options(each)}'
@@ -79,7 +79,9 @@ def _options(values: Sequence[str]) -> str:
 def _figure(row: Mapping[str, Any], filters: Sequence[str], pictures: Sequence[str], size: tuple[int, int]) -> str:
     columns = list(row)
     files = {name: quote(row[name]) for name in columns[columns.index("leaves") + 1 :]} if "leaves" in row else {}
-    data = {name: str(row[name]) for name in filters} | {name: files[name] for name in pictures if name in files}
+    data = {name: str(row.get(name, "")) for name in filters} | {
+        name: files[name] for name in pictures if name in files
+    }
     image = ""
     if pictures and files:
         link = files[pictures[0]]

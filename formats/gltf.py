@@ -17,10 +17,14 @@ from ..models.assets.rig import FRAME_RATE, Rig, quaternions
 from ..models.assets.texture import ALPHA, CUTOFF
 from ..models.errors import LimitError
 from ..models.numeric.arrays import Array
+from ..models.numeric.rotations import euler_quaternions
 from .files import companion_stem
-from .textures import encode_look
+from .godot import write_level_scene
+from .textures import TRANSMITTED, encode_images
 
 _INSTANCING, _SPECULAR = "EXT_mesh_gpu_instancing", "KHR_materials_specular"
+_TRANSLUCENCY, _LEVELS = "KHR_materials_diffuse_transmission", "MSFT_lod"
+_VIEW_HEIGHT = 0.93  # meters that a picture of 50° shows for each meter of distance
 _COMPONENTS = {"uint8": 5121, "uint16": 5123, "uint32": 5125, "float32": 5126}
 _TYPES = {1: "SCALAR", 2: "VEC2", 3: "VEC3", 4: "VEC4", 16: "MAT4"}
 _VERTICES, _INDICES = 34962, 34963
@@ -44,6 +48,7 @@ def write_gltf(asset: Asset, path: Path) -> None:
         stream.writelines(document.blocks)
     if not binary:
         path.write_bytes(text)
+    write_level_scene(asset, path)
 
 
 def _y_up(vectors: Array) -> Array:
@@ -57,18 +62,29 @@ class _Document:
         self.length = 0
         self.json: dict[str, Any] = {
             "asset": {"version": "2.0", "generator": f"Budwood {__version__}"},
-            "extensionsUsed": [_SPECULAR],
+            "extensionsUsed": [],
             "samplers": [{"magFilter": 9729, "minFilter": mode} for mode in (9987, 9729)],  # mipmapped, and not
             "scene": 0,
         }
         self._materials = {look: self._material(look) for look in asset.looks}
         roots = [self._skin(asset.rig)] if asset.rig else []
-        roots += [self._node(level) for level in asset.objects]
+        nodes = [self._node(level) for level in asset.objects]
+        roots += self._grouped(nodes) if asset.request.lods and asset.request.target.levels == _LEVELS else nodes
         self.json["scenes"] = [{"name": asset.name, "nodes": roots}]
         if any(level.copies for level in asset.levels):
             # Required, so that a program without it says so, and does not show a bare tree.
             self.json["extensionsRequired"] = [_INSTANCING]
             self.json["extensionsUsed"].append(_INSTANCING)
+
+    def _grouped(self, nodes: list[int]) -> list[int]:
+        """Only the first level is in the scene, which is all that a viewer shows unless it switches levels."""
+        first, distances = self.json["nodes"][nodes[0]], self._asset.distances
+        if lighter := nodes[1 : len(distances)]:
+            covers = [(self._asset.height / (_VIEW_HEIGHT * distance)) ** 2 for distance in distances[1:]]
+            first["extensions"] = {_LEVELS: {"ids": lighter}}
+            first["extras"] = {"MSFT_screencoverage": [*covers, 0], "distances": distances}
+            self.json["extensionsUsed"].append(_LEVELS)
+        return nodes[:1]
 
     def _add(self, kind: str, **entry: Any) -> int:
         self.json.setdefault(kind, []).append(entry)
@@ -95,21 +111,29 @@ class _Document:
         name, textures = f"{self._asset.name}_{look.name}", {}
         # glTF cannot carry mipmaps that keep their cover, and in plain ones sparse twigs fail the alpha test.
         sparse = look.cutout and look.texture[..., ALPHA].mean() < 0.6
-        for role, data in encode_look(look)._asdict().items():
+        # Its normal maps have green up for every engine, and an engine's importer turns them.
+        for role, data in encode_images(look, ("color", "normal", "orm", "translucency")).items():
             image = self._add("images", name=f"{name}_{role}", mimeType="image/png", bufferView=self._view(data))
             textures[role] = {"index": self._add("textures", source=image, sampler=int(sparse and role == "color"))}
+        surface = {"baseColorTexture": textures["color"], "metallicFactor": 0}
+        extensions: dict[str, Any] = {_SPECULAR: {"specularFactor": look.specular}}
+        more: dict[str, Any] = {"alphaMode": "MASK", "alphaCutoff": CUTOFF} if look.cutout else {}
+        if "orm" in textures:
+            surface["metallicRoughnessTexture"] = more["occlusionTexture"] = textures["orm"]
+        if "translucency" in textures:
+            extensions[_TRANSLUCENCY] = {
+                "diffuseTransmissionFactor": TRANSMITTED,
+                "diffuseTransmissionColorTexture": textures["translucency"],
+            }
+        self.json["extensionsUsed"] = list(dict.fromkeys([*self.json["extensionsUsed"], *extensions]))
         return self._add(
             "materials",
             name=name,
-            pbrMetallicRoughness={
-                "baseColorTexture": textures["color"],
-                "metallicRoughnessTexture": textures["roughness"],
-                "metallicFactor": 0,
-            },
+            pbrMetallicRoughness=surface,
             normalTexture=textures["normal"],
             doubleSided=look.two_sided,
-            extensions={_SPECULAR: {"specularFactor": look.specular}},
-            **({"alphaMode": "MASK", "alphaCutoff": CUTOFF} if look.cutout else {}),
+            extensions=extensions,
+            **more,
         )
 
     def _node(self, level: Level) -> int:
@@ -125,24 +149,25 @@ class _Document:
         columns = {"NORMAL": _y_up(piece.normal), "TEXCOORD_0": piece.uv * (1, -1) + (0, 1)}
         winds = self._asset.wind_at(piece)
         columns |= {f"TEXCOORD_{1 + number}": winds[:, number] for number in range(3)}
+        # A vertex color darkens the surface. An engine needs that, and a path tracer finds the crown's shade itself.
+        if self._asset.request.engine and self._asset.request.budgeted:
+            shade = self._asset.occlusion_at(piece)[:, None] * (1, 1, 1, 0) + (0, 0, 0, 1)
+            columns["COLOR_0"] = np.rint(255 * shade).astype(np.uint8)
         if rig:
             columns |= {"JOINTS_0": rig.joints[piece.ring], "WEIGHTS_0": rig.weights[piece.ring]}
         attributes = {"POSITION": self._accessor(_y_up(piece.position), _VERTICES, bounds=True)}
         attributes |= {name: self._accessor(values, _VERTICES) for name, values in columns.items()}
+        if "COLOR_0" in attributes:
+            self.json["accessors"][attributes["COLOR_0"]]["normalized"] = True
         indices = piece.triangles.ravel().astype(np.uint16 if len(piece.position) < 2**16 - 1 else np.uint32)
-        return {
-            "attributes": attributes,
-            "indices": self._accessor(indices, _INDICES),
-            "material": self._materials[piece.look],
-        }
+        material = {"material": self._materials[piece.look]} if piece.look in self._materials else {}
+        return {"attributes": attributes, "indices": self._accessor(indices, _INDICES), **material}
 
     def _instances(self, copies: Copies, number: int) -> int:
-        (cx, cy, cz), (sx, sy, sz) = np.cos(copies.rotation.T / 2), np.sin(copies.rotation.T / 2)
-        axis = np.stack([sx * cy * cz - cx * sy * sz, cx * sy * cz + sx * cy * sz, cx * cy * sz - sx * sy * cz], axis=1)
-        winds = self._asset.winds[copies.ring]
+        turns, winds = euler_quaternions(copies.rotation), self._asset.winds[copies.ring]
         columns = {
             "TRANSLATION": _y_up(copies.position),
-            "ROTATION": np.column_stack([_y_up(axis), cx * cy * cz + sx * sy * sz]),
+            "ROTATION": np.column_stack([_y_up(turns[:, :3]), turns[:, 3]]),
             "SCALE": copies.scale[:, [0, 2, 1]],
             "_WIND_TRUNK": winds[:, 0, 0],
             "_WIND_LIMB_TWIG": winds[:, 1:],

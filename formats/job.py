@@ -10,43 +10,59 @@ from pathlib import Path
 from typing import Any
 
 from ..models import limits
+from ..models.assets.engines import ENGINE_NAMES
 from ..models.assets.request import Request
 from ..models.errors import BudwoodError, LimitError, unknown
+from ..models.forest.layouts import LAYOUTS
 from ..models.parameters import PARAMETERS, SEASONS, SECTIONS, Species
 from ..models.parameters.declare import Parameter
 from ..models.photograph.viewpoint import VIEWS
+from ..models.scans.look import dressed, needs_growth
 from .assets import ASSET_FORMATS, asset_format
-from .files import blaming, reading
+from .cells import METERS
+from .files import blaming, legible, reading
 from .job_values import Range, choice_of, parse_list, parse_name, parse_range, parse_series, parse_size, setting
+from .measured import read_measured
 from .names import preset_name
-from .presets import LARGEST, check_format, load_species, parse_preset, parse_toml, preset_text
+from .presets import LARGEST, check_format, is_measured, load_species, parse_preset, parse_toml, preset_text
 from .text import read_text
 
-PASSES = ("color", "mask", "depth", "normal")
+PASSES = ("color", "mask", "depth", "normal", "id", "order", "limbs")
 SKELETONS = ("csv", "mtg")  # the assets that are the same in every season, and have no triangles
+
+
+def _choice(default: str, *others: str) -> Parameter:
+    return Parameter(default, "", "", choices=dict.fromkeys((default, *others), ""))
 
 
 _SETTINGS = {
     "samples": setting(24, 1, 65_536),
     "shots": setting(1, 1, 10_000),
     "transparent": setting(False),
-    "device": Parameter("cpu", "", "", choices={"cpu": "", "gpu": ""}),
+    "device": _choice("cpu", "gpu"),
     "timeout": setting(1_800.0, 1, 1e6),
     "retries": setting(1, 0, 10),
     "triangles": setting(0, 0, 10**9),
     "lods": setting(False),
     "armature": setting(False),
+    "engine": _choice("", *ENGINE_NAMES),
+    "layout": _choice(*LAYOUTS),
+    "unit": _choice("", *METERS),
+    "diameter_unit": _choice("", *METERS),
 }
+_GROUP_RANGES = {"trees": setting(7, 1, limits.PICTURED_TREES), "spacing": setting(0.0, 0, 1_000)}
 _RANGES = {
     "sun": {"azimuth": setting(0.0, -360, 360), "elevation": setting(0.0, 1, 90), "strength": setting(0.0, 0, 100)},
     "camera": {
         "azimuth": setting(0.0, -360, 360),
         "elevation": setting(0.0, 0, 80),
         "distance": setting(0.0, 0.5, 20),
+        "focal_length": setting(0.0, 10, 1_000),
     },
 }
 _LISTS = ("species", "ages", "seeds", "seasons", "views", "passes", "assets")
-KEYS = ("format", "output", *_LISTS, "size", *_SETTINGS, "hdri", "stage", "set", "sweep", "random", *_RANGES)
+_SECTIONS = ("set", "sweep", "random", *_RANGES)
+KEYS = ("format", "output", *_LISTS, "size", *_SETTINGS, *_GROUP_RANGES, "like", "hdri", "stage", *_SECTIONS)
 # Keys of trees that have a list of their own in a job.
 _LISTED = {"age": "ages", "seed": "seeds", "time_of_year": "seasons", "season": "seasons"}
 _digests: dict[tuple[Path, int, int], str] = {}
@@ -67,12 +83,36 @@ class Job:
     assets: Sequence[str]  # suffixes
     size: tuple[int, int]
     settings: dict[str, Any]  # see _SETTINGS
-    hdri: Path | None
+    hdris: Sequence[Path]
     stage: Path | None
+    measured: dict[str, Path]  # the files of those species that are not grown
+    group: dict[str, Range]  # see _GROUP_RANGES
+
+    def request(self, asset: str) -> Request:
+        """For the asset with this suffix."""
+        if asset in SKELETONS:
+            return Request()
+        engine = self.settings["engine"] * (asset != "blend")
+        return Request(self.settings["triangles"], self.settings["lods"], self.settings["armature"], engine)
+
+    def applies(self, key: str, name: str) -> bool:
+        """Whether this parameter means anything to the species of this name."""
+        return not (name in self.measured and key != "seed" and needs_growth(key))
+
+    def series(self, name: str) -> dict[str, Sequence[Any]]:
+        """What a species multiplies out by. The last runs fastest."""
+        every = {"age": self.ages, **self.sweep}
+        every["seed"] = every.pop("seed", self.seeds)
+        return {key: values for key, values in every.items() if self.applies(key, name)}
+
+    @cached_property
+    def tree_counts(self) -> dict[str, int]:
+        return {name: math.prod(map(len, self.series(name).values())) for name in self.species}
 
     @property
-    def request(self) -> Request:
-        return Request(*(self.settings[key] for key in ("triangles", "lods", "armature")))
+    def scenery(self) -> list[Path | None]:
+        """The files, beside presets, that the items are made from."""
+        return [*(self.hdris or [None]), self.stage, *self.measured.values()]
 
     @cached_property
     def digests(self) -> dict[str, str]:
@@ -86,7 +126,7 @@ class Job:
 
     @property
     def tree_count(self) -> int:
-        return math.prod(map(len, (self.species, self.ages, self.seeds, *self.sweep.values())))
+        return sum(self.tree_counts.values())
 
     @property
     def items_per_tree(self) -> int:
@@ -107,25 +147,34 @@ class Job:
                 raise BudwoodError(f"the job needs the key {key}")
         fixed, sweep, random = (_keyed(table, name) for name in ("set", "sweep", "random"))
         names = parse_list(table, "species", None, lambda name: parse_name("species", name))
+        settings = {
+            key: each.parse(key, table[key]) if key in table else each.default for key, each in _SETTINGS.items()
+        }
+        files = {name: _path(folder, name) for name in names if not preset_name(name, folder)}
+        measured = {name: path for name, path in files.items() if path.suffix and is_measured(str(path))}
         presets = source.setdefault("presets", {})
-        for name in names:
-            if name not in presets:
-                bundled = preset_name(name, folder)
-                is_file = not bundled and (Path(name).suffix or (folder / name).exists())
-                presets[name] = preset_text(load_species(_path(folder, name) if is_file else bundled or name))
+        for name in (name for name in names if name not in presets):
+            if name in measured:
+                like = _preset(parse_name("like", table["like"]), folder) if "like" in table else None
+                skeleton, notes = read_measured(measured[name], settings["unit"], settings["diameter_unit"])
+                presets[name] = preset_text(dressed(legible(measured[name].stem), int(skeleton.born.max()), like))
+                source.setdefault("notes", []).extend(notes)
+            else:
+                presets[name] = preset_text(_preset(name, folder))
+        fixed_for = {
+            name: {k: v for k, v in fixed.items() if name not in measured or not needs_growth(k)} for name in names
+        }
         ranges = {key: parse_range(key, value, PARAMETERS[key]) for key, value in random.items()}
         for name, known in _RANGES.items():
             given = _keyed(table, name, known)
             ranges |= {f"{name}.{key}": parse_range(f"{name}.{key}", value, known[key]) for key, value in given.items()}
-        hdri, stage = (
-            _path(folder, parse_name(key, table[key])) if key in table else None for key in ("hdri", "stage")
-        )
-        if "scenery" not in source:
-            source["scenery"] = [_digest(path) for path in (hdri, stage)]
         job = cls(
             source=source,
             output=_path(folder, parse_name("output", table["output"])),
-            species={preset_name(name, folder) or name: parse_preset(presets[name]).updated(fixed) for name in names},
+            species={
+                preset_name(name, folder) or name: parse_preset(presets[name]).updated(fixed_for[name])
+                for name in names
+            },
             ages=parse_series("ages", table["ages"], PARAMETERS["age"]) if "ages" in table else [None],
             seeds=parse_series("seeds", table["seeds"], PARAMETERS["seed"]) if "seeds" in table else [None],
             seasons=parse_list(table, "seasons", [None], choice_of("season", SEASONS)),
@@ -137,10 +186,14 @@ class Job:
                 table, "assets", [], choice_of("asset", [*SKELETONS, "blend", *(s[1:] for s in ASSET_FORMATS)])
             ),
             size=parse_size(table.get("size", [512, 512])),
-            settings={key: each.parse(key, table.get(key, each.default)) for key, each in _SETTINGS.items()},
-            hdri=hdri,
-            stage=stage,
+            settings=settings,
+            hdris=parse_list(table, "hdri", [], lambda name: _path(folder, parse_name("hdri", name))),
+            stage=_path(folder, parse_name("stage", table["stage"])) if "stage" in table else None,
+            measured=measured,
+            group={key: parse_range(key, table.get(key, each.default), each) for key, each in _GROUP_RANGES.items()},
         )
+        if "scenery" not in source:
+            source["scenery"] = [_digest(path) for path in job.scenery]
         _check_together(job, [*fixed, *sweep, *random], table)
         return job
 
@@ -153,7 +206,7 @@ def read_job(path: Path) -> Job:
 
 def check_scenery_unchanged(job: Job) -> None:
     """Workers read these files again and again, and items are recorded as made from those that the run began with."""
-    for path, digest in zip((job.hdri, job.stage), job.source["scenery"], strict=True):
+    for path, digest in zip(job.scenery, job.source["scenery"], strict=True):
         if path and _digest(path) != digest:
             raise BudwoodError(f"{path} has changed since the run began; run the job again")
 
@@ -172,11 +225,33 @@ def _check_together(job: Job, keys: list[str], table: Mapping[str, Any]) -> None
         raise BudwoodError('the view "stage" is the camera of your own .blend; name that file under stage')
     if job.stage and any(key.startswith("sun.") for key in job.random):
         raise BudwoodError("a stage brings its own light; leave out [sun]")
-    if job.settings["shots"] > 1 and not any(key.startswith(("sun.", "camera.")) for key in job.random):
+    if job.settings["shots"] > 1 and not (
+        job.hdris[1:] or any(key.startswith(("sun.", "camera.")) for key in job.random)
+    ):
         raise BudwoodError("more shots would all be alike; give a range under [sun] or [camera]")
     for suffix in job.assets:
         if f".{suffix}" in ASSET_FORMATS:
-            asset_format(Path(f"tree.{suffix}"), job.request.armature)
+            asset_format(Path(f"tree.{suffix}"), job.request(suffix))
+    _check_trees(job, keys, table)
+
+
+def _check_trees(job: Job, keys: list[str], table: Mapping[str, Any]) -> None:
+    layout = job.settings["layout"]
+    if layout == "single" and (key := next(iter(table.keys() & _GROUP_RANGES), "")):
+        raise BudwoodError(f"{key} is for several trees in a picture; give a layout of stand, row or grove")
+    if layout == "grove" and "blend" in job.assets:
+        raise BudwoodError("a .blend would hold a tree of a grove as it grows alone; take glb or csv")
+    if not job.measured and (key := next((key for key in ("like", "unit", "diameter_unit") if key in table), "")):
+        raise BudwoodError(f"{key} is for measured trees; name a .csv or .mtg file under species")
+    unused = (key for key in (*keys, *["age"] * ("ages" in table)) if not any(job.applies(key, n) for n in job.species))
+    if key := next(unused, ""):
+        raise BudwoodError(f"{key} has no effect on a measured tree, which is not grown")
+
+
+def _preset(name: str, folder: Path) -> Species:
+    bundled = preset_name(name, folder)
+    is_file = not bundled and (Path(name).suffix or (folder / name).exists())
+    return load_species(_path(folder, name) if is_file else bundled or name)
 
 
 def _path(folder: Path, text: str) -> Path:

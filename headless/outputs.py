@@ -25,9 +25,11 @@ def check_output(path: Path, request: Request) -> str:
     """Refuse what cannot be written, before any work is done. Returns the suffix in lower case."""
     suffix = checked_suffix(path, *ASSET_FORMATS, ".mtg", ".blend", ".csv")
     if suffix in _SKELETON_WRITERS and request != Request():
-        raise BudwoodError("a skeleton has no triangles, detail levels or armature")
+        raise BudwoodError("a skeleton has no triangles, detail levels, armature or engine")
+    if suffix == ".blend" and request.engine:
+        raise BudwoodError(f"cannot write {path}: for {request.target.label}, write {request.target.suffix}")
     if suffix in ASSET_FORMATS:
-        asset_format(path, request.armature)
+        asset_format(path, request)
     check_writable(path)
     return suffix
 
@@ -56,7 +58,7 @@ def write_tree(tree: Tree, path: Path, request: Request) -> None:
 
 
 def _exporting_gltf(species: Species, skeleton: Skeleton, path: Path, request: Request) -> Steps[None]:
-    asset = yield from build_asset(Source.of(species, skeleton), request, path.stem, instances=True)
+    asset = yield from build_asset(Source.of(species, skeleton), request.written_as("gltf"), path.stem, instances=True)
     with replacing_with_companions(path) as scratch:
         write_gltf(asset, scratch)
 

@@ -20,6 +20,7 @@ PICTURE_PIXELS = 120_000_000
 PICTURE_SIDE = 16_384  # pixels of a render
 JOB_ITEMS = 1_000_000_000
 TREE_ITEMS = 50_000
+PICTURED_TREES = 40  # in one picture of a batch
 TWIGS = 500
 SWEEP_TREES = 2_500
 

@@ -1,5 +1,6 @@
 """Trees that leave Budwood: exports, plain meshes and asset libraries."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
@@ -9,11 +10,12 @@ from bpy.types import Context, Event
 from ..formats.assets import ASSET_FORMATS
 from ..formats.names import preset_name, species_names
 from ..formats.presets import load_species, preset_groups, short_label
+from ..models.assets.engines import ENGINES
 from ..models.assets.request import Request
 from ..models.errors import BudwoodError
 from ..models.steps import Steps
 from ..scene.tree.settings import is_tree, season_items
-from .base import Stepped, select_only
+from .base import Stepped, follow_panel, select_only
 
 _OFFERED = (".glb", ".gltf", ".fbx", ".obj", ".usdz", ".usdc")
 
@@ -28,7 +30,7 @@ class _Asking:
     )
     lods: BoolProperty(
         name="Detail Levels",
-        description="Add lighter levels down to a billboard, named _LOD0, _LOD1 and so on, and a trunk collider",
+        description="Add lighter levels down to an impostor, named _LOD0, _LOD1 and so on, and a trunk collider",
         options=set(),
     )
     armature: BoolProperty(
@@ -38,13 +40,20 @@ class _Asking:
     def request(self) -> Request:
         return Request(self.triangles, self.lods, self.armature)
 
-    def follow_panel(self, context: Context) -> None:
-        for name in _Asking.__annotations__:
-            if not self.properties.is_property_set(name, ghost=False):  # type: ignore[attr-defined]
-                setattr(self, name, getattr(context.scene.budwood_asset, name))
+
+class _ForEngine(_Asking):
+    engine: EnumProperty(
+        name="Engine",
+        description="Follow this engine's names, axes, level groups and conventions in the exported file",
+        items=[(name or "none", engine.label, "") for name, engine in ENGINES.items()],
+        options=set(),
+    )
+
+    def request(self) -> Request:
+        return replace(super().request(), engine=self.engine if self.engine in ENGINES else "")
 
 
-class BUDWOOD_PG_asset(_Asking, bpy.types.PropertyGroup):
+class BUDWOOD_PG_asset(_ForEngine, bpy.types.PropertyGroup):
     """What the panel asks for."""
 
 
@@ -71,7 +80,7 @@ class _ToFile(Stepped):
         return Path(bpy.path.abspath(self.filepath))
 
 
-class BUDWOOD_OT_export(_Asking, _ToFile):
+class BUDWOOD_OT_export(_ForEngine, _ToFile):
     """Write the active tree with its foliage and textures as glTF, FBX, OBJ or USD"""
 
     bl_idname = "budwood.export"
@@ -90,7 +99,9 @@ class BUDWOOD_OT_export(_Asking, _ToFile):
         return "" if is_tree(context.object) else "Select a Budwood tree"
 
     def invoke(self, context: Context, _event: Event) -> set[str]:
-        self.follow_panel(context)
+        follow_panel(self, context.scene.budwood_asset, (*_Asking.__annotations__, "engine"))
+        if self.request().engine:
+            self.format = self.request().target.suffix
         self._format_shown = self.format
         return self.ask(context, bpy.path.clean_name(context.object.name) + self.format)
 
@@ -111,8 +122,8 @@ class BUDWOOD_OT_export(_Asking, _ToFile):
 
         path = self.path() if self.path().suffix else self.path().with_suffix(self.format)
         check_export(path, self.request())
-        asset = yield from exporting(read_source(context.object), self.request(), path)
-        counts = ", ".join(f"{level.triangle_count:,}" for level in asset.levels)
+        triangles = yield from exporting(read_source(context.object), self.request(), path)
+        counts = ", ".join(f"{count:,}" for count in triangles)
         self.report({"INFO"}, f"Wrote {path.name}: {counts} triangles")
 
 
@@ -126,7 +137,7 @@ class BUDWOOD_OT_make_real(_Asking, Stepped):
     keep_original: BoolProperty(name="Keep Original", description="Hide the tree, and do not delete it", default=True)
 
     def invoke(self, context: Context, event: Event) -> set[str]:
-        self.follow_panel(context)
+        follow_panel(self, context.scene.budwood_asset, _Asking.__annotations__)
         return super().invoke(context, event)
 
     def steps(self, context: Context) -> Steps[None]:

@@ -1,7 +1,7 @@
 """What the operators share: when they may run, and long work with progress and Esc."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -59,6 +59,13 @@ def select_only(context: Context, obj: bpy.types.Object) -> None:
         other.select_set(False)
     obj.select_set(True)
     context.view_layer.objects.active = obj
+
+
+def follow_panel(operator: Any, panel: bpy.types.PropertyGroup, names: Iterable[str]) -> None:
+    """Give the operator the panel's values for those that its caller left out."""
+    for name in names:
+        if not operator.properties.is_property_set(name, ghost=False):
+            setattr(operator, name, getattr(panel, name))
 
 
 def place_new(context: Context, tree: bpy.types.Object) -> None:

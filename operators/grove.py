@@ -1,14 +1,13 @@
-"""Several trees at once: groves that compete, and variants scattered over a surface."""
+"""Groves: trees that grow together and compete."""
 
 import uuid
 
 import bpy
-from bpy.props import FloatProperty, IntProperty
 from bpy.types import Context
 
 from ..models.steps import Steps
 from ..scene.tree.settings import is_tree, objects_of
-from .base import Stepped, select_only, tentatively, why_locked, why_not_grown, why_not_here
+from .base import Stepped, tentatively, why_locked, why_not_grown
 
 
 def _selected_trees(context: Context) -> list[bpy.types.Object]:
@@ -72,32 +71,4 @@ class BUDWOOD_OT_leave_grove(Stepped):
                     yield from regrowing(obj.data)
 
 
-class BUDWOOD_OT_scatter(Stepped):
-    """Grow variants of the selected trees, and scatter them as instances over the selected mesh"""
-
-    bl_idname = "budwood.scatter"
-    bl_label = "Scatter on Surface"
-    bl_options = {"REGISTER", "UNDO"}
-
-    variants: IntProperty(name="Variants", description="Individuals to grow of each tree", default=3, min=1, max=20)
-    spacing: FloatProperty(name="Spacing (m)", description="The least distance between trunks", default=6, min=0.1)
-    seed: IntProperty(name="Seed", description="Picks the places", min=0)
-
-    @classmethod
-    def refusal(cls, context: Context) -> str:
-        if not _selected_trees(context) or len(_surfaces(context)) != 1:
-            return "Select one or more Budwood trees, and one mesh to scatter them on"
-        return why_not_here(context) or _any_locked(context)
-
-    def steps(self, context: Context) -> Steps[None]:
-        from ..scene.tree.scatter import scattering
-
-        trees, (surface,) = _selected_trees(context), _surfaces(context)
-        select_only(context, (yield from scattering(trees, surface, self.variants, self.spacing, self.seed)))
-
-
-def _surfaces(context: Context) -> list[bpy.types.Object]:
-    return [obj for obj in context.selected_objects if obj.type == "MESH" and not is_tree(obj)]
-
-
-CLASSES = (BUDWOOD_OT_grow_grove, BUDWOOD_OT_leave_grove, BUDWOOD_OT_scatter)
+CLASSES = (BUDWOOD_OT_grow_grove, BUDWOOD_OT_leave_grove)

@@ -9,7 +9,7 @@ _drawing: list[object] = []  # the handler on file browsers
 
 def _allow(allowed: bool) -> None:
     # Most files have no tree, and need not load the code for one.
-    if any("budwood_nodes" in group for group in bpy.data.node_groups):
+    if any("budwood_nodes" in group or "budwood_scatter" in group for group in bpy.data.node_groups):
         from ..scene.tree.viewport import allow_stand_ins
 
         allow_stand_ins(allowed)

@@ -50,7 +50,7 @@ class BUDWOOD_PT_grove(Sidebar, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         from ..scene.tree.site import grove_of
 
-        for name in ("grow_grove", "leave_grove", "scatter"):
+        for name in ("grow_grove", "leave_grove"):
             self.layout.operator(f"budwood.{name}")
         if is_tree(context.object) and context.object.data.budwood.grove:
             count = len(grove_of(context.object.data))

@@ -3,6 +3,7 @@
 import bpy
 from bpy.types import Context
 
+from ..formats.assets import ASSET_FORMATS
 from ..models.errors import BudwoodError
 from ..scene.tree.notes import sentence
 from ..scene.tree.settings import is_tree
@@ -18,7 +19,7 @@ class BUDWOOD_PT_export(Sidebar, bpy.types.Panel):
         if is_tree(context.object):
             form = layout.column()
             form.use_property_split, form.use_property_decorate = True, False
-            for name in ("triangles", "lods", "armature"):
+            for name in ("engine", "triangles", "lods", "armature"):
                 form.prop(context.scene.budwood_asset, name)
             self._draw_counts(context)
             row = layout.row(align=True)
@@ -31,7 +32,8 @@ class BUDWOOD_PT_export(Sidebar, bpy.types.Panel):
 
         try:
             full = full_triangles(context.object)
-            budgets = context.scene.budwood_asset.request().budgets(full) if full else []
+            request = context.scene.budwood_asset.request()
+            budgets = request.written_as(ASSET_FORMATS[request.target.suffix].family).budgets(full) if full else []
         except BudwoodError as error:
             draw_note(self.layout, context, sentence(str(error)), alert=True)
             return

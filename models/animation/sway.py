@@ -12,7 +12,7 @@ from ..tree.skeleton import Skeleton
 from ..wood.axes import Axes
 
 # Meters of sway at strength 1: the top per meter of height, and a limb and a twig per meter of length.
-_TRUNK, _LIMB, _TWIG = 0.018, 0.035, 0.09
+TRUNK_SWAY, _LIMB, _TWIG = 0.018, 0.035, 0.09
 _BOUGH = 1 / 6  # a limb carries at most this share of the crown
 _DEAD_LIMB = 0.25  # and a dead one has at most this share of the trunk's radius
 
@@ -29,7 +29,7 @@ def sway(skeleton: Skeleton, axes: Axes, tips: Array) -> Array:
     """
     size = max(float(np.abs(skeleton.tip[(tips > 0) | ~skeleton.alive]).max(initial=0)), 0.05)
     x, y, z = axes.center.T
-    trunk = _TRUNK * (z * z + 0.15 * (x * x + y * y)) / size
+    trunk = TRUNK_SWAY * (z * z + 0.15 * (x * x + y * y)) / size
 
     length, carried = skeleton.length, skeleton.carried(tips)
     limb = carried <= _BOUGH * carried[0]

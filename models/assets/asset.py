@@ -9,12 +9,15 @@ from .. import limits
 from ..errors import LimitError
 from ..numeric.arrays import Array
 from ..steps import Progress, Steps
+from .atlases import sharing_atlases
+from .flats import crown_brightness
 from .levels import Levels
-from .parts import Level, Look, Piece
+from .parts import NO_LOOK, Level, Look, Piece
 from .request import Request
 from .rig import Rig, build_rig, ring_winds
 from .source import Source
-from .texture import ALPHA, compose
+
+_SHOWN_FROM = 0, 1.8, 3.6, 7.0  # sizes of the tree; at the last, a pixel of the impostor is under one of the picture
 
 
 @dataclass
@@ -24,6 +27,19 @@ class Asset:
     collider: Level | None
     winds: Array  # see `ring_winds`
     rig: Rig | None
+    request: Request
+    shade: Array  # for each ring, the share of the sky's light that reaches it
+
+    @property
+    def height(self) -> float:
+        return max(float(piece.position[:, 2].max()) for piece in self.levels[0].pieces)
+
+    @property
+    def distances(self) -> list[float]:
+        """The meters from which each level is shown, for a picture of 1080 lines and 50° of height."""
+        size = max(float(np.ptp(piece.position, axis=0).max()) for piece in self.levels[0].pieces)
+        meshes = [size * sizes for sizes in _SHOWN_FROM[: len(self.levels) - 1]]
+        return [*meshes, size * _SHOWN_FROM[-1] * bool(meshes)]
 
     @property
     def objects(self) -> list[Level]:
@@ -32,7 +48,11 @@ class Asset:
     @property
     def looks(self) -> list[Look]:
         pieces = (p for level in self.objects for p in (*level.pieces, *(copies.model for copies in level.copies)))
-        return list(dict.fromkeys(piece.look for piece in pieces))
+        return list(dict.fromkeys(piece.look for piece in pieces if piece.look is not NO_LOOK))
+
+    def occlusion_at(self, piece: Piece) -> Array:
+        """Shape (vertices,): the share of the sky's light that the crown lets through."""
+        return np.ones(len(piece.ring), np.float32) if piece.look.shaded else self.shade[piece.ring]
 
     def wind_at(self, piece: Piece) -> Array:
         """Shape (vertices, 3, 2). The trunk has no phase, and its place holds the flutter."""
@@ -50,7 +70,7 @@ def plain_name(text: str) -> str:
 def build_asset(source: Source, request: Request, name: str, *, instances: bool) -> Steps[Asset]:
     """With `instances`, the foliage of a tree without a budget stays instanced."""
     name, budgets, maker = plain_name(name), request.budgets(source.triangles), Levels(source)
-    instances &= request == Request()
+    instances &= not (request.budgeted or request.armature)
     if not instances and sum(budgets) > limits.REAL_TRIANGLES:
         most = limits.REAL_TRIANGLES * 3 // 4 if request.lods else limits.REAL_TRIANGLES
         raise LimitError(
@@ -60,14 +80,19 @@ def build_asset(source: Source, request: Request, name: str, *, instances: bool)
     levels = []
     for number, budget in enumerate(budgets):
         yield Progress(0.8 * number / len(budgets), f"{budget:,} triangles")
-        levels.append(maker.full(name) if instances else maker.within(budget, name, f"_LOD{number}" * request.lods))
+        own = f"{name}_LOD{number}" if request.lods else name
+        levels.append(maker.full(name) if instances else maker.within(budget, own, first=not number))
     yield Progress(0.8, "Writing")
-    collider = _collider(source, f"UCX_{name}_00") if request.lods else None
-    return Asset(name, levels, collider, ring_winds(source), build_rig(source) if request.armature else None)
+    if request.budgeted:
+        shared = sharing_atlases([level.pieces for level in levels])
+        levels = [Level(level.name, pieces) for level, pieces in zip(levels, shared, strict=True)]
+    solid = request.target.collider.format(asset=name, level=levels[0].name) * request.lods
+    collider, rig = _collider(source, solid) if solid else None, build_rig(source) if request.armature else None
+    return Asset(name, levels, collider, ring_winds(source), rig, request, crown_brightness(source).astype(np.float32))
 
 
 def _collider(source: Source, name: str) -> Level:
-    """A convex, unseen prism of six sides around the trunk, as far up as it is thick and straight."""
+    """A convex prism of six sides around the trunk, as far up as it is thick and straight."""
     center, radius = (values[: source.axes.offsets[1]] for values in (source.axes.center, source.axes.radius))
     girth = float(source.skeleton.radius0[0])
     astray = np.hypot(center[:, 0], center[:, 1]) > girth + 0.1 * center[:, 2]
@@ -79,8 +104,6 @@ def _collider(source: Source, name: str) -> Level:
     hexagon = reach * np.stack([np.cos(here * np.pi / 3), np.sin(here * np.pi / 3), 0 * here], axis=1)
     ahead, fan = (here + 1) % 6, np.stack([0 * here, here, here + 1], axis=1)[1:-1]
     walls = np.stack([here, ahead, ahead + 6, here, ahead + 6, here + 6], axis=1).reshape(-1, 3)
-    clear = compose(np.zeros((4, 4, 3)), 1)
-    clear[..., ALPHA] = 0
     position = (ends[:, None] + hexagon).reshape(-1, 3)
     triangles = np.vstack([walls, fan[:, ::-1], fan + 6])
-    return Level(name, [Piece.of(Look("Collider", clear, cutout=True), triangles, position, position[:, :2] + 0.5)])
+    return Level(name, [Piece.of(NO_LOOK, triangles, position, position[:, :2] + 0.5)])

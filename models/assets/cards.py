@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from ..foliage.clusters.tree import ClusteredTree, drawn
 from ..numeric import groups, raster
 from ..numeric.arrays import UP, Array, Table, cross, dot, norm, perpendicular, pick, square_to, unit
 from .flats import quads, silhouette_areas
@@ -14,10 +16,16 @@ from .source import Source
 from .texture import ALPHA, COLOR, atlas, cut_out
 
 TRIANGLES = 4  # per cluster
-_PICTURED = 16  # clusters
-_PIXELS = 256
-_MOST_PAINTED = 25_000  # triangles; the leaves of a larger cluster are so small in its picture that flat ones do
+_ATLAS_ROWS = 4
+_PAINTED_PER_PIXEL = 0.4  # triangles; with more, a cluster's leaves are so small in its picture that flat ones do
 _MOST_STRETCH = 1.3  # of a picture, and so of its leaves, to fit a cluster
+
+
+class Pictures(NamedTuple):
+    """What a level's cards show."""
+
+    count: int  # of clusters
+    pixels: int  # a side
 
 
 @dataclass
@@ -73,17 +81,17 @@ def twig_bits(source: Source, rings: Array) -> Bits:
     )
 
 
-def build_cards(source: Source, bits: Bits, count: int, flats: Sequence[Piece], name: str) -> Piece:
+def build_cards(source: Source, bits: Bits, count: int, flats: Sequence[Piece], shown: Pictures) -> Piece:
     """For at most `count` clusters. `flats` are light stand-ins for the source's models."""
     weight = norm(bits.areas).astype(float)
-    cluster = groups.split(bits.center, weight, count)
+    cluster = groups.split(_gathered(source, bits, weight, count), weight, count)
     center = groups.means(cluster, bits.center, weight)
     frame, spread = _principal_axes(bits, cluster, center, weight)
     area = np.bincount(cluster, weight)
 
     color = np.sqrt(groups.means(cluster, bits.color, weight))
     traits = np.column_stack([np.log(spread) * (1, 1, 0.6), 0.6 * np.log(area), 7 * color])
-    kind = groups.split(traits, area, _PICTURED)
+    kind = groups.split(traits, area, shown.count)
     pictured = groups.most_typical(kind, traits, groups.means(kind, traits, area))
     pictures, outlines = [], []
     wanted = pictured[kind[cluster]] == cluster
@@ -94,21 +102,41 @@ def build_cards(source: Source, bits: Bits, count: int, flats: Sequence[Piece], 
         long, wide, thin = frame[number]
         for right in (wide, thin):
             axes = np.array([right, long, np.cross(right, long)])
-            pieces = _pieces(source, members, axes[2], flats)
-            view = View.around(np.vstack([piece.position for piece in pieces]), axes, 2 * _PIXELS)
+            pieces = _pieces(source, members, axes[2], flats, _PAINTED_PER_PIXEL * shown.pixels**2)
+            view = View.around(np.vstack([piece.position for piece in pieces]), axes, 2 * shown.pixels)
             pictures.append(cut_out(paint(pieces, view)))
             outlines.append(view.corners() - axes[:2] @ center[number])
-    texture, cells = atlas(pictures)
-    look = Look(name, texture, True, True)
+    texture, cells = atlas(pictures, _ATLAS_ROWS)
+    look = Look("Cards", texture, True, True)
 
     stretch = np.clip(spread / spread[pictured][kind], 1 / _MOST_STRETCH, _MOST_STRETCH)
     reach = frame * stretch[:, :, None]
     picture = 2 * kind[:, None] + (0, 1)
     outline = np.array(outlines)[picture]  # (clusters, card, corner, 2)
     offsets = outline[..., :1] * reach[:, 1:, None] + outline[..., 1:] * reach[:, None, None, 0]
-    ring = bits.ring[groups.most_typical(cluster, bits.center, center)]
+    # A card moves with its sunlit part and has that part's light, since that is what shows of a large one.
+    light = source.skeleton.light[source.axes.shoot[bits.ring]]
+    places = np.column_stack([bits.center, source.size * light])
+    ring = bits.ring[groups.most_typical(cluster, places, groups.means(cluster, places, weight * (light + 0.01) ** 2))]
     outward = _crown_normals(source, center[:, None, None] + offsets, center, ring)
     return _fitted(look, bits, center, offsets, cells[picture], outward, ring)
+
+
+def _gathered(source: Source, bits: Bits, weight: Array, count: int) -> Array:
+    """Each bit at the middle of the tree's cluster that it is part of, so that a card shows whole sprays.
+
+    With more cards than the tree has clusters, each stays where it is.
+    """
+    if not isinstance(tree := drawn(source.skeleton), ClusteredTree):
+        return bits.center
+    shoot, first = source.axes.shoot[bits.ring + 1], tree.rows()[1]
+    if len(first) < count:
+        return bits.center
+    number = first.searchsorted(shoot, "right") - 1
+    inside = (number >= 0) & (shoot < (first + np.diff(tree.library.first)[tree.clusters.cluster])[number])
+    _, spray = np.unique(np.where(inside, first[number], shoot), return_inverse=True)
+    middles = groups.means(spray, bits.center, weight)
+    return middles[spray] if len(middles) >= count else bits.center
 
 
 def _principal_axes(bits: Bits, cluster: Array, center: Array, weight: Array) -> tuple[Array, Array]:
@@ -126,11 +154,11 @@ def _principal_axes(bits: Bits, cluster: Array, center: Array, weight: Array) ->
     return frame, np.sqrt(np.maximum(variance[:, ::-1], 1e-10))
 
 
-def _pieces(source: Source, members: Bits, toward: Array, flats: Sequence[Piece]) -> list[Piece]:
-    """A cluster's organs, and its twigs as ribbons that face the viewer."""
+def _pieces(source: Source, members: Bits, toward: Array, flats: Sequence[Piece], most: float) -> list[Piece]:
+    """A cluster's organs, flat past `most` triangles, and its twigs as ribbons that face the viewer."""
     organs, rings = members.organ[members.organ >= 0], members.ring[members.organ < 0]
     copies = source.copies(organs)
-    if sum(each.triangle_count for each in copies) > _MOST_PAINTED:
+    if sum(each.triangle_count for each in copies) > most:
         copies = source.copies(organs, flats)
     pieces, (looks, key) = [each.realized() for each in copies], source.bark
     for each, look in looks.items():

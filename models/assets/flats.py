@@ -8,13 +8,14 @@ import numpy as np
 from ..foliage.organs.patches import sheet
 from ..numeric.arrays import UP, Array, norm, unit
 from .painter import SQUARE, View, paint, side_axes, silhouette
-from .parts import Look, Piece, merged
+from .parts import Look, Piece
 from .source import Source
-from .texture import atlas, cut_out
+from .texture import COLOR, OCCLUSION, atlas, cut_out
 
 # An organ seen along its X, Y and Z.
 _ORGAN_VIEWS = np.eye(3)[[(1, 2, 0), (2, 0, 1), (0, 1, 2)],]
-_ORGAN_PIXELS, _BILLBOARD_PIXELS = 128, 512
+_ORGAN_PIXELS = 128
+_APART, _OUTWARD = 2e-4, 0.25  # of an impostor's pictures: from the trunk, in sizes of the tree; and their normals
 _DRAPED_FROM, _DRAPE_CELLS = 0.5, 6  # meters of length and width from which a leaf would look wrong flat
 
 
@@ -64,25 +65,18 @@ def _draped(look: Look, view: View, cell: Array, model: Piece) -> Piece:
     return Piece.of(look, grid.triangles, grid.vertices, grid.uv)
 
 
-def billboard(source: Source, pieces: Sequence[Piece], name: str) -> Piece:
-    """Two upright pictures that cross in the trunk."""
+def impostor(source: Source, pieces: Sequence[Piece], views: int, pixels: int) -> Piece:
+    """Upright pictures from so many sides, which cross in the trunk. Each shows only toward its own side."""
     points = np.vstack([piece.position for piece in pieces])
-    views = [View.around(points, side_axes(degrees), 2 * _BILLBOARD_PIXELS) for degrees in (0, 90)]
-    pictures = [cut_out(paint(pieces, view, crown_brightness(source))) for view in views]
-    texture, cells = atlas(pictures)
-    front = _pictures(Look(name, texture, cutout=True, specular=0), views, cells, np.zeros(3))
-    front.ring[:] = np.where(np.tile(SQUARE[:, 1], 2), np.argmax(source.axes.center[:, 2]), 0)
-    # With a face for each side, all normals can lean up, and the two pictures are lit alike.
-    sides = [
-        replace(
-            front,
-            triangles=front.triangles[:, ::side],
-            position=front.position + front.normal * np.float32(2e-4 * side * source.size),
-            normal=unit(0.25 * side * front.normal + UP).astype(np.float32),
-        )
-        for side in (1, -1)
-    ]
-    return merged(sides)[0]
+    sides = [View.around(points, side_axes(360 * number / views), 2 * pixels) for number in range(views)]
+    texture, cells = atlas([cut_out(paint(pieces, view, crown_brightness(source))) for view in sides])
+    texture[..., COLOR] *= texture[..., OCCLUSION, None]
+    piece = _pictures(Look("Impostor", texture, cutout=True, specular=0, shaded=True), sides, cells, np.zeros(3))
+    piece.ring[:] = np.where(np.tile(SQUARE[:, 1], views), np.argmax(source.axes.center[:, 2]), 0)
+    piece.position += piece.normal * np.float32(_APART * source.size)
+    # With all normals leaning up, the pictures are lit alike.
+    piece.normal = unit(_OUTWARD * piece.normal + UP).astype(np.float32)
+    return piece
 
 
 def crown_brightness(source: Source) -> Array:

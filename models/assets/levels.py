@@ -6,14 +6,18 @@ import numpy as np
 
 from ..numeric.arrays import norm
 from . import cards
-from .flats import billboard, flat_organs
+from .flats import flat_organs, impostor
 from .parts import Level, Piece
-from .request import LEAST_FOR_WOOD
+from .request import IMPOSTOR_TRIANGLES, LEAST_FOR_WOOD
 from .source import Source
 from .thinning import Thinning
 from .wood import full_wood
 
-_PICTURED_BUDGET = 20_000  # for the tree that a billboard shows
+_PICTURED_BUDGET = 20_000  # for the tree that an impostor shows
+_IMPOSTOR_PIXELS, _LAST_PIXELS = 512, 256  # of each view: of one that stands alone, and of one that ends a chain
+# For a conifer's first level, for any other that is seen from near, and for the rest. Together they fill an atlas.
+_NEEDLES, _NEAR, _FAR = cards.Pictures(4, 512), cards.Pictures(12, 256), cards.Pictures(8, 128)
+_NEAR_BUDGET = 10_000
 
 
 class Levels:
@@ -28,22 +32,22 @@ class Levels:
         source = self._source
         return Level(name, full_wood(source), source.copies(np.arange(len(source.foliage))))
 
-    def within(self, budget: int, name: str, suffix: str = "") -> Level:
-        """Without instances. `suffix` ends the names of the level and of the looks that it alone has."""
+    def within(self, budget: int, name: str, *, first: bool = True) -> Level:
+        """Without instances. The `first` level of a chain is seen from near, and gets the finest pictures."""
         if budget < min(LEAST_FOR_WOOD, self._source.triangles):
-            return self.billboard(name + suffix)
+            pictured = self._pictured or self.within(_PICTURED_BUDGET, name, first=False)
+            views, pixels = min(budget, IMPOSTOR_TRIANGLES) // 2, _IMPOSTOR_PIXELS if first else _LAST_PIXELS
+            return Level(name, [impostor(self._source, pictured.pieces, views, pixels)])
         if budget >= self._source.triangles:
-            level = self.full(name + suffix)
+            level = self.full(name)
         else:
-            level = self._single_leaves(budget, name + suffix) or self._clusters(budget, name, suffix)
+            shown = _NEAR if first or budget >= _NEAR_BUDGET else _FAR
+            needled = first and self._source.species.blade.is_spray
+            level = self._single_leaves(budget, name) or self._clusters(budget, name, _NEEDLES if needled else shown)
         level = level.realized()
         if 0.2 * _PICTURED_BUDGET < budget <= 5 * _PICTURED_BUDGET and not self._pictured:
             self._pictured = level
         return level
-
-    def billboard(self, name: str) -> Level:
-        pictured = self._pictured or self.within(_PICTURED_BUDGET, name)
-        return Level(name, [billboard(self._source, pictured.pieces, "Billboard")])
 
     @cached_property
     def _thinning(self) -> Thinning:
@@ -84,7 +88,7 @@ class Levels:
             name, wood, source.copies(np.flatnonzero(whole)) + source.copies(np.flatnonzero(~whole), self._flats)
         )
 
-    def _clusters(self, budget: int, name: str, suffix: str) -> Level:
+    def _clusters(self, budget: int, name: str, shown: cards.Pictures) -> Level:
         source, thinning = self._source, self._thinning
         # The fewer the leaves, the more the wood shows.
         for_wood = int(max(0.33 * budget, 0.6 * budget - cards.TRIANGLES * len(source.foliage)))
@@ -100,5 +104,5 @@ class Levels:
         twigs = cards.twig_bits(source, np.flatnonzero(lost))
         bits = cards.Bits.join([self._organs, twigs])
         count = (budget - sum(piece.triangle_count for piece in wood)) // cards.TRIANGLES
-        foliage = [cards.build_cards(source, bits, count, self._flats, f"Foliage{suffix}")] if len(bits) else []
-        return Level(name + suffix, wood + foliage)
+        foliage = [cards.build_cards(source, bits, count, self._flats, shown)] if len(bits) else []
+        return Level(name, wood + foliage)

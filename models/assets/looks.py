@@ -9,7 +9,15 @@ from ..bark.noise import noise
 from ..bark.paint import FLAKE_DEPTH, GRAIN_DEPTH, Spot, maturity_at, paint_bark
 from ..bark.weathering import Exposure, end_grain, weathered
 from ..foliage.organs import flower_pattern, fruit_pattern, leaf_pattern
-from ..foliage.organs.paint import Marks, fruit_relief, leaf_relief, paint_flower, paint_fruit, paint_leaf
+from ..foliage.organs.paint import (
+    PETAL_TRANSLUCENCY,
+    Marks,
+    fruit_relief,
+    leaf_relief,
+    paint_flower,
+    paint_fruit,
+    paint_leaf,
+)
 from ..foliage.table import Part
 from ..numeric.arrays import Array
 from ..parameters import Species
@@ -23,6 +31,7 @@ _END_PIXELS = 128
 ORGAN_PIXELS = 256
 # Few engines let light through a leaf, so this share of it is added to the leaf's color.
 _GLOW = 0.45
+_FURROW_SHADE = 0.45  # the share of the sky that the deepest furrow of old bark loses
 _SHADING = ArrayShading()
 
 
@@ -48,7 +57,8 @@ def bark_texture(
         exposure = Exposure(dead, 0, 0, -1, 1, spot.damp, 0.5, crack, grit)
         color, covered = weathered(_SHADING, bark, spot._replace(height=max(height, 2)), coat, exposure)
         depth *= 1 - covered
-    return compose(color, roughness, normals_of(depth, bark.tile, bark.tile))
+    sunk = (depth.max() - depth) / max(float(np.ptp(depth)), bark.furrow_depth, GRAIN_DEPTH)
+    return compose(color, roughness, normals_of(depth, bark.tile, bark.tile), occlusion=1 - _FURROW_SHADE * sunk**2)
 
 
 def end_grain_texture() -> Array:
@@ -70,11 +80,13 @@ def organ_textures(species: Species, part: Part, shades: Array) -> list[Array]:
         marks = _marks(leaf_pattern(blade))
         normal = normals_of(marks.relief * leaf_relief(blade), blade.width, blade.length)
         colors = (paint_leaf(_SHADING, blade, marks, tint, youth, autumn, 0) for tint, youth, autumn in shades.tolist())
-        return [compose(color + _GLOW * glow, 0.8 - 0.3 * blade.gloss, normal) for color, glow in colors]
+        roughness = 0.8 - 0.3 * blade.gloss
+        return [compose(color + _GLOW * glow, roughness, normal, translucency=glow) for color, glow in colors]
     tints = shades[:, 0].tolist()
     if part == Part.FLOWER:
         marks = _marks(flower_pattern(flower))
-        return [compose(paint_flower(_SHADING, flower, marks, tint), 0.9) for tint in tints]
+        petals = (paint_flower(_SHADING, flower, marks, tint) for tint in tints)
+        return [compose(color, 0.9, translucency=PETAL_TRANSLUCENCY * color) for color in petals]
     marks = _marks(fruit_pattern(fruit))
     normal = normals_of(marks.relief * fruit_relief(fruit), np.pi * fruit.width, fruit.length)
     return [compose(*paint_fruit(_SHADING, fruit, marks, tint), normal) for tint in tints]

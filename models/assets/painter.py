@@ -8,7 +8,9 @@ import numpy as np
 from ..numeric import raster
 from ..numeric.arrays import Array, unit, vectors
 from .parts import Piece
-from .texture import ALPHA, CHANNELS, COLOR, NORMAL
+from .texture import ALPHA, CHANNELS, COLOR, NORMAL, OCCLUSION
+
+_REAR_LIGHT = 0.55  # the share of the sky that reaches the hindmost part of a picture
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ def paint(pieces: Sequence[Piece], view: View, brightness: Array | None = None) 
             owner[pixel[shows]], triangles[pixel[shows]] = number, triangle[shows]
 
     picture = np.zeros((view.pixels**2, CHANNELS), np.float32)
+    depths = np.percentile(nearness[owner >= 0], (5, 70)) + np.array([0, 1e-6]) if owner.max() >= 0 else (0, 1)
     for number, (piece, each) in enumerate(zip(pieces, drawn, strict=True)):
         pixel = np.flatnonzero(owner == number)
         triangle = triangles[pixel]
@@ -81,6 +84,7 @@ def paint(pieces: Sequence[Piece], view: View, brightness: Array | None = None) 
         normal = unit(vectors(*each.flat.blend(view.axes.astype(np.float32) @ piece.normal.T, triangle, pixel)))
         # Whichever side of a leaf shows is its front.
         texels[:, NORMAL], texels[:, ALPHA] = normal * np.copysign(1, normal[:, 2:]), 1
+        texels[:, OCCLUSION] *= np.interp(nearness[pixel], depths, (_REAR_LIGHT, 1))
         if brightness is not None:
             texels[:, COLOR] *= brightness[piece.ring[piece.triangles[triangle, 0]], None]
         picture[pixel] = texels

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..numeric.arrays import Array, cross, norm, rotated, unit
-from .texture import ALPHA, CUTOFF
+from .texture import ALPHA, CUTOFF, TRANSLUCENCY, compose
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,11 +19,19 @@ class Look:
     two_sided: bool = False
     cutout: bool = False  # whether its alpha counts
     specular: float = 0.35  # of a plain dielectric's; more veils a crown in white at grazing angles
+    shaded: bool = False  # whether the crown's shade is painted in, as on an impostor
+
+    @property
+    def translucent(self) -> bool:
+        return self.two_sided and bool(self.texture[::4, ::4, TRANSLUCENCY].any())
 
     @cached_property
     def solid(self) -> Array:
         """A mask of the texels that pass the alpha test."""
         return self.texture[..., ALPHA] >= CUTOFF
+
+
+NO_LOOK = Look("", compose(np.ones((1, 1, 3)), 1))  # of what has no material
 
 
 @dataclass(eq=False)
@@ -61,6 +69,15 @@ class Piece:
         return Piece(
             self.look, moved[triangles], twin=twin, **{name: getattr(self, name)[used] for name in _PER_VERTEX}
         )
+
+    def with_corner_uvs(self, uv: Array) -> "Piece":
+        """With these UVs (t, 3, 2). A vertex comes again for each further one that it gets."""
+        keys = np.column_stack([self.twin[self.triangles.ravel()], self.triangles.ravel(), uv.reshape(-1, 2)])
+        unique, corners = np.unique(keys, return_inverse=True, axis=0)
+        place, vertex = unique[:, :2].T.astype(np.int32)
+        columns = {name: getattr(self, name)[vertex] for name in _PER_VERTEX} | {"uv": unique[:, 2:].astype(np.float32)}
+        triangles, twin = corners.reshape(-1, 3).astype(np.int32), place.searchsorted(place).astype(np.int32)
+        return Piece(self.look, triangles, twin=twin, **columns)
 
 
 _PER_VERTEX = ("position", "normal", "uv", "ring", "flutter")

@@ -16,7 +16,7 @@ _TOWARD_SUN = np.array([-0.55, 0.6, 0.58], np.float32)  # right, up, and toward 
 
 def portrait(source: Source) -> Array:
     """Linear color and alpha, shape (pixels, pixels, 4), bottom row first."""
-    pieces = Levels(source).within(_BUDGET, "Portrait").pieces
+    pieces = Levels(source).within(_BUDGET, "Portrait", first=False).pieces
     tight = View.around(np.vstack([piece.position for piece in pieces]), side_axes(0), 2 * _PIXELS)
     middle, half = (tight.low + tight.high) / 2, (tight.high - tight.low).max() / 2
     painted = paint(pieces, View(tight.axes, middle - half, middle + half, tight.pixels), crown_brightness(source))

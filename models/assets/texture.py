@@ -1,4 +1,4 @@
-"""A surface's look as an array of shape (rows, columns, 8), bottom row first."""
+"""A surface's look as an array of shape (rows, columns, CHANNELS), bottom row first."""
 
 from collections.abc import Sequence
 
@@ -6,16 +6,26 @@ import numpy as np
 
 from ..numeric.arrays import UP, Array, norm
 
-# The channels: linear color, alpha, the unit normal in tangent space, and roughness.
+# Linear color, alpha, the unit normal in tangent space, and roughness.
 COLOR, ALPHA, NORMAL, ROUGHNESS = slice(0, 3), 3, slice(4, 7), 7
-CHANNELS = 8
+# The share of the sky's light that arrives, and the linear color that shines through.
+OCCLUSION, TRANSLUCENCY = 8, slice(9, 12)
+CHANNELS = 12
 CUTOFF = 0.5  # of alpha
 
 
-def compose(color: Array, roughness: Array | float, normal: Array = UP) -> Array:
-    """An opaque texture. `roughness` has shape (rows, columns, 1), or is one number."""
+def compose(
+    color: Array,
+    roughness: Array | float,
+    normal: Array = UP,
+    *,
+    occlusion: Array | float = 1,
+    translucency: Array | float = 0,
+) -> Array:
+    """A texture without holes. `roughness` and `occlusion` have shape (rows, columns, 1), or are one number."""
     texture = np.ones((*color.shape[:2], CHANNELS), np.float32)
-    texture[..., COLOR], texture[..., NORMAL], texture[..., ROUGHNESS:] = color, normal, roughness
+    texture[..., COLOR], texture[..., NORMAL], texture[..., TRANSLUCENCY] = color, normal, translucency
+    texture[..., ROUGHNESS, None], texture[..., OCCLUSION, None] = roughness, occlusion
     return texture
 
 
@@ -74,10 +84,13 @@ def _spread(weighted: Array) -> Array:
     return np.where(alpha > 0, own, _spread(halved(weighted)).repeat(2, axis=0).repeat(2, axis=1))
 
 
-def atlas(cells: Sequence[Array]) -> tuple[Array, Array]:
-    """Textures of one size in a grid whose sides are powers of two; and each one's corner and size in UV (n, 2, 2)."""
+def atlas(cells: Sequence[Array], rows: int = 0) -> tuple[Array, Array]:
+    """Textures of one size in a grid; and each one's corner and size in UV (n, 2, 2).
+
+    Unless its `rows` are given, the grid's sides are powers of two.
+    """
     power = (len(cells) - 1).bit_length()
-    rows, columns = 2 ** (power // 2), 2 ** (power - power // 2)
+    rows, columns = (rows, -(-len(cells) // rows)) if rows else (2 ** (power // 2), 2 ** (power - power // 2))
     height, width, _ = cells[0].shape
     texture = np.empty((rows * height, columns * width, CHANNELS), np.float32)
     for number in range(rows * columns):

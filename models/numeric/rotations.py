@@ -31,3 +31,10 @@ def after_euler(matrices: Array, angles: Array) -> Array:
     """The XYZ Euler angles (n, 3) of turning by these `angles` first, and then by the matrices."""
     _, along, up = np.eye(3)[:, None]
     return euler_angles(applied(matrices, rotated(along, angles)), applied(matrices, rotated(up, angles)))
+
+
+def euler_quaternions(angles: Array) -> Array:
+    """From XYZ Euler angles (n, 3), as X, Y, Z and W."""
+    (cx, cy, cz), (sx, sy, sz) = np.cos(angles.T / 2), np.sin(angles.T / 2)
+    axis = sx * cy * cz - cx * sy * sz, cx * sy * cz + sx * cy * sz, cx * cy * sz - sx * sy * cz
+    return np.stack([*axis, cx * cy * cz + sx * sy * sz], axis=1)

@@ -20,6 +20,7 @@ from ..parameters import Species
 from ..wood.axes import Axes, trace_axes
 from .skeleton import Skeleton, leafiness, with_leafiness
 
+ORDER, SITE_ORDER = "wood_order", "site_order"  # attributes
 _PREVIEW_TIPS, _PREVIEW_CLUSTERS, _PREVIEW_LIBRARY = 2_000, 1_100, 6
 _LARGEST_PREVIEW_LEAF = 3  # times its size
 _PREVIEW_WOOD = {"wood.detail": 0.4, "wood.fusion": 0, "wood.collar": 0, "wood.fluting": 0, "wood.burrs": 0}
@@ -50,12 +51,12 @@ def bodies_of(tree: Tree, species: Species, timeline: Timeline | None, preview: 
     if preview:
         species = species.updated(_PREVIEW_WOOD)
     if not isinstance(tree, ClusteredTree):
-        return [_thinned(tree, species) if preview else _own(tree, species, timeline)]
+        return [_thinned(tree, species) if preview else scaffold_body(tree, species, timeline)]
     tree, share = sketched(tree, _PREVIEW_CLUSTERS, _PREVIEW_LIBRARY) if preview else (tree, 1.0)
-    library = _library(tree.library, species, baked=timeline is not None)
+    library = library_body(tree.library, species, baked=timeline is not None)
     library.foliage.scale *= min(share**-0.5, _LARGEST_PREVIEW_LEAF)
     budget = _PAST_LEAVES_AMONG_CLUSTERS * _shoots_per_organ(library.axes, library.foliage)
-    body = _own(tree, species, timeline, budget)
+    body = scaffold_body(tree, species, timeline, budget)
     skeleton, clusters, last = tree.scaffold, tree.clusters, np.full(len(tree.clusters), NEVER)
     if timeline:
         skeleton, clusters = timeline.skeleton, replace(clusters, host=timeline.present.take(clusters.host))
@@ -77,6 +78,26 @@ def bodies_of(tree: Tree, species: Species, timeline: Timeline | None, preview: 
     return [body, library]
 
 
+def with_orders(bodies: list[Body], tree: Tree) -> None:
+    """Give the wood of a tree without a past its branching order, plus 1. A cluster's is added to that of its site."""
+    own = bodies[0]
+    orders = own.skeleton.order - own.skeleton.order[0] + 1
+    own.on_rings[ORDER] = orders.take(_shoot_ahead(own.axes))
+    if isinstance(tree, ClusteredTree):
+        twigs, library = bodies[1], tree.library
+        within = library.shoots.order - library.shoots.order.take(library.first.take(library.cluster), mode="clip")
+        twigs.on_rings[ORDER] = within.take(_shoot_ahead(twigs.axes))
+        sites = orders.take(tree.clusters.host) + ~tree.clusters.follows
+        own.on_sites[SITE_ORDER] = sites
+
+
+def _shoot_ahead(axes: Axes) -> Array:
+    """For each ring. The first of an axis lies on its host, but belongs to the axis."""
+    shoot = axes.shoot.copy()
+    shoot[axes.offsets[:-1]] = shoot[axes.offsets[:-1] + 1]
+    return shoot
+
+
 def _today(axes: Axes, timeline: Timeline | None) -> Axes:
     """Looked up by the rows of the tree as it stands."""
     if timeline is None:
@@ -88,7 +109,7 @@ def _shoots_per_organ(axes: Axes, foliage: Foliage) -> float:
     return len(np.unique(axes.shoot[foliage.ring + 1])) / max(len(foliage), 1)
 
 
-def _own(tree: Tree, species: Species, timeline: Timeline | None, budget: float = 0) -> Body:
+def scaffold_body(tree: Tree, species: Species, timeline: Timeline | None = None, budget: float = 0) -> Body:
     """Without its clusters. `budget` is that of `with_past_foliage`."""
     if isinstance(tree, ClusteredTree):
         skeleton, ends, tips, rivals = tree.scaffold, tree.bare_tips, tree.tips, tree.rivals
@@ -126,7 +147,7 @@ def _thinned(skeleton: Skeleton, species: Species) -> Body:
     return Body(species, skeleton, axes, foliage, swaying)
 
 
-def _library(library: Library, species: Species, baked: bool) -> Body:
+def library_body(library: Library, species: Species, baked: bool) -> Body:
     axes, foliage = library_organs(library, species)
     body = Body(twig_wood(species).updated({"wood.fusion": 0}), library.shoots, axes, foliage)
     # The first shoot gets a number that no site asks for.

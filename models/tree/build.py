@@ -34,10 +34,14 @@ class Built:
     plant: Plant | None = None  # if it can grow on
 
     @classmethod
-    def on(cls, grown: Tree, species: Species, *, preview: bool = False, ground: Ground | None = None) -> "Built":
+    def on(
+        cls, grown: Tree, species: Species, *, preview: bool = False, ground: Ground | None = None, orders: bool = False
+    ) -> "Built":
         """A tree that is not grown here."""
         tree, missed = showing(grown, species)
-        return cls(grown, tree, build_geometry(tree, species, preview=preview, ground=ground), [], missed)
+        return cls(
+            grown, tree, build_geometry(tree, species, preview=preview, ground=ground, orders=orders), [], missed
+        )
 
     @cached_property
     def skeleton(self) -> Skeleton:

@@ -20,7 +20,7 @@ from ..parameters import Species
 from ..site.ground import Ground
 from ..wood.mesh import WoodMesh, fused_wood, plain_wood
 from ..wood.surface import Surface, SurfacePart
-from .bodies import Body, bodies_of
+from .bodies import Body, bodies_of, with_orders
 from .frame import ANCHORS
 
 # The attribute `part` tells the node group what a point is.
@@ -56,12 +56,15 @@ def build_geometry(
     *,
     preview: bool = False,
     ground: Ground | None = None,
+    orders: bool = False,
 ) -> Geometry:
     """With a `timeline`, the tree's past is included. A `preview` is the same tree with fewer twigs or rings."""
     bodies = bodies_of(drawn(tree), species, timeline, preview)
+    if orders:
+        with_orders(bodies, drawn(tree))
     borne = [part for part in Part if any((body.foliage.part == part).any() for body in bodies)]
     models = {part: organ_model(species, part) for part in borne}
-    return _mesh(bodies, models, ground) if species.wood.output == "mesh" else _curves(bodies, models)
+    return mesh_of(bodies, models, ground) if species.wood.output == "mesh" else _curves(bodies, models)
 
 
 def points_of(geometry: Geometry) -> Array:
@@ -85,7 +88,7 @@ def _wood(body: Body, ground: Ground | None) -> WoodMesh:
     return fused_wood(body.axes, body.skeleton, body.species, body.timeline.past if body.timeline else None, ground)
 
 
-def _mesh(bodies: list[Body], models: dict[Part, Organ], ground: Ground | None) -> MeshGeometry:
+def mesh_of(bodies: list[Body], models: dict[Part, Organ], ground: Ground | None = None) -> MeshGeometry:
     woods = [_wood(body, ground) for body in bodies]
     pieces: list[SurfacePart] = []
     for wood, body in zip(woods, bodies, strict=True):

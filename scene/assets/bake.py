@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models.assets.texture import ALPHA, CUTOFF, compose
 from ...models.errors import BudwoodError
-from ...models.numeric.arrays import UP, Array
+from ...models.numeric.arrays import Array
 from ..materials.images import image_pixels
 from ..nodes.graph import Graph
 from ..scratch import acting_on, discarding
@@ -88,7 +88,7 @@ def _passes(bake: Callable[[str], Array], tree: bpy.types.NodeTree, cutout: bool
     texture = compose(color, roughness, normal)
     # Filtering would find black beside the parts that show.
     if seen.any():
-        texture[~seen] = (*color[seen].mean(axis=0), 1, *UP, roughness[seen].mean())
+        texture[~seen] = compose(color[seen].mean(axis=0)[None, None], roughness[seen].mean())[0]
     if cutout and not (solid == covered).all():
         # What is faint all over would vanish in an alpha test.
         texture[..., ALPHA] = alpha * covered if solid.any() else seen

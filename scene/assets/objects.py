@@ -13,6 +13,8 @@ from ..nodes.graph import GeometryGraph
 from ..tree.geometry import write_attribute
 from .armature import add_armature, bind
 
+_OCCLUSION = "Occlusion"
+
 Materials = Mapping[Look, bpy.types.Material]
 
 
@@ -50,7 +52,8 @@ def _mesh(name: str, pieces: Sequence[Piece], asset: Asset, materials: Materials
         positions.append(piece.position[kept])
         normals.append(piece.normal[kept])
         count += len(positions[-1])
-        mesh.materials.append(materials[piece.look])
+        if piece.look in materials:
+            mesh.materials.append(materials[piece.look])
     faces = [piece.triangle_count for piece in pieces]
     mesh.vertices.add(count)
     mesh.loops.add(3 * sum(faces))
@@ -65,6 +68,10 @@ def _mesh(name: str, pieces: Sequence[Piece], asset: Asset, materials: Materials
         write_attribute(mesh, layer, np.concatenate(values), "CORNER")
     mesh.uv_layers.active = mesh.uv_layers["UVMap"]
     mesh.uv_layers["UVMap"].active_render = True
+    if asset.request.budgeted and mesh.materials:
+        shade = np.concatenate([asset.occlusion_at(piece)[_kept(piece)] for piece in pieces])
+        colors = mesh.color_attributes.new(_OCCLUSION, "FLOAT_COLOR", "POINT")
+        colors.data.foreach_set("color", np.column_stack([shade, shade, shade, np.ones_like(shade)]).ravel())
     mesh.update(calc_edges=True)
     if bpy.app.version >= (4, 5):
         write_attribute(mesh, "custom_normal", np.concatenate(normals))

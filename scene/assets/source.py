@@ -42,11 +42,10 @@ def read_source(obj: bpy.types.Object, *, textures: bool = True) -> Source:
     """
     species, skeleton = _shown_species(obj), record.required_skeleton(obj)
     source = (
-        Source(species, *own_twigs(drawn(skeleton), species), Own()) if _own_twig(obj) else Source.of(species, skeleton)
+        Source(species, *own_twigs(drawn(skeleton), species), Own()) if own_twig(obj) else Source.of(species, skeleton)
     )
     if not textures:
-        models = {part: _organ(points) for part, model in own_objects(obj).items() if len(points := _outline(model))}
-        return replace(source, own=Own(models))
+        return replace(source, own=Own(own_models(obj)))
     if left := left_out(obj):
         warn(f"the asset is made without {listed(left)}")
     with discarding():
@@ -70,7 +69,7 @@ def full_triangles(obj: bpy.types.Object) -> int:
         return 0
     key = (
         record.build_key(obj.data),
-        bool(_own_twig(obj)),
+        bool(own_twig(obj)),
         *((part, len(_outline(model))) for part, model in own_objects(obj).items()),
     )
     if key not in _counted:
@@ -86,7 +85,7 @@ def _shown_species(obj: bpy.types.Object) -> Species:
     return species if time is None else species.updated({"time_of_year": time % 1})
 
 
-def _own_twig(obj: bpy.types.Object) -> bpy.types.Object | None:
+def own_twig(obj: bpy.types.Object) -> bpy.types.Object | None:
     """If it shows."""
     modifier = find_modifier(obj)
     twig = get_input(modifier, TWIG_OBJECT) if modifier and obj.data.budwood.twigs.clusters else None
@@ -95,11 +94,16 @@ def _own_twig(obj: bpy.types.Object) -> bpy.types.Object | None:
 
 def own_objects(obj: bpy.types.Object) -> dict[Part, bpy.types.Object]:
     """A twig counts as the leaf, and hides the others."""
-    if twig := _own_twig(obj):
+    if twig := own_twig(obj):
         return {Part.LEAF: twig}
     modifier = find_modifier(obj)
     chosen = {part: get_input(modifier, name) for part, name in zip(Part, OBJECT_INPUTS, strict=True) if modifier}
     return {part: model for part, model in chosen.items() if model}
+
+
+def own_models(obj: bpy.types.Object) -> dict[Part, Organ]:
+    """Without their instances."""
+    return {part: _organ(points) for part, model in own_objects(obj).items() if len(points := _outline(model))}
 
 
 def _outline(model: bpy.types.Object) -> Array:

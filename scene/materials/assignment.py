@@ -83,13 +83,16 @@ def adopt_materials(data: TreeData, *, faces: bool = False) -> None:
                 put(data, slot, material)
 
 
-def own_materials(obj: bpy.types.Object) -> list[bpy.types.Material | None]:
-    """For each of the four slots, the material that shows if it is the user's."""
+def shown_materials(obj: bpy.types.Object) -> list[bpy.types.Material | None]:
+    """For each of the four slots."""
     if obj.type == "CURVES" and (modifier := find_modifier(obj)):
-        shown = [get_input(modifier, name) for name in MATERIAL_INPUTS]
-    else:
-        shown = [*(slot.material for slot in obj.material_slots), *[None] * 4][: len(MATERIAL_INPUTS)]
-    return [material if material and not is_generated(material) else None for material in shown]
+        return [get_input(modifier, name) for name in MATERIAL_INPUTS]
+    return [*(slot.material for slot in obj.material_slots), *[None] * 4][: len(MATERIAL_INPUTS)]
+
+
+def own_materials(obj: bpy.types.Object) -> list[bpy.types.Material | None]:
+    """Of those, the user's."""
+    return [material if material and not is_generated(material) else None for material in shown_materials(obj)]
 
 
 def remove_unused_materials() -> None:

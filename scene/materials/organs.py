@@ -6,7 +6,15 @@ from bpy.types import Material, Node, NodeSocket
 
 from ...models.foliage.clusters.organs import TURNS_BY_TINT
 from ...models.foliage.organs import flower_pattern, fruit_pattern, leaf_pattern, leaf_pattern_key
-from ...models.foliage.organs.paint import Marks, fruit_relief, leaf_relief, paint_flower, paint_fruit, paint_leaf
+from ...models.foliage.organs.paint import (
+    PETAL_TRANSLUCENCY,
+    Marks,
+    fruit_relief,
+    leaf_relief,
+    paint_flower,
+    paint_fruit,
+    paint_leaf,
+)
 from ...models.foliage.table import TURNING
 from ...models.numeric.arrays import Array
 from ...models.parameters.declare import Color
@@ -15,7 +23,6 @@ from ..nodes.clusters import TINT_OFFSET
 from ..nodes.graph import Graph, fresh_graph
 from .images import packed_image
 
-PETAL_TRANSLUCENCY = 0.42
 _TURNING = 6 * TURNS_BY_TINT / TURNING
 # The cuticle's color; and its reflectance and roughness, each from a matte leaf to a waxy one.
 _SHEEN = (1, 0.96, 0.66), (0.032, 0.042), (0.54, 0.38)

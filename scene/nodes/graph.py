@@ -158,12 +158,16 @@ class GeometryGraph(Graph):
 
     def repeated(self, times: Any, make: Callable[[NodeSocket], Any]) -> NodeSocket:
         """What `make` gives for each number from 0, joined in that order."""
+        return self.gathered(times, lambda number, _: make(number))
+
+    def gathered(self, times: Any, make: Callable[[NodeSocket, NodeSocket], Any]) -> NodeSocket:
+        """As `repeated`, and `make` also gets all that was made before."""
         start, end = self.add("GeometryNodeRepeatInput"), self.add("GeometryNodeRepeatOutput")
         start.pair_with_output(end)
         end.repeat_items.new("FLOAT", "Number")
         self.connect(start, 0, times)
         made, number = (start.outputs[item.name] for item in end.repeat_items)
-        self.connect(end, 0, self.join(make(number), made))
+        self.connect(end, 0, self.join(make(number, made), made))
         self.connect(end, 1, self.math("ADD", number, 1))
         return self.output(end)
 

@@ -129,9 +129,7 @@ def is_keyed(modifier: bpy.types.NodesModifier, name: str) -> bool:
     animation = modifier.id_data.animation_data
     if not (animation and animation.action):
         return False
-    owner, path = input_property(modifier, name)
-    wanted = owner.path_from_id() + ("" if path.startswith("[") else ".") + path
-    action = animation.action
+    action, wanted = animation.action, input_path(modifier, name)
     strips = [strip for layer in getattr(action, "layers", ()) for strip in layer.strips]
     bags = [strip.channelbag(animation.action_slot) for strip in strips if animation.action_slot] or [action]
     return any(curve.data_path == wanted for bag in bags for curve in getattr(bag, "fcurves", ()))
@@ -163,6 +161,12 @@ def input_property(modifier: bpy.types.NodesModifier, name: str) -> tuple[Any, s
     if hasattr(modifier, "properties"):
         return getattr(modifier.properties.inputs, identifier), "value"
     return modifier, f'["{identifier}"]'
+
+
+def input_path(modifier: bpy.types.NodesModifier, name: str) -> str:
+    """From the modifier's object, as keyframes and drivers have it."""
+    owner, path = input_property(modifier, name)
+    return owner.path_from_id() + ("" if path.startswith("[") else ".") + path
 
 
 def get_input(modifier: bpy.types.NodesModifier, name: str) -> Any:

@@ -9,16 +9,16 @@ from typing import Any
 import bpy
 from bpy.types import NodeSocket
 
-from ...models.foliage import table as foliage
 from ...models.foliage.table import Part
 from ...models.parameters import PARAMETERS
-from ...models.tree.geometry import CLUSTER_SITE, FIRST_MODEL, FIRST_SITE, WOOD
+from ...models.tree.geometry import FIRST_MODEL, FIRST_SITE, WOOD
 from ...models.wood.mesh import SEAM
 from . import stand_ins
 from .clusters import clusters_of, in_library, stripped, with_clusters
 from .frame import for_each_tree
 from .graph import GeometryGraph
 from .growth import at_age
+from .organs import curled, in_season
 from .relief import BARK_IMAGE, RELIEF_INPUTS, REST, with_relief
 from .subgroups import subgroup
 from .wind import WIND_INPUTS, in_wind
@@ -96,7 +96,7 @@ def _shown(
     sites, models = graph.split(rest, graph.math("LESS_THAN", part, FIRST_MODEL))
     if curves:
         wood = _with_material(graph, _tubes(graph, wood), inputs[MATERIAL_INPUTS[0]])
-    sites, size = _in_season(graph, sites, inputs[TIME_OF_YEAR], clustered)
+    sites, size = in_season(graph, sites, inputs[TIME_OF_YEAR], clustered)
     if baked:
         size = graph.math("MULTIPLY", size, leafing)
     join, borne = None if clustered else graph.add("GeometryNodeJoinGeometry", {0: wood}), []
@@ -115,7 +115,7 @@ def _shown(
             "Selection": selection,
             "Instance": stand_ins.simplified(graph, model, share, most) if detail else model,
             "Rotation": rotation,
-            "Scale": _curled(graph, size, given) if kind == Part.LEAF else size,
+            "Scale": curled(graph, size, given) if kind == Part.LEAF else size,
         }
         instances = graph.add("GeometryNodeInstanceOnPoints", placing)
         if clustered:
@@ -148,7 +148,7 @@ def _declare_inputs(graph: GeometryGraph, curves: bool, version: int) -> None:
         graph.declare(name, "Object", "Your own model, along +Y and facing +Z")
     oldest = PARAMETERS["age"].high
     graph.declare(SHOWN_AGE, "Float", "Years; needs baked growth", default_value=oldest, min_value=0, max_value=oldest)
-    _declare_settings(graph, WIND_INPUTS)
+    declare_settings(graph, WIND_INPUTS)
     for name in MATERIAL_INPUTS * (curves or version >= CLUSTERED):
         socket = graph.declare(name, "Material")
         if not curves:  # it has used up its identifier, so that the later inputs have the same in all groups
@@ -160,11 +160,11 @@ def _declare_inputs(graph: GeometryGraph, curves: bool, version: int) -> None:
         graph.declare(DETAIL, "Float", about, default_value=stand_ins.USUAL_DETAIL, **limits)
         graph.declare(IN_WINDOW, "Bool", "Set by the add-on, and never saved", hide_in_modifier=True)
     if version >= CLUSTERED and not curves:
-        _declare_settings(graph, RELIEF_INPUTS)
+        declare_settings(graph, RELIEF_INPUTS)
         graph.declare(BARK_IMAGE, "Image", "The pattern whose red channel is the height of the relief")
 
 
-def _declare_settings(graph: GeometryGraph, names: dict[str, str]) -> None:
+def declare_settings(graph: GeometryGraph, names: dict[str, str]) -> None:
     """An input of each name, for the parameter of its key."""
     for key, name in names.items():
         declared = PARAMETERS[key]
@@ -175,39 +175,6 @@ def _declare_settings(graph: GeometryGraph, names: dict[str, str]) -> None:
 
 def _with_material(graph: GeometryGraph, geometry: Any, material: NodeSocket) -> NodeSocket:
     return graph.output(graph.add("GeometryNodeSetMaterial", {"Geometry": geometry, "Material": material}))
-
-
-@subgroup("Curl", "Scale")
-def _curled(graph: GeometryGraph, size: NodeSocket, own_model: Any) -> NodeSocket:
-    """`Foliage.curl` in nodes. A user's own leaf keeps its shape."""
-    draw = graph.math("FRACT", graph.math("MULTIPLY", graph.read("tint"), foliage.CURL_KEY))
-    least = graph.math("MINIMUM", graph.math("ADD", own_model, foliage.LEAST_CURL), 1)
-    curl = graph.map_range(draw, 0, 0.5, least, 1)
-    curl.node.clamp = False
-    return graph.vector("SCALE", graph.combine(1, 1, curl), size)
-
-
-@subgroup("Season", "Sites", "Scale")
-def _in_season(
-    graph: GeometryGraph, sites: NodeSocket, time: NodeSocket, clusters: bool
-) -> tuple[NodeSocket, NodeSocket]:
-    """The sites whose organ shows now, with the attributes that materials read, and their scale.
-
-    This is `Foliage.size_at` and `color_at` in nodes.
-    """
-    lasts = graph.read("lasts")
-    since = graph.math("FRACT", graph.math("SUBTRACT", time, graph.read("appears")))
-    showing = graph.math("LESS_THAN", since, lasts)
-    if clusters:
-        showing = graph.math("MAXIMUM", showing, graph.math("COMPARE", graph.read("part"), CLUSTER_SITE, 0.1))
-    sites, _ = graph.split(sites, showing)
-    grown = graph.math("MAXIMUM", since, graph.math("GREATER_THAN", lasts, 1))
-    sites = graph.store(sites, "youth", graph.map_range(grown, 0, foliage.MATURING, 1, 0, smooth=True))
-    turned = graph.math("SUBTRACT", since, graph.read("turns"))
-    sites = graph.store(sites, "autumn", graph.map_range(turned, 0, foliage.TURNING, smooth=True))
-    unfolding = graph.map_range(lasts, 0, foliage.BRIEF, 0, foliage.UNFOLDING)
-    size = graph.map_range(grown, 0, unfolding, foliage.SIZE_AT_BUD_BREAK, 1, smooth=True)
-    return sites, graph.math("MULTIPLY", size, graph.read("scale"))
 
 
 @subgroup("Tubes", "Geometry")

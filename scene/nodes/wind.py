@@ -18,6 +18,7 @@ WIND_INPUTS = {f"wind.{name}": f"Wind {name.title()}" for name in ("strength", "
 
 # Radians of pitch, roll and yaw at strength 1, of an organ and of a cluster; and the rate of each beside the first.
 _FLUTTER, _ROCKING, _BEATS = (0.2, 0.3, 0.12), (0.035, 0.035, 0.045), (1, 1.23, 0.71)
+_PHASE_BY_PLACE = 1.3, 2.1, 0  # radians to the meter
 
 
 @subgroup("Wind", "Geometry", "Rotation")
@@ -32,25 +33,15 @@ def in_wind(
     """The tree as it stands in this frame, and the rotation of its organs and, if it can have any, its `clusters`."""
     math = graph.math
     strength, direction, gusts, pace, loop = wind.values()
-    seconds, frame = graph.add("GeometryNodeInputSceneTime").outputs
-    turn = math("MULTIPLY", math("DIVIDE", math("FLOORED_MODULO", frame, loop), loop), 2 * pi)
-    # Nodes have no frame rate. In frame 0 this gives none either, but there every wave is at its start.
-    duration = math("MULTIPLY", math("MULTIPLY", loop, math("DIVIDE", seconds, frame)), pace)
-
-    clock = {"turn": turn, "duration": duration}
+    clock = _clock(graph, pace, loop)
     downwind, across, lag, offset = _bearings(graph, direction, frame_of_tree)
 
-    lag = math("MULTIPLY", lag, -0.12)
-    slow = _phase(graph, clock, sway.GUST_RATE, 1, lag)
-    gust = _wave(graph, slow, 0.65, _wave(graph, _phase(graph, clock, 2.6 * sway.GUST_RATE, 2, lag), 0.35))
-    force = math("MULTIPLY", strength, math("MULTIPLY_ADD", gust, gusts, 1))
+    force = _force(graph, clock, strength, gusts, lag)
     top = graph.output(graph.add("GeometryNodeBoundBox", {0: tree}), "Max")
     height = math("MAXIMUM", graph.vector("DOT_PRODUCT", top, (0, 0, 1)), 1)
     rate = math("MULTIPLY", math("INVERSE_SQRT", height), sway.TRUNK_RATE)
 
-    leaning = _wave(graph, _phase(graph, clock, rate, 1, offset), 0.55, 0.6)
-    weaving = _wave(graph, _phase(graph, clock, math("MULTIPLY", rate, 0.77), 1, math("ADD", offset, 1)), 0.25)
-    motions = [graph.weighted((downwind, leaning), (across, weaving))]
+    motions = [_trunk_motion(graph, clock, rate, offset, downwind, across)]
     for least, factor in ((2, sway.LIMB_RATE), (3, sway.TWIG_RATE)):
         rates = (math("MULTIPLY", rate, factor * share) for share in (1, 1.31))
         swing, bob = (_phase(graph, clock, each, least, offset) for each in rates)
@@ -69,6 +60,51 @@ def in_wind(
     return graph.without(tree, "sway", "quiver"), graph.vector("MULTIPLY_ADD", flutter, size, rotation)
 
 
+@subgroup("Leaning", "Rotation")
+def leaning(graph: GeometryGraph, wind: dict[str, NodeSocket], rate: NodeSocket) -> NodeSocket:
+    """The turn of each tree of a forest about its base, which moves its top as far as `in_wind` would."""
+    math, place = graph.math, graph.add("GeometryNodeInputPosition")
+    strength, direction, gusts, pace, loop = wind.values()
+    clock, (downwind, across, _, _) = _clock(graph, pace, loop), _bearings(graph, direction, None)
+    lag, offset = (graph.vector("DOT_PRODUCT", place, each) for each in (downwind, _PHASE_BY_PLACE))
+    angle = math("MULTIPLY", _force(graph, clock, strength, gusts, lag), sway.TRUNK_SWAY)
+    motion = _trunk_motion(graph, clock, rate, offset, downwind, across)
+    return graph.vector("SCALE", graph.vector("CROSS_PRODUCT", (0, 0, 1), motion), angle)
+
+
+def _clock(graph: GeometryGraph, pace: NodeSocket, loop: NodeSocket) -> dict[str, NodeSocket]:
+    math = graph.math
+    seconds, frame = graph.add("GeometryNodeInputSceneTime").outputs
+    turn = math("MULTIPLY", math("DIVIDE", math("FLOORED_MODULO", frame, loop), loop), 2 * pi)
+    # Nodes have no frame rate. In frame 0 this gives none either, but there every wave is at its start.
+    duration = math("MULTIPLY", math("MULTIPLY", loop, math("DIVIDE", seconds, frame)), pace)
+    return {"turn": turn, "duration": duration}
+
+
+def _force(
+    graph: GeometryGraph, clock: dict[str, NodeSocket], strength: NodeSocket, gusts: NodeSocket, lag: NodeSocket
+) -> NodeSocket:
+    """At `lag` meters downwind."""
+    lag = graph.math("MULTIPLY", lag, -0.12)
+    slow = _phase(graph, clock, sway.GUST_RATE, 1, lag)
+    gust = _wave(graph, slow, 0.65, _wave(graph, _phase(graph, clock, 2.6 * sway.GUST_RATE, 2, lag), 0.35))
+    return graph.math("MULTIPLY", strength, graph.math("MULTIPLY_ADD", gust, gusts, 1))
+
+
+def _trunk_motion(
+    graph: GeometryGraph,
+    clock: dict[str, NodeSocket],
+    rate: NodeSocket,
+    offset: NodeSocket,
+    downwind: NodeSocket,
+    across: NodeSocket,
+) -> NodeSocket:
+    math = graph.math
+    along = _wave(graph, _phase(graph, clock, rate, 1, offset), 0.55, 0.6)
+    weaving = _wave(graph, _phase(graph, clock, math("MULTIPLY", rate, 0.77), 1, math("ADD", offset, 1)), 0.25)
+    return graph.weighted((downwind, along), (across, weaving))
+
+
 @subgroup("Bearings", "Downwind", "Across", "Lag", "Offset")
 def _bearings(graph: GeometryGraph, direction: NodeSocket, frame_of_tree: NodeSocket | None) -> tuple[NodeSocket, ...]:
     """The wind's directions in the tree's frame, the tree's meters downwind, and a phase of its own."""
@@ -84,7 +120,7 @@ def _bearings(graph: GeometryGraph, direction: NodeSocket, frame_of_tree: NodeSo
     across = graph.vector("CROSS_PRODUCT", (0, 0, 1), downwind)
     # A gust reaches the trees of a grove one after another, and no two sway in step.
     place = graph.output(own, "Translation" if frame_of_tree else "Location")
-    lag, offset = (graph.vector("DOT_PRODUCT", place, each) for each in (world, (1.3, 2.1, 0)))
+    lag, offset = (graph.vector("DOT_PRODUCT", place, each) for each in (world, _PHASE_BY_PLACE))
     return downwind, across, lag, offset
 
 

@@ -39,5 +39,5 @@ def photograph_like(
         # Grass would hide the foot of the trunk, but the ground has to hide its roots.
         obj.hide_render = obj != tree and obj.name != GROUND
     rows, columns = photo.mask.shape
-    mask = resampled(trace(scene, tree, 2).part > 0, (rows, columns)) >= 0.49
+    mask = resampled(trace(scene, tree, fineness=2).part > 0, (rows, columns)) >= 0.49
     return Posed(subject, picture, TreeMask(mask), pose.turn, float(studio.points[:, 2].max()))

@@ -13,6 +13,7 @@ from ...models.tree.skeleton import Kind, Skeleton
 
 _MARGIN = 1.06
 _SENSOR = 36.0  # millimeters across the picture's height
+_DISTANCES = 0.02, 200.0  # in sizes of the tree, between which that for a given lens is sought
 
 
 class Stance(NamedTuple):
@@ -20,7 +21,8 @@ class Stance(NamedTuple):
 
     azimuth: float = 270.0  # degrees from +X toward +Y
     elevation: float = 0.0  # degrees that the side view is raised from eye level
-    distance: float = 1.7  # of the side view from the crown, in sizes of the tree
+    distance: float = 1.7  # of the side view from the crown, in sizes of the tree; 0 for as far as its lens needs
+    focal_length: float = 0.0  # of the side view: millimeters, with 36 across the picture's longer side; 0 to fit
 
 
 def add_camera(scene: bpy.types.Scene) -> bpy.types.Object:
@@ -43,20 +45,26 @@ def frame_side(
     points = points @ np.array(raised)[:3, :3]
     low, high = points.min(axis=0) - padding, points.max(axis=0) + padding
     middle, size = (low + high) / 2, float((high - low).max())
-    eye = np.array(
-        [
-            middle[0],
-            low[1] - stance.distance * size,
-            min(points[:, 2].min(), 0) + np.clip(0.2 * size, 0, 2.2 + 0.04 * size),
-        ]
-    )
-    offset = points - eye
-    depth = offset[:, 1]
-    half_width = float(((np.abs(offset[:, 0]) + padding) / depth).max())
-    bottom, top = float((offset[:, 2] / depth).min()), float(((offset[:, 2] + padding) / depth).max())
-    # The foot of the picture shows some ground and the tree's shadow.
-    bottom -= 0.06 * (top - bottom)
-    height = _MARGIN * max(top - bottom, 2 * half_width / aspect)
+    level = min(points[:, 2].min(), 0) + np.clip(0.2 * size, 0, 2.2 + 0.04 * size)
+
+    def seen(distance: float) -> tuple[Array, float, float, float]:
+        """The eye; and over their depth, the bottom and top of all that must show, and the picture's height."""
+        eye = np.array([middle[0], low[1] - distance * size, level])
+        offset = points - eye
+        depth = offset[:, 1]
+        half_width = float(((np.abs(offset[:, 0]) + padding) / depth).max())
+        bottom, top = float((offset[:, 2] / depth).min()), float(((offset[:, 2] + padding) / depth).max())
+        # The foot of the picture shows some ground and the tree's shadow.
+        bottom -= 0.06 * (top - bottom)
+        return eye, bottom, top, _MARGIN * max(top - bottom, 2 * half_width / aspect)
+
+    given = stance.focal_length and _SENSOR / stance.focal_length / max(aspect, 1)
+    near, far = (stance.distance,) * 2 if stance.distance else _DISTANCES
+    while far > 1.002 * near:
+        between = math.sqrt(near * far)
+        near, far = (between, far) if seen(between)[3] > given else (near, between)
+    eye, bottom, top, height = seen(far)
+    height = given or height
     spare = height - (top - bottom)
     camera.data.lens = _SENSOR / height
     camera.data.shift_y = (bottom - 0.35 * spare) / height + 0.5

@@ -1,27 +1,32 @@
 """A studio for batch jobs: on any stage, under any sun, and with a record of its camera."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import Matrix
+from mathutils import Matrix, Vector
 
 from ...formats.job import Job, check_scenery_unchanged
 from ...models.errors import BudwoodError
+from ...models.foliage.clusters.tree import Tree
+from ...models.numeric.arrays import Array, transformed
 from ...models.parameters import Species
-from ...models.tree.skeleton import Skeleton
+from ...models.tree.build import Built
 from ..nodes.graph import fresh_graph
 from ..nodes.modifier import find_modifier, set_input
 from ..nodes.tree import TIME_OF_YEAR
-from ..tree.building import add_grown
+from ..tree.building import planted
+from ..tree.record import required_skeleton
 from ..tree.site import world_matrix
 from .camera import Stance
 from .device import choose_device
 from .outdoors import SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH, add_daylight, add_ground, add_sun, aim_sun
 from .own_stage import ANCHOR, open_own_stage
 from .studio import Studio
+
+_STEEPEST = 1.0  # the rise of a stage's ground over its run, up to which trees find it
 
 
 def open_stage(job: Job) -> list[str]:
@@ -40,25 +45,44 @@ def check_scenery(job: Job) -> list[str]:
     camera = scene.camera
     if "stage" in job.views and not (camera and camera.type == "CAMERA" and camera.data.type in {"PERSP", "ORTHO"}):
         raise BudwoodError(f'the view "stage" needs a perspective or orthographic camera in {job.stage}')
-    if job.hdri:
-        _hdri(job.hdri)
+    for path in job.hdris:
+        _remove(_hdri(path))
     return warnings + choose_device(scene, job.settings["device"])
 
 
-def add_tree(scene: bpy.types.Scene, species: Species, skeleton: Skeleton, job: Job) -> bpy.types.Object:
-    anchor = scene.objects.get(ANCHOR)
-    floating = {"wood.underground": False} if job.settings["transparent"] and not job.stage else {}
-    tree = add_grown(species.updated({"animation.growth": False} | floating), skeleton, scene.collection)
-    if anchor and anchor.type == "EMPTY":
-        tree.location = world_matrix(anchor).translation
+def add_trees(scene: bpy.types.Scene, trees: Sequence[tuple[Species, Tree, Array]], job: Job) -> list[bpy.types.Object]:
+    """Each as it grew, at its matrix from the first. On a stage, the others stand on what is under their places."""
+    anchor, objects = scene.objects.get(ANCHOR), []
+    origin = world_matrix(anchor).translation if anchor and anchor.type == "EMPTY" else Vector()
+    matrices = [Matrix.Translation(origin) @ Matrix(matrix.tolist()) for *_, matrix in trees]
+    for matrix in matrices[1:] if job.stage else ():
+        reach = _STEEPEST * (matrix.translation - origin).length
+        start, depsgraph = matrix.translation + Vector((0, 0, reach)), bpy.context.evaluated_depsgraph_get()
+        hit, place, *_ = scene.ray_cast(depsgraph, start, (0, 0, -1), distance=2 * reach)
+        matrix.translation = place if hit else matrix.translation
+    changes: dict[str, object] = {"animation.growth": False}
+    changes |= {"wood.underground": False} if job.settings["transparent"] and not job.stage else {}
+    for (species, grown, _), matrix in zip(trees, matrices, strict=True):
+        # Only the first is ever seen from close by.
+        own = species.updated(changes | ({"wood.relief": 0} if objects else {}))
+        objects.append(planted(own, Built.on(grown, own, orders="order" in job.passes), scene.collection))
+        objects[-1].matrix_basis = matrix
     bpy.context.view_layer.update()
-    return tree
+    return objects
 
 
 class BatchStudio(Studio):
-    def __init__(self, scene: bpy.types.Scene, tree: bpy.types.Object, job: Job, threads: int) -> None:
-        self._job, self._own_camera, self._sun = job, scene.camera, None
-        super().__init__(scene, tree, job.settings["samples"])
+    def __init__(self, scene: bpy.types.Scene, trees: Sequence[bpy.types.Object], job: Job, threads: int) -> None:
+        self._job, self._own_camera, self._sun, self.trees = job, scene.camera, None, trees
+        self._hdri: Path | None = None
+        # From each tree's own frame to the first one's.
+        self.matrices = [np.array(Matrix.Translation(-trees[0].location) @ tree.matrix_basis) for tree in trees]
+        others = [
+            transformed(required_skeleton(tree).tip, matrix)
+            for tree, matrix in zip(trees[1:], self.matrices[1:], strict=True)
+        ]
+        bases = np.array([matrix[:3, 3] for matrix in self.matrices[1:]]).reshape(-1, 3)
+        super().__init__(scene, trees[0], job.settings["samples"], [bases, *others])
         render = scene.render
         render.film_transparent = job.settings["transparent"]
         render.threads_mode, render.threads = "FIXED" if threads else "AUTO", max(threads, 1)
@@ -66,21 +90,26 @@ class BatchStudio(Studio):
 
     def dress(self, size: float, level: float) -> None:
         job, scene = self._job, self.scene
-        if job.hdri:
-            scene.world = _hdri(job.hdri)
         if job.stage:
             return
-        if not job.hdri:
+        if not job.hdris:
             self._sun = add_daylight(scene)
         elif any(key.startswith("sun.") for key in job.random):
             self._sun = add_sun(scene)
         if not job.settings["transparent"]:
-            add_ground(scene, size, level, shadow_only=bool(job.hdri))
+            add_ground(scene, size, level, shadow_only=bool(job.hdris))
 
-    def pose(self, time_of_year: float, view: str, values: Mapping[str, float]) -> None:
+    def pose(self, times_of_year: Sequence[float], view: str, values: Mapping[str, float], hdri: Path | None) -> None:
         """`values` are an item's draws from the job's [sun] and [camera]."""
-        set_input(find_modifier(self.tree), TIME_OF_YEAR, time_of_year)
+        for tree, time_of_year in zip(self.trees, times_of_year, strict=True):
+            set_input(find_modifier(tree), TIME_OF_YEAR, time_of_year)
+        if hdri and hdri != self._hdri:
+            if self._hdri:
+                _remove(self.scene.world)
+            self.scene.world, self._hdri = _hdri(hdri), hdri
         stance = Stance(**{key.partition(".")[2]: value for key, value in values.items() if key.startswith("camera.")})
+        if stance.focal_length and "camera.distance" not in values:
+            stance = stance._replace(distance=0)
         self._view, self._stance = view, stance
         self.frame(view, self._job.size, stance)
         self.scene.camera = self._own_camera if view == "stage" else self.camera
@@ -130,3 +159,8 @@ def _hdri(path: Path) -> bpy.types.World:
     light = graph.add("ShaderNodeBackground", {"Color": graph.add("ShaderNodeTexEnvironment", image=image)})
     graph.add("ShaderNodeOutputWorld", {"Surface": light})
     return world
+
+
+def _remove(world: bpy.types.World) -> None:
+    """With its panorama, which may take a gigabyte."""
+    bpy.data.batch_remove([world, *(node.image for node in world.node_tree.nodes if node.type == "TEX_ENVIRONMENT")])

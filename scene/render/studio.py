@@ -1,6 +1,7 @@
 """Rendering one tree with Cycles."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -40,11 +41,14 @@ _FINE_LEAF = 3.0  # pixels of width
 class Studio:
     """A tree that stands alone at the origin, under sun and sky, with a camera."""
 
-    def __init__(self, scene: bpy.types.Scene, tree: bpy.types.Object, samples: int) -> None:
+    def __init__(
+        self, scene: bpy.types.Scene, tree: bpy.types.Object, samples: int, around: Sequence[Array] = ()
+    ) -> None:
+        """The whole views also frame the points (n, 3) that are `around` it."""
         skeleton = required_skeleton(tree)
         species = read_species(tree.data)
         self.scene, self.tree, self.skeleton = scene, tree, skeleton
-        self.points = np.vstack([skeleton.start[:1], skeleton.tip])
+        self.points = np.vstack([skeleton.start[:1], skeleton.tip, *around])
         self._leaf_length = organ_model(species, Part.LEAF).reach * species.leaves.enabled
         self._species, self._in_meadow, self._near = species, False, list[bpy.types.Object]()
         self._scales: Array | None = None  # of the organs, before any is held aside

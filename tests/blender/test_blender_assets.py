@@ -1,10 +1,7 @@
 """Exports that are read back, Make Real, and asset libraries."""
 
 import json
-import os
 import re
-import shutil
-import struct
 import subprocess
 from collections import Counter
 from pathlib import Path
@@ -13,7 +10,7 @@ import bpy
 import numpy as np
 import pytest
 from evaluated import add, array, change, shown
-from folders import ROOT
+from outside import gltf_json, node_script
 
 from budwood.formats import files
 from budwood.models.errors import BudwoodError
@@ -156,22 +153,20 @@ def test_a_chain_keeps_its_names_and_its_wind(suffix, tmp_path):
 
 
 def test_gltf_passes_the_khronos_validator(cli, tmp_path):
-    script = ROOT / "tests" / "helpers" / "validate_gltf.cjs"
-    if not shutil.which("node") or subprocess.run(["node", script], capture_output=True, check=False).returncode:
-        assert not os.environ.get("CI")
-        pytest.skip("needs Node.js, with the package gltf-validator on NODE_PATH")
+    validator = node_script("validate_gltf.cjs", "gltf-validator")
     cases = {
         "full.glb": "cornus-kousa --age 7",
         "a b.gltf": "pinus-sylvestris --age 3 --triangles 500",
         "chain.glb": "cornus-kousa --age 4 --season winter --lods --armature",
+        "web.glb": "cornus-kousa --age 5 --triangles 4000 --lods --engine web",
+        "godot.gltf": "picea-abies --age 5 --triangles 2000 --lods --engine godot",
     }
     for name, arguments in cases.items():
         assert cli("grow", *arguments.split(), "-o", tmp_path / name)[0] == 0
-        report = json.loads(subprocess.check_output(["node", script, tmp_path / name]))
+        report = json.loads(subprocess.check_output([*validator, tmp_path / name]))
         assert [issue for issue in report["issues"]["messages"] if issue["severity"] == 0] == []
         assert report["info"]["totalTriangleCount"] > 400
-    raw = (tmp_path / "full.glb").read_bytes()
-    materials = json.loads(raw[20 : 20 + struct.unpack_from("<I", raw, 12)[0]])["materials"]
+    materials = gltf_json(tmp_path / "full.glb")["materials"]
     assert {each["name"]: each["doubleSided"] for each in materials}.items() >= {"full_Leaf": True}.items()
 
 
@@ -299,6 +294,9 @@ def test_a_missing_exporter_is_named(tmp_path):
         ("-o tree.obj --armature", "only glTF and FBX"),
         ("-o tree.csv --lods", "a skeleton has no"),
         ("-o tree.glb --triangles 3", "from 8"),
+        ("-o tree.obj --engine unity", "for Unity, write .fbx"),
+        ("-o tree.blend --engine web", "for Web, write .glb"),
+        ("-o tree.glb --engine unrael", "unreal"),
         ("-o tree.stl", "must end in"),
     ],
 )

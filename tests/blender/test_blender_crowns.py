@@ -23,7 +23,7 @@ def gap_fraction(species):
     Studio(scene, tree, 1).frame("side", (PIXELS, PIXELS))
     for obj in scene.objects:
         obj.hide_render = obj != tree
-    return TreeMask(resampled(trace(scene, tree, 2).part > 0, (PIXELS, PIXELS)) >= 0.49).gap_fraction
+    return TreeMask(resampled(trace(scene, tree, fineness=2).part > 0, (PIXELS, PIXELS)) >= 0.49).gap_fraction
 
 
 @pytest.mark.parametrize(

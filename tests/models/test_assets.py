@@ -5,14 +5,20 @@ from functools import cache
 
 import numpy as np
 import pytest
+from outside import gltf_json
 
 import budwood
+from budwood.formats.gltf import write_gltf
 from budwood.formats.names import species_names
 from budwood.models.assets.asset import build_asset
-from budwood.models.assets.painter import View, side_axes, silhouette
+from budwood.models.assets.atlases import sharing_atlases
+from budwood.models.assets.levels import Levels
+from budwood.models.assets.painter import View, paint, side_axes, silhouette
 from budwood.models.assets.request import Request
 from budwood.models.assets.source import Source
+from budwood.models.assets.texture import ALPHA, OCCLUSION, TRANSLUCENCY
 from budwood.models.numeric import masks, raster
+from budwood.models.numeric.arrays import unit
 from budwood.models.steps import finish
 
 
@@ -96,11 +102,68 @@ def test_levels_keep_the_bounds_and_outline_of_the_full_tree(name, age):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", species_names())
-def test_every_species_uses_its_budgets(name):
+@pytest.mark.parametrize("name", ["cornus-kousa", "pinus-sylvestris", "cocos-nucifera"])
+def test_a_chain_without_a_budget_uses_the_usual_ones(name):
     chain = asset_of(source_of.__wrapped__(name), lods=True)
-    for level, budget in zip(chain.levels, (100_000, 20_000, 5_000, 8), strict=True):
+    for level, budget in zip(chain.levels, (100_000, 20_000, 5_000, 16), strict=True):
         assert budget / 2 <= level.triangle_count <= budget
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", species_names())
+def test_every_species_fits_a_games_budgets(name, tmp_path):
+    chain = asset_of(source_of.__wrapped__(name), triangles=15_000, lods=True, engine="web")
+    for level, budget in zip(chain.levels, (15_000, 3_000, 750, 16), strict=True):
+        assert budget / 2 <= level.triangle_count <= budget
+    write_gltf(chain, tmp_path / "tree.glb")
+    document = gltf_json(tmp_path / "tree.glb")
+    assert max(len(mesh["primitives"]) for mesh in document["meshes"]) <= 2
+    assert len(document["materials"]) <= 3
+    assert len(document["images"]) <= 10
+    assert (tmp_path / "tree.glb").stat().st_size <= 8e6
+
+
+def test_atlases_keep_what_each_piece_showed():
+    source = source_of("betula-pendula", age=8)
+    apart = [Levels(source).within(budget, "Tree").pieces for budget in (3_000, source.triangles)]
+    assert len({piece.look for pieces in apart for piece in pieces}) > 4
+    shared = sharing_atlases(apart)
+    assert [[piece.look.name for piece in pieces] for pieces in shared] == [["Bark", "Foliage"]] * 2
+    assert [piece.look for piece in shared[0]] == [piece.look for piece in shared[1]]
+    for before, after in zip(apart, shared, strict=True):
+        for leafy in (False, True):
+            parts = [[piece for piece in pieces if piece.look.two_sided == leafy] for pieces in (before, after)]
+            view = View.around(parts[1][0].position, side_axes(20), 300)
+            old, new = (paint(pieces, view) for pieces in parts)
+            assert masks.overlap(old[..., ALPHA] > 0, new[..., ALPHA] > 0) > 0.93
+            for rows in np.split(np.arange(300), 3):
+                assert new[rows, :, :3].mean(axis=(0, 1)) == pytest.approx(
+                    old[rows, :, :3].mean(axis=(0, 1)), rel=0.1, abs=1e-4
+                )
+
+
+def test_an_impostor_shows_the_tree_from_eight_sides():
+    source = source_of("cornus-kousa", age=8, season="summer")
+    first, *_, last = asset_of(source, triangles=6_000, lods=True).levels
+    (pictures,) = last.pieces
+    assert not pictures.look.two_sided
+    for side in range(8):
+        one = pictures.only(pictures.triangles[2 * side : 2 * side + 2])
+        view = View.around(1.1 * first.pieces[-1].position, side_axes(45 * side), 100)
+        a, b, c = one.position[one.triangles[0]]
+        assert unit(np.cross(b - a, c - a)[None])[0] == pytest.approx(view.axes[2], abs=1e-4)
+        assert masks.overlap(silhouette([one], view), silhouette(first.pieces, view)) > 0.85
+
+
+def test_leaves_let_light_through_and_the_crowns_inside_is_shaded():
+    asset = asset_of(source_of("cornus-kousa", age=8, season="summer"), triangles=5_000)
+    wood, cards = asset.levels[0].pieces
+    assert (wood.look.translucent, cards.look.translucent) == (False, True)
+    red, green, blue = cards.look.texture[cards.look.solid][:, TRANSLUCENCY].mean(axis=0)
+    assert green > red > 2 * blue
+    assert np.ptp(cards.look.texture[cards.look.solid][:, OCCLUSION]) > 0.3
+    shade, height = asset.occlusion_at(cards), cards.position[:, 2]
+    assert shade[height > np.quantile(height, 0.9)].mean() > shade[height < np.median(height)].mean() + 0.1
 
 
 @pytest.mark.parametrize(("name", "age"), list(itertools.product(["h-model", "picea-abies"], [0, 1, 3])))

@@ -21,12 +21,15 @@ def sketched(tree: ClusteredTree, instances: int, kinds: int) -> tuple[Clustered
     wood, kept = wood.leading_to(stout | (np.bincount(clusters.host, minlength=len(wood)) > 0))
     clusters.host = (kept.cumsum() - 1).take(clusters.host)
 
-    # From the smallest to the largest, so that the choice does not change from one step of a slider to the next.
-    by_size = library.sprays.tips.argsort(kind="stable")
-    chosen = np.unique(by_size.take(((np.arange(kinds) + 0.5) / kinds * len(library)).astype(np.intp)))
-    traits = library.sprays.traits()
-    clusters.cluster = differences(traits, traits[chosen]).argmin(axis=1).take(clusters.cluster)
-    shoots = library.shoots.leading_to(np.isin(library.cluster, chosen))[0]
-    few = Library(shoots, 1 + running_total(np.diff(library.first).take(chosen)), library.sprays.take(chosen))
+    few, traits = fewer_clusters(library, kinds), library.sprays.traits()
+    clusters.cluster = differences(traits, few.sprays.traits()).argmin(axis=1).take(clusters.cluster)
     share = few.sprays.tips.take(clusters.cluster).sum() / library.sprays.tips.take(tree.clusters.cluster).sum()
     return ClusteredTree(wood, few, clusters, tree.rivals[kept]), float(share)
+
+
+def fewer_clusters(library: Library, kinds: int) -> Library:
+    """From the smallest to the largest, so that the choice does not change from one step of a slider to the next."""
+    by_size = library.sprays.tips.argsort(kind="stable")
+    chosen = np.unique(by_size.take(((np.arange(kinds) + 0.5) / kinds * len(library)).astype(np.intp)))
+    shoots = library.shoots.leading_to(np.isin(library.cluster, chosen))[0]
+    return Library(shoots, 1 + running_total(np.diff(library.first).take(chosen)), library.sprays.take(chosen))

@@ -14,6 +14,7 @@ from ...shading import Field, Shading
 TRANSMISSION = (3.3, 2.5, 0.7)
 # A young or turned leaf reflects much more, but passes little more.
 PALE_TRANSMISSION = (1.2, 1.05, 0.6)
+PETAL_TRANSLUCENCY = 0.42
 _YELLOWED, _BROWNED = (2.3, 1.45, 0.7), (0.13, 0.075, 0.025)  # a factor on a leaf's color; and a color
 _SCRAMBLING = 31 * math.pi  # radians of a sine over all tints, which leaves the typical one without blemishes
 _BLEMISH_REACH = -0.12, 0.105  # added to the pattern's shade on a clean leaf, and on the worst

@@ -1,0 +1,1 @@
+"""Trees that are light enough for a forest."""

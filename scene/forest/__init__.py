@@ -1,0 +1,1 @@
+"""Forests: variants of trees at several levels of detail, scattered by nodes."""

@@ -1,0 +1,149 @@
+"""The objects that stand for one tree in a forest."""
+
+import re
+from collections.abc import Sequence
+
+import bpy
+import numpy as np
+
+from ...models.assets.request import IMPOSTOR_TRIANGLES
+from ...models.assets.source import Own, Source
+from ...models.foliage.clusters.library import Library
+from ...models.foliage.clusters.organs import own_twigs
+from ...models.foliage.clusters.tree import ClusteredTree, Tree, whole, wood_of
+from ...models.forest.levels import Level, library_geometry, light_levels, near_level, shared_library
+from ...models.numeric.arrays import hypot
+from ...models.parameters import Species
+from ...models.steps import Steps
+from ...models.tree.build import growing
+from ...models.tree.geometry import MeshGeometry
+from ...models.tree.showing import shown
+from ..assets.source import own_models, own_objects, own_twig
+from ..materials.assignment import shown_materials
+from ..nodes.forest_tree import CLUSTERS, FOR_RENDERS
+from ..nodes.modifier import set_input
+from ..nodes.tree import OBJECT_INPUTS
+from ..tree import record
+from ..tree.building import regrowing
+from ..tree.geometry import read_positions, write_mesh
+from ..tree.handwork import strip
+from ..tree.notes import listed, warn
+from ..tree.settings import write_species
+from .table import Form
+from .tags import is_real_tree
+
+_LIGHT = "Boughs", "Far", "Speck"
+_MOST_EDITABLE = 2_000  # shoots; a smaller tree is light enough to be scattered as it is
+_EDITABLE_TRIANGLES = 10  # in the window, for each of its instances
+# A level ends where the leaves of the next are 1 / so many radians across: 5 pixels in 1080 lines at 50 mm.
+_GRAINS_AWAY = 500
+_NEAREST_BOUGHS = 60  # meters
+_REAL_REACHES = 4, 8, 20  # heights of a Make Real tree, up to which its first three levels show
+_FOOT = 1.6  # the radius at the ground over that of the trunk
+_ROOTED_SLOPE = np.radians(20)  # that fused wood reaches deep enough for
+
+
+class Variants:
+    """Grows the forms of one tree. They have its materials and its own models, and share their clusters."""
+
+    def __init__(self, tree: bpy.types.Object, group: bpy.types.NodeTree) -> None:
+        self._tree, self._group, self._own = tree, group, Own(own_models(tree))
+        self._library: tuple[Library, bpy.types.Object] | None = None
+        self.made: list[bpy.types.Object] = []
+
+    def growing(self, species: Species) -> Steps[Form]:
+        measured = bool(self._tree.data.budwood.measured)
+        grown = record.stored_tree(self._tree.data) if measured else None
+        tree = shown((yield from growing(species)).drawn() if grown is None else grown, species)
+        if own_twig(self._tree):
+            source = Source(species, *own_twigs(tree, species), self._own)
+        else:
+            source = Source.of(species, whole(tree), self._own)
+        levels = light_levels(source)
+        objects = [self._object(level.geometry, label, light=True) for level, label in zip(levels, _LIGHT, strict=True)]
+        set_input(objects[0].modifiers[0], FOR_RENDERS, True)
+        window, triangles, main = objects[1], levels[1].triangles, objects[1]
+        if len(source.skeleton) <= _MOST_EDITABLE:
+            near = window = main = yield from self._editable(species)
+            instances = len(source.year_round) + 1
+            triangles = _EDITABLE_TRIANGLES * instances
+        elif level := near_level(source, self._clusters(tree, species)):
+            near, instances = self._near(level, tree), level.instances
+        else:
+            near, instances = objects[0], levels[0].instances
+        # Wind takes its phase from an object's place, which the forest does not read.
+        for obj in (near, *objects):
+            obj.location = len(self.made), 0, 0
+        reaches = [max(_GRAINS_AWAY * level.grain, _NEAREST_BOUGHS) for level in levels]
+        size, foot = record.Size.of(tree), _FOOT * float(wood_of(tree).radius0[0])
+        depth = foot * np.tan(_ROOTED_SLOPE) * (species.wood.fused and species.wood.underground)
+        costs = instances, levels[0].instances
+        return Form((near, *objects), costs, reaches, window, triangles, main, size.height, size.width, foot, depth)
+
+    def _editable(self, species: Species) -> Steps[bpy.types.Object]:
+        """A copy of the tree, without its surroundings."""
+        tree, copy = self._tree, self._tree.copy()
+        copy.data, copy.parent = tree.data.copy(), None
+        self.made.append(copy)
+        write_species(copy.data, species, tree.data.budwood.preset)
+        copy.data.budwood.site = copy.data.budwood.grove = ""
+        if left := strip(copy):
+            warn(f"the variants lack {listed(left)}, as they have other points", tree.name)
+        yield from regrowing(copy.data)
+        return copy
+
+    def _clusters(self, tree: Tree, species: Species) -> Library | None:
+        if not self._library and isinstance(tree, ClusteredTree) and not own_twig(self._tree):
+            library = shared_library(tree)
+            self._library = library, self._with_models(library_geometry(library, species), "Clusters")
+        return self._library[0] if self._library else None
+
+    def _near(self, level: Level, tree: Tree) -> bpy.types.Object:
+        near = self._with_models(level.geometry, "Near")
+        if self._library and isinstance(tree, ClusteredTree):
+            set_input(near.modifiers[0], CLUSTERS, self._library[1])
+        return near
+
+    def _with_models(self, geometry: MeshGeometry, label: str) -> bpy.types.Object:
+        obj = self._object(geometry, label, light=False)
+        set_input(obj.modifiers[0], FOR_RENDERS, True)
+        for part, model in own_objects(self._tree).items():
+            set_input(obj.modifiers[0], OBJECT_INPUTS[part], model)
+        return obj
+
+    def _object(self, geometry: MeshGeometry, label: str, *, light: bool) -> bpy.types.Object:
+        """The stand-ins of a `light` one have the materials of the user's models."""
+        name, materials = f"{self._tree.name} {label}", shown_materials(self._tree)
+        for part, model in own_objects(self._tree).items() if light else ():
+            materials[1 + part] = _main_material(model)
+        obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+        self.made.append(obj)
+        write_mesh(obj.data, geometry)
+        for material in materials:
+            obj.data.materials.append(material)
+        obj.modifiers.new("Forest Tree", "NODES").node_group = self._group
+        return obj
+
+
+def _main_material(model: bpy.types.Object) -> bpy.types.Material | None:
+    """That of most faces."""
+    slots = [face.material_index for face in getattr(model.data, "polygons", ())] or [0]
+    materials = [*getattr(model.data, "materials", ()), None]
+    return materials[min(np.bincount(slots).argmax(), len(materials) - 1)]
+
+
+def real_form(tree: bpy.types.Object) -> Form:
+    """Of a Make Real tree, with the lighter levels that were made with it. New objects share their meshes."""
+    names = (re.sub(r"_LOD0(?=(\.\d+)?$)", f"_LOD{number}", tree.name) for number in range(1, 4))
+    others = (obj for name in names if name != tree.name and (obj := bpy.data.objects.get(name)) and is_real_tree(obj))
+    # An impostor's pictures would cross in plain sight, as a renderer does not pick one.
+    meshes = [tree.data, *(obj.data for obj in others if len(obj.data.polygons) > IMPOSTOR_TRIANGLES)]
+    objects = [bpy.data.objects.new(mesh.name, mesh) for mesh in meshes]
+    levels: Sequence[bpy.types.Object] = [*objects, *objects[-1:] * 3][:4]
+    x, y, z = read_positions(tree.data).T
+    height, width = float(z.max()), float(np.ptp(x) + np.ptp(y)) / 2
+    foot = float(hypot(x, y)[z <= max(z.min(), 0) + 0.002 * height].max())
+    reaches, triangles = [height * each for each in _REAL_REACHES], len(tree.data.polygons)
+    return Form(
+        levels, (1, 1), reaches, levels[0], triangles, levels[0], height, width, min(foot, 0.05 * height), -z.min()
+    )

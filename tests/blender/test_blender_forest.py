@@ -1,0 +1,231 @@
+"""Forests: where their trees stand, which they are, and how they look at each level."""
+
+import math
+from typing import NamedTuple
+
+import bpy
+import numpy as np
+import pytest
+from evaluated import add, change, reopen, triangles
+
+import budwood
+from budwood.models.assets.painter import View, side_axes
+from budwood.models.numeric import masks, raster
+from budwood.scene.nodes.modifier import get_input, set_input
+from budwood.scene.tree.record import stored_skeleton
+from budwood.scene.tree.settings import is_tree
+from budwood.scene.tree.viewport import allow_stand_ins
+
+pytestmark = pytest.mark.usefixtures("addon")
+
+NO_ID = 2**31 - 1
+
+
+class Placed(NamedTuple):
+    obj: bpy.types.Object
+    matrix: np.ndarray
+
+    @property
+    def place(self):
+        return self.matrix[:3, 3]
+
+
+def ground(side, height=lambda _x, _y: 0):
+    bpy.ops.mesh.primitive_grid_add(size=side, x_subdivisions=20, y_subdivisions=20)
+    for vertex in bpy.context.object.data.vertices:
+        vertex.co.z = height(*vertex.co.xy)
+    return bpy.context.object
+
+
+def select(*objects):
+    for obj in bpy.context.view_layer.objects:
+        obj.select_set(obj in objects)
+
+
+def scatter(surface, *trees, **options):
+    select(surface, *trees)
+    assert bpy.ops.budwood.scatter(**{"variants": 1} | options) == {"FINISHED"}
+    return bpy.context.object
+
+
+def placed(forest):
+    instances = bpy.context.evaluated_depsgraph_get().object_instances
+    return [
+        Placed(each.object.original, np.array(each.matrix_world))
+        for each in instances
+        if each.is_instance and each.parent.original == forest and each.persistent_id[2] == NO_ID
+    ]
+
+
+def named(name, **options):
+    tree = add(**options)
+    tree.name = name
+    return tree
+
+
+def closest(first, second):
+    gaps = np.linalg.norm(np.array([each.place for each in first])[:, None] - [each.place for each in second], axis=2)
+    return gaps[gaps > 0].min()
+
+
+def test_weights_and_spacings_mix_the_kinds_and_stay_live():
+    first, second = named("First", age=1), named("Second", age=2)
+    first.budwood_forest.weight = 3
+    forest = scatter(ground(100), first, second, spacing=2)
+
+    def kinds():
+        trees = placed(forest)
+        return ([each for each in trees if name in each.obj.name] for name in ("First", "Second"))
+
+    many, few = kinds()
+    assert len(many) / (len(many) + len(few)) == pytest.approx(0.75, abs=0.04)
+    assert closest(many + few, many + few) >= 1.999
+    mix = forest.budwood_forest.kinds
+    mix["First"].spacing = 7
+    large, small = kinds()
+    assert 7 <= closest(large, large) < 7.2
+    assert 1.999 <= closest(large, small) < 2.3
+    mix["First"].weight = 0
+    assert [bool(each) for each in kinds()] == [False, True]
+
+
+def test_density_and_slope_say_where_trees_stand_upright_and_in_the_ground():
+    def height(_x, y):
+        return max(y, 0) * math.tan(math.radians(50))
+
+    surface, tree = ground(40, height), add("cornus-kousa", 3)
+    group = surface.vertex_groups.new(name="Woods")
+    group.add([vertex.index for vertex in surface.data.vertices if vertex.co.x > 1], 1, "REPLACE")
+    forest = scatter(surface, tree, spacing=1.5, density_group="Woods", most_slope=45)
+    x, y, z = np.array([each.place for each in placed(forest)]).T
+    assert (len(x) > 60, x.min() > 0, y.max() < 0, np.abs(z).max()) == (True, True, True, 0)
+
+    set_input(forest.modifiers[0], "Most Slope", 1.0)
+    set_input(forest.modifiers[0], "Least Slope", 0.5)
+    trees = placed(forest)
+    assert min(each.place[1] for each in trees) > 0
+    assert np.abs([each.matrix[:2, 2] for each in trees]).max() < 1e-6
+    wood = triangles(tree, "Bark").reshape(-1, 3)
+    foot = wood[wood[:, 2] <= 0]
+    for each in trees:
+        points = foot @ each.matrix[:3, :3].T + each.place
+        assert -0.1 < points[:, 2].min() - height(0, each.place[1] - 1.2 * trunk_radius(tree)) < 0
+
+
+def trunk_radius(tree):
+    return stored_skeleton(tree.data).radius0[0]
+
+
+def test_trees_inside_are_forest_grown_and_ages_vary():
+    forest = scatter(ground(14), add("cornus-kousa", 7), spacing=1, variants=2, age_range=0.3)
+    trees = placed(forest)
+    settings = np.array([(each.obj.data.budwood.light.setting, each.obj.data.budwood.age) for each in trees])
+    inward = 7 - np.abs([each.place[:2] for each in trees]).max(axis=1)
+    assert settings[inward < 0.3, 0].mean() < 0.1
+    assert settings[inward > 2, 0].mean() > 0.9
+    assert set(settings[:, 1]) == {5, 7}
+    set_input(forest.modifiers[0], "Spacing", 4)
+    assert {each.obj.data.budwood.light.setting for each in placed(forest)} == {0}
+
+
+def test_make_real_trees_are_scattered_with_their_levels():
+    add("cornus-kousa", 4).name = "Real"
+    bpy.ops.budwood.make_real(triangles=3_000, lods=True)
+    forest = scatter(ground(200), bpy.data.objects["Real_LOD0"], spacing=3)
+    meshes = {each.obj.data.name: np.linalg.norm(each.place) for each in placed(forest)}
+    assert sorted(meshes, key=meshes.get) == ["Real_LOD0", "Real_LOD1", "Real_LOD2"]
+
+
+def test_another_collection_is_scattered_as_it_is():
+    forest, rocks = scatter(ground(30), add(age=1)), bpy.data.collections.new("Rocks")
+    for name in "AB":
+        rocks.objects.link(bpy.data.objects.new(name, bpy.data.objects["Grid"].data))
+    set_input(forest.modifiers[0], "Trees", rocks)
+    forest.modifiers[0].node_group = forest.modifiers[0].node_group
+    assert {each.obj.name for each in placed(forest)} == {"A", "B"}
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"spacing": 1.1, "memory": 4}, r"about [\d.]+ GB.*fits with a spacing of [\d.]+ m"),
+        ({"variants": 20, "memory": 2, "spacing": 50}, r"fits with \d+ variants"),
+        ({"density_group": "Wood"}, "no vertex group 'Wood'"),
+        ({"least_slope": 30, "most_slope": 20}, "steeper than"),
+    ],
+)
+def test_what_cannot_be_made_is_refused_beforehand(options, cause):
+    select(ground(1_000), add(age=1))
+    before = len(bpy.data.objects), len(bpy.data.node_groups)
+    with pytest.raises(RuntimeError, match=cause):
+        bpy.ops.budwood.scatter(**options)
+    assert (len(bpy.data.objects), len(bpy.data.node_groups)) == before
+
+
+def test_an_editable_variant_follows_its_forests_season_and_wind():
+    forest = scatter(ground(12), add("cornus-kousa", 3, season="summer"))
+    assert all(is_tree(each.obj) for each in placed(forest))
+    bpy.ops.budwood.forest_wind()
+    leaves = triangles(forest, "Leaf")
+    bpy.context.scene.frame_set(20)
+    assert np.abs(triangles(forest, "Leaf") - leaves).max() > 0.01
+    set_input(forest.modifiers[0], "Time of Year", 0)
+    assert not len(triangles(forest, "Leaf"))
+
+
+def silhouette(corners, view):
+    points = view.project(corners.reshape(-1, 3).astype(np.float32))
+    return raster.Triangles(points, np.arange(len(points)).reshape(-1, 3), (view.pixels,) * 2).covered()
+
+
+@pytest.mark.slow
+def test_large_trees_get_lighter_with_distance_and_keep_their_looks(tmp_path):
+    tree = add("quercus-serrata", 14, season="summer")
+    forest = scatter(ground(1_600), tree, spacing=30)
+    camera = bpy.context.scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    bpy.context.collection.objects.link(camera)
+    camera.location, camera.rotation_euler = (300, 0, 2), (math.pi / 2, 0, 0)
+    trees, distances = placed(forest), {}
+    for each in (each for each in trees if each.place[1] > abs(each.place[0] - 300)):
+        distances.setdefault(each.obj, []).append(np.linalg.norm(each.place - camera.location))
+    levels = sorted(distances, key=lambda obj: np.mean(distances[obj]))
+    assert [obj.name.split()[-1] for obj in levels] == ["Near", "Boughs", "Far", "Speck"]
+
+    # The variant is the tree with the next seed.
+    change(tree, seed=tree.data.budwood.seed + 1)
+    for obj in levels:
+        bpy.context.collection.objects.link(obj)
+        obj.location = 0, 0, 0
+    forest.hide_viewport = True
+    for time_of_year, least in ((0.5, 0.8), (0.0, 0.6)):
+        set_input(forest.modifiers[0], "Time of Year", time_of_year)
+        true = triangles(change(tree, time_of_year=time_of_year))
+        view = View.around(1.2 * true.reshape(-1, 3), side_axes(30), 150)
+        whole = silhouette(true, view)
+        for obj in levels[:3]:
+            shown = silhouette(triangles(obj), view)
+            assert shown.sum() == pytest.approx(whole.sum(), rel=0.2), obj.name
+            assert masks.overlap(*(masks.outline(masks.grown(each, 2)) for each in (shown, whole))) > least, obj.name
+        assert silhouette(triangles(levels[3]), view).sum() == pytest.approx(whole.sum(), rel=0.35)
+
+    forest.hide_viewport = False
+    allow_stand_ins(True)
+    assert {each.obj for each in placed(forest)} == set(levels[2:])
+    assert not len(triangles(levels[0]))
+    allow_stand_ins(False)
+
+    # Season and wind need no add-on.
+    bpy.context.view_layer.objects.active, name = forest, levels[1].name
+    bpy.ops.budwood.forest_wind()
+    budwood.unregister()
+    forest = reopen(tmp_path)
+    boughs = bpy.data.objects[name]
+    assert get_input(forest.modifiers[0], "Time of Year") == len(triangles(boughs, "Leaf")) == 0
+    set_input(forest.modifiers[0], "Time of Year", 0.5)
+    leaves, before = triangles(boughs, "Leaf"), np.array([each.matrix for each in placed(forest)])
+    bpy.context.scene.frame_set(20)
+    after = np.array([each.matrix for each in placed(forest)])
+    assert np.abs(triangles(boughs, "Leaf") - leaves).max() > 0.02
+    assert np.array_equal(after[:, :, 3], before[:, :, 3])
+    assert after[:, 0, 2].mean() > 0.003, "they lean downwind"
+    assert (after - before)[:, 0, 2].std() > 0.003, "and not in step"
