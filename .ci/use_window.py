@@ -383,21 +383,44 @@ def shape_a_birch(hands):
     yield from photograph("undone")
 
 
-def open_every_panel(hands):
+def scatter_a_forest(hands):
+    oak = tree()
+    with bpy.context.temp_override(window=window(), area=area(), region=region("WINDOW")):
+        bpy.ops.mesh.primitive_plane_add(size=60)
+    oak.select_set(True)
+    window().scene.budwood_scatter.variants = 1
+    look_at((0, 0, 10), 110)
+    yield from show_panel(hands, "BUDWOOD_PT_forest", "scatter")
+    yield from hands.search("Scatter on Surface")
+    yield from until(lambda: tree().name == "Forest" and not base.shown_progress())
+    assert len(tree().budwood_forest.kinds) == 1
+    assert LIGHT / 10 < drawn_triangles() < 1.5 * LIGHT
+    yield from show_panel(hands, "BUDWOOD_PT_forest", "forest")
+    bpy.data.batch_remove([obj for obj in bpy.data.objects if obj != oak])
+    window().view_layer.objects.active = oak
+
+
+def show_panel(hands, name, picture=""):
     """Blender only prints what goes wrong while it draws one."""
     errors, sys.excepthook = [], lambda *error: errors.append(traceback.format_exception(*error))
+    yield from hands.to_view()
+    with bpy.context.temp_override(window=window(), area=area(), region=region("WINDOW")):
+        bpy.ops.wm.call_panel(name=name)
+    yield
+    if picture:
+        yield from photograph(picture)
+    yield from hands.press("ESC")
+    sys.excepthook = sys.__excepthook__
+    assert not errors, errors
+
+
+def open_every_panel(hands):
     with bpy.context.temp_override(window=window(), area=area(), region=region("WINDOW")):
         tree().data.budwood.age, tree().data.budwood.keep.enabled = 4, True
         bpy.ops.budwood.regrow()
         bpy.ops.budwood.show_variations()
     for name in (name for name in dir(bpy.types) if name.startswith("BUDWOOD_PT_")):
-        yield from hands.to_view()
-        with bpy.context.temp_override(window=window(), area=area(), region=region("WINDOW")):
-            bpy.ops.wm.call_panel(name=name)
-        yield
-        yield from hands.press("ESC")
-    sys.excepthook = sys.__excepthook__
-    assert not errors, errors
+        yield from show_panel(hands, name)
 
 
 def pick_a_species(hands):
@@ -439,6 +462,7 @@ def everything():
         pick_a_species,
         shape_a_birch,
         see_a_large_tree_lightly,
+        scatter_a_forest,
         open_every_panel,  # last, as Esc does not close them all
     ):
         yield from task(hands)

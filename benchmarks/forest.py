@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 SPECIES = ("quercus-robur", "fagus-sylvatica", "betula-pendula", "picea-abies")
-COUNTS, SPACING, PACKING = (300, 10_000), 4.5, 0.645  # trees to a square as wide as the spacing
+COUNTS, SPACING, PACKING = (300, 10_000), 4.5, 0.615  # trees to a square as wide as the spacing
 SIZE, SAMPLES = (960, 540), 6
 NO_ID = 2**31 - 1  # past the depth at which an instance is nested; a tree has two
 

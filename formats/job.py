@@ -112,7 +112,7 @@ class Job:
     @property
     def scenery(self) -> list[Path | None]:
         """The files, beside presets, that the items are made from."""
-        return [*(self.hdris or [None]), self.stage, *self.measured.values()]
+        return [*self.hdris, *[None] * (not self.hdris), self.stage, *self.measured.values()]
 
     @cached_property
     def digests(self) -> dict[str, str]:

@@ -48,7 +48,8 @@ class Assembly:
 def build_assembly(source: Source, name: str) -> Assembly:
     tree, species = drawn(source.skeleton), source.species
     parts: list[list[Piece]] = []
-    placements = [Placements(np.zeros(0, int), *np.zeros((3, 0, 3)), np.zeros(0, int))]
+    none, nowhere = np.zeros(0, int), np.zeros((0, 3))
+    placements = [Placements(none, nowhere, nowhere, nowhere, none)]
     if isinstance(tree, ClusteredTree):
         axes = tree.axes(species.wood)
         organs = foliate(tree.scaffold, axes, species, organ_model(species, Part.LEAF).area, tips=tree.bare_tips)

@@ -24,7 +24,7 @@ _MOST_STRETCH = 1.3  # of a picture, and so of its leaves, to fit a cluster
 class Pictures(NamedTuple):
     """What a level's cards show."""
 
-    count: int  # of clusters
+    clusters: int
     pixels: int  # a side
 
 
@@ -91,7 +91,7 @@ def build_cards(source: Source, bits: Bits, count: int, flats: Sequence[Piece], 
 
     color = np.sqrt(groups.means(cluster, bits.color, weight))
     traits = np.column_stack([np.log(spread) * (1, 1, 0.6), 0.6 * np.log(area), 7 * color])
-    kind = groups.split(traits, area, shown.count)
+    kind = groups.split(traits, area, shown.clusters)
     pictured = groups.most_typical(kind, traits, groups.means(kind, traits, area))
     pictures, outlines = [], []
     wanted = pictured[kind[cluster]] == cluster

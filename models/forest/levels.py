@@ -94,10 +94,8 @@ def library_geometry(library: Library, species: Species) -> MeshGeometry:
     """With a site at the origin for each cluster in turn, so that its nodes give one instance of each."""
     body, count = library_body(library, _swaying(species), baked=False), len(library)
     zeros = np.zeros(count, np.float32)
-    rings = np.zeros(count, np.int64)
-    origins = Foliage(
-        np.full(count, CLUSTER), *np.zeros((2, count, 3)), zeros + 1, zeros, zeros, zeros, zeros, rings, zeros
-    )
+    nowhere, unused = np.zeros((count, 3)), dict.fromkeys(("tint", "appears", "lasts", "turns", "share"), zeros)
+    origins = Foliage(np.full(count, CLUSTER), nowhere, nowhere, zeros + 1, ring=np.zeros(count, int), **unused)
     body.foliage = Foliage.join([body.foliage, origins])
     body.on_sites = {"cluster": np.append(body.on_sites["cluster"], np.arange(count) + 1), FIXED: zeros + 1}
     del body.on_rings["least_detail"]
@@ -146,7 +144,7 @@ def light_levels(source: Source) -> list[Level]:
 def _level(source: Source, wood: Sequence[Piece], boughs: Sequence[Boughs], swaying: Array, budget: Budget) -> Level:
     surfaces, columns, slots = [], list[dict[str, Array]](), list[int]()
 
-    def add(surface: Surface, slot: int = 0, **values: Array | float) -> None:
+    def add(surface: Surface, slot: int = 0, /, **values: Array | float) -> None:
         surfaces.append(surface)
         slots.append(slot)
         count = len(surface.vertices)

@@ -129,7 +129,7 @@ def _main_material(model: bpy.types.Object) -> bpy.types.Material | None:
     """That of most faces."""
     slots = [face.material_index for face in getattr(model.data, "polygons", ())] or [0]
     materials = [*getattr(model.data, "materials", ()), None]
-    return materials[min(np.bincount(slots).argmax(), len(materials) - 1)]
+    return materials[min(int(np.bincount(slots).argmax()), len(materials) - 1)]
 
 
 def real_form(tree: bpy.types.Object) -> Form:

@@ -52,7 +52,7 @@ def check_scenery(job: Job) -> list[str]:
 
 def add_trees(scene: bpy.types.Scene, trees: Sequence[tuple[Species, Tree, Array]], job: Job) -> list[bpy.types.Object]:
     """Each as it grew, at its matrix from the first. On a stage, the others stand on what is under their places."""
-    anchor, objects = scene.objects.get(ANCHOR), []
+    anchor, objects = scene.objects.get(ANCHOR), list[bpy.types.Object]()
     origin = world_matrix(anchor).translation if anchor and anchor.type == "EMPTY" else Vector()
     matrices = [Matrix.Translation(origin) @ Matrix(matrix.tolist()) for *_, matrix in trees]
     for matrix in matrices[1:] if job.stage else ():

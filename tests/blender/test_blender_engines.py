@@ -96,6 +96,10 @@ def test_a_web_viewer_shows_only_the_first_level(tmp_path):
 
 def test_unreals_usd_is_an_assembly_of_clusters_on_a_skeleton(tmp_path):
     tree = add("quercus-serrata", 11)
+    if bpy.app.version < (4, 4) and not bpy.app.binary_path:
+        with pytest.raises(RuntimeError, match="library for USD"):
+            export(tmp_path / "Tree.usdc", engine="unreal")
+        return
     points = triangles(tree, "Leaf").reshape(-1, 3)
     found = in_other_python("check_usd.py", export(tmp_path / "Tree.usdc", engine="unreal"))
     assert (found["errors"], found["up"], found["mesh type"]) == ([], "Z", "skeletalMesh")

@@ -11,7 +11,7 @@ from evaluated import add, change, reopen, triangles
 import budwood
 from budwood.models.assets.painter import View, side_axes
 from budwood.models.numeric import masks, raster
-from budwood.scene.nodes.modifier import get_input, set_input
+from budwood.scene.nodes.modifier import find_modifier, get_input, set_input
 from budwood.scene.tree.record import stored_skeleton
 from budwood.scene.tree.settings import is_tree
 from budwood.scene.tree.viewport import allow_stand_ins
@@ -117,14 +117,19 @@ def trunk_radius(tree):
 
 
 def test_trees_inside_are_forest_grown_and_ages_vary():
-    forest = scatter(ground(14), add("cornus-kousa", 7), spacing=1, variants=2, age_range=0.3)
+    # Bare, so that all are few enough to stay editable trees, which have their settings.
+    forest = scatter(
+        ground(7), change(add("cornus-kousa", 4), leaves__enabled=False), spacing=0.5, variants=2, age_range=0.25
+    )
     trees = placed(forest)
     settings = np.array([(each.obj.data.budwood.light.setting, each.obj.data.budwood.age) for each in trees])
-    inward = 7 - np.abs([each.place[:2] for each in trees]).max(axis=1)
-    assert settings[inward < 0.3, 0].mean() < 0.1
-    assert settings[inward > 2, 0].mean() > 0.9
-    assert set(settings[:, 1]) == {5, 7}
-    set_input(forest.modifiers[0], "Spacing", 4)
+    assert all(is_tree(each.obj) for each in trees)
+    inward = 3.5 - np.abs([each.place[:2] for each in trees]).max(axis=1)
+    assert settings[inward < 0.2, 0].mean() < 0.1
+    assert settings[inward > 1.2, 0].mean() > 0.9
+    assert set(settings[:, 1]) == {3, 4}
+    bpy.data.objects["Grid"].scale = 10, 10, 1
+    set_input(forest.modifiers[0], "Spacing", 5)
     assert {each.obj.data.budwood.light.setting for each in placed(forest)} == {0}
 
 
@@ -229,3 +234,59 @@ def test_large_trees_get_lighter_with_distance_and_keep_their_looks(tmp_path):
     assert np.array_equal(after[:, :, 3], before[:, :, 3])
     assert after[:, 0, 2].mean() > 0.003, "they lean downwind"
     assert (after - before)[:, 0, 2].std() > 0.003, "and not in step"
+
+
+def own_leaf(tree, name):
+    bpy.ops.mesh.primitive_cone_add(vertices=6, radius1=0.03, depth=0.1)
+    bpy.context.object.data.materials.append(bpy.data.materials.new("Mine"))
+    set_input(find_modifier(tree), name, bpy.context.object)
+    return tree
+
+
+def scan(folder):
+    from budwood.cli import main
+
+    assert main(["grow", "quercus-serrata", "--age", "11", "-o", str(folder / "scan.csv")]) == 0
+    assert bpy.ops.budwood.import_tree(filepath=str(folder / "scan.csv")) == {"FINISHED"}
+    return bpy.context.object
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("make", "material"),
+    [
+        (lambda _: own_leaf(add("quercus-serrata", 11), "Leaf Object"), "Mine"),
+        (lambda _: own_leaf(add("quercus-serrata", 13), "Twig Object"), "Mine"),
+        (lambda _: change(add("quercus-serrata", 11), wood__output="curves"), "Leaf"),
+        (lambda _: add("washingtonia-robusta", 14), "Leaf"),
+        (lambda _: change(add("quercus-serrata", 11), condition__dieback=1), "Bark"),
+        (lambda _: add("h-model", 0), "Bark"),
+        (scan, "Bark"),
+    ],
+    ids=["own leaf", "own twig", "curves", "palm", "dead", "seedling", "scan"],
+)
+def test_any_tree_keeps_its_material_and_size_at_every_level(make, material, tmp_path):
+    tree = make(tmp_path)
+    height = triangles(tree)[..., 2].max()
+    scatter(ground(30), tree, spacing=20)
+    levels = [obj for obj in bpy.data.objects if obj.name[:4].isdigit() and "Clusters" not in obj.name]
+    for obj in levels:
+        bpy.context.collection.objects.link(obj)
+    assert len(levels) == 4
+    for obj in levels:
+        assert len(triangles(obj, material)), obj.name
+        assert triangles(obj)[..., 2].max() == pytest.approx(height, rel=0.25), obj.name
+
+
+def test_a_cancelled_scatter_leaves_nothing():
+    from budwood.models.forest.plan import Stand
+    from budwood.scene.forest.scatter import scattering
+
+    surface, tree = ground(30), add("cornus-kousa", 3)
+    before = [len(each) for each in (bpy.data.objects, bpy.data.meshes, bpy.data.node_groups, bpy.data.collections)]
+    steps = scattering([tree], surface, Stand())
+    next(step for step in steps if step.share > 0.5)
+    steps.close()
+    assert [
+        len(each) for each in (bpy.data.objects, bpy.data.meshes, bpy.data.node_groups, bpy.data.collections)
+    ] == before
