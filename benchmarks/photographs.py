@@ -9,6 +9,56 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import NamedTuple
+
+
+class Photo(NamedTuple):
+    """A whole tree whose genus has a preset. All is model-labelled, in the file's pixels from the top left."""
+
+    file: str
+    box: tuple[int, int, int, int]  # from the crown's top to the trunk's base
+    genus: str
+    habit: str
+    trunk: int | None = None  # its width above the root flare, where it shows
+    fork: int | None = None  # the row of its first fork or large limb, where it shows
+    bare: bool = False
+
+
+# In alphabetical order of their paths.
+PHOTOS = (
+    Photo("acer_saccharum_autumn.jpg", (25, 25, 660, 600), "Acer", "spreading", 20, 505),
+    Photo("cutout_birch_bare.png", (6, 10, 197, 300), "Betula", "weeping", 8, 175, bare=True),
+    Photo("pinus_ponderosa_open.jpg", (30, 55, 345, 520), "Pinus", "conifer", 18, 465),
+    Photo("pinus_ponderosa_tall.jpg", (128, 8, 274, 508), "Pinus", "conifer", 12, 340),
+    Photo("populus_deltoides.jpg", (38, 25, 420, 585), "Populus", "spreading", 17, 235),
+    Photo("quercus_alba_spring.jpg", (55, 45, 425, 575), "Quercus", "spreading", 19, 405),
+    Photo("quercus_macrocarpa.jpg", (15, 305, 1165, 1195), "Quercus", "spreading", 77, 1050),
+    Photo("reference/acer_palmatum_red.jpg", (50, 103, 1054, 645), "Acer", "spreading", 26, 540),
+    Photo("reference/betula_pendula_leaf.jpg", (158, 38, 682, 1006), "Betula", "weeping", 21),
+    Photo("reference/cocos_nucifera_group.jpg", (205, 148, 685, 945), "Cocos", "palm", 20),
+    Photo("reference/cornus_florida_flower.jpg", (115, 115, 665, 430), "Cornus", "spreading", 16, 392),
+    Photo("reference/cornus_kousa_leaf.jpg", (35, 55, 350, 350), "Cornus", "spreading"),
+    Photo("reference/cupressus_sempervirens_row.jpg", (262, 0, 336, 545), "Cupressus", "columnar"),
+    Photo("reference/ginkgo_biloba_young.jpg", (5, 5, 318, 425), "Ginkgo", "spreading", 10, 335),
+    Photo("reference/magnolia_soulangeana_leaf.jpg", (20, 65, 292, 420), "Magnolia", "spreading", 15, 400),
+    Photo("reference/olea_europaea_old.jpg", (45, 14, 465, 298), "Olea", "spreading", 52, 250),
+    Photo("reference/picea_abies_whole.jpg", (77, 80, 536, 840), "Picea", "conifer"),
+    Photo("reference/pinus_pinea_whole.jpg", (128, 65, 712, 583), "Pinus", "conifer", 28, 415),
+    Photo("reference/populus_nigra_italica_row.jpg", (124, 30, 170, 298), "Populus", "columnar", 8, 270),
+    Photo("reference/prunus_serrulata_flower.jpg", (0, 0, 799, 527), "Prunus", "spreading", 37, 395),
+    Photo("reference/quercus_alba_open.jpg", (33, 24, 1076, 856), "Quercus", "spreading", 86, 720),
+    Photo("reference/quercus_robur_leaf.jpg", (227, 53, 1016, 761), "Quercus", "spreading", 36, 630),
+    Photo("reference/salix_sp_weeping.jpg", (33, 3, 499, 468), "Salix", "weeping"),
+    Photo("reference/tabebuia_chrysantha_flower.jpg", (5, 142, 772, 908), "Tabebuia", "spreading", 32, 750),
+    Photo("reference/tabebuia_rosea_flower.jpg", (175, 10, 660, 600), "Tabebuia", "spreading", 18, 560),
+    Photo("reference/tilia_cordata_young.jpg", (110, 138, 630, 1050), "Tilia", "spreading", 22, 760),
+    Photo("street_cedrus_deodara.png", (28, 15, 220, 390), "Cedrus", "conifer", 8),
+    Photo("street_ginkgo_biloba_bare.png", (42, 3, 245, 502), "Ginkgo", "spreading", 12, 302, bare=True),
+    Photo("street_magnolia_liliflora.png", (35, 48, 335, 495), "Magnolia", "spreading", 10, 325),
+    Photo("street_platanus.png", (78, 12, 422, 707), "Platanus", "spreading", 16, 475),
+)
+HELD_OUT = PHOTOS[2::3]  # nothing is tuned on these
+TUNED = tuple(photo for photo in PHOTOS if photo not in HELD_OUT)
 
 # Model-labelled.
 BOXES = {
