@@ -19,8 +19,8 @@ def shaded(skeleton: Skeleton, species: Species, side: int, scale: float) -> Arr
     height = max(float(np.ptp(skeleton.tip[:, 2])), float(skeleton.length.max()))
     cloud, rows, columns = Cloud.of(skeleton, species, max(height * scale, 8)), side, side
     points, area, cell = cloud.points, cloud.area, height / _SHADOW_CELLS
-    light = np.exp(-_depth_toward(_SUN, points, area, cell))[:, None] * _SUNLIGHT
-    light += (_GLOW + np.exp(-_THROUGH * _depth_toward(np.array([0, 0.1, 1]), points, area, 2 * cell)))[
+    light = np.exp(-depth_toward(_SUN, points, area, cell))[:, None] * _SUNLIGHT
+    light += (_GLOW + np.exp(-_THROUGH * depth_toward(np.array([0, 0.1, 1]), points, area, 2 * cell)))[
         :, None
     ] * _SKYLIGHT
     bark = species.bark.young_color if species.bark.old_height else species.bark.color
@@ -52,7 +52,7 @@ def shaded(skeleton: Skeleton, species: Species, side: int, scale: float) -> Arr
     return (np.transpose(picture).reshape(rows, columns, 3) + seen[-1][..., None] * _SKY).clip(0, 1) ** (1 / 2.2)
 
 
-def _depth_toward(direction: Array, points: Array, area: Array, cell: float) -> Array:
+def depth_toward(direction: Array, points: Array, area: Array, cell: float) -> Array:
     """The optical depth between each point and the sky in that direction, on a grid of `cell` meters."""
     across = np.cross(direction, (0, 1, 0))
     axes = unit(np.array([-direction, across, np.cross(direction, across)]))
