@@ -1,7 +1,8 @@
 """Finding a tree's mask in a photograph.
 
 Against the sky, color decides. Against anything else, the crown is the star-shaped region that best encloses what
-looks like its upper half, and the trunk is the clearest upright band below it.
+looks like its upper half, put right by color or, if it is bare, cut down to its limbs. The trunk is the clearest
+upright band below it.
 """
 
 import numpy as np
@@ -9,12 +10,15 @@ import numpy as np
 from ..errors import BudwoodError
 from ..numeric import masks
 from ..numeric.arrays import Array
+from .backdrop import by_color, is_bare, joined, lines, solid_land
 from .pixels import blurred
 from .sky import find_sky, texture
+from .trunk_band import trunk_band
 
 Box = tuple[int, int, int, int]  # left, top, and one past right and bottom
 
 _RAYS, _STEPS, _BINS = 180, 110, 9
+_BORDER = 2  # pixels
 _NOT_FOUND = "no tree found in the photograph; give a box around it, or a mask"
 
 
@@ -30,9 +34,17 @@ def find_tree(picture: Array, box: Box | None = None) -> Array:
         or picture[inside].std(axis=0).max() < 0.02
     ):
         raise BudwoodError(_NOT_FOUND)
-    crown = _with_tips(_above_waist(_crown(picture, sky, inside) & ~sky), sky, inside)
+    crown = _crown(picture, sky, inside) & ~sky
+    if crown.any() and is_bare(crown):
+        land = solid_land(sky, inside)
+        wood = inside & ~sky & (~land | (lines(picture) & crown))
+        # A cropped picture may have a thin border, which is no limb.
+        wood[:, :_BORDER] = wood[:, -_BORDER:] = False
+        crown = joined(masks.grown(wood, 1), crown & ~land) & wood
+    else:
+        crown = _with_tips(by_color(picture, _above_waist(crown), sky, inside), sky, inside)
     crown &= _main_body(crown)
-    tree = crown | (_trunk(picture, crown, (left, top, right, bottom)) & ~_open_sky(sky))
+    tree = crown | _trunk(picture, crown, sky, (left, top, right, bottom))
     if tree.sum() < 0.01 * inside.sum():
         raise BudwoodError(_NOT_FOUND)
     return tree
@@ -201,11 +213,12 @@ def _band(picture: Array, box: Box, start: int) -> tuple[Array, int, Array]:
     return max(best, key=lambda each: each[0])[1:]
 
 
-def _trunk(picture: Array, crown: Array, box: Box) -> Array:
+def _trunk(picture: Array, crown: Array, sky: Array, box: Box) -> Array:
     _, top, _, bottom = box
-    wide = np.flatnonzero(crown.sum(axis=1) > 0.4 * crown.sum(axis=1).max())
-    start = max(min(int(wide[-1]) if len(wide) else top, bottom) - (bottom - top) // 8, top)
-    column, half, _ = _band(picture, box, start)
-    trunk = np.zeros_like(crown)
-    trunk[start:bottom] = np.abs(np.arange(crown.shape[1]) - blurred(column, 4, (0,))[:, None]) <= half + 0.5
+    widths = crown.sum(axis=1)
+    wide = np.flatnonzero(widths > 0.4 * widths.max())
+    end = min(int(wide[-1]) if len(wide) else top, bottom)
+    trunk = trunk_band(picture, box, max(end - (bottom - top) // 8, top))
+    # Lower down, what looks like sky between the trunk's edges is white bark.
+    trunk[:end] &= ~_open_sky(sky)[:end]
     return trunk
