@@ -5,7 +5,9 @@ import numpy as np
 from ..formats.presets import load_species
 from ..models.growth import grow, grow_years
 from ..models.numeric.arrays import Array
-from .sheet import BLUE, GRAY, INK, Figure, Panel, lines, text
+from . import park_choi_forks
+from .plot import Series, plot
+from .sheet import BLUE, GRAY, INK, RED, Figure, Panel, lines, text
 from .sketch import TOP, Sketch
 
 REFERENCE = "Park & Choi (1983). Computer simulation of branching pattern in Magnolia denudata Desr."
@@ -13,16 +15,30 @@ REFERENCE = "Park & Choi (1983). Computer simulation of branching pattern in Mag
 _RATIOS = ("1", "0.998", "0.98", "0.9", "0.75", "0.667", "0.5", "0.4", "1/3", "0.25", "0")
 _STEPS = range(1, 13)
 _MAGNOLIA = "0.667"
+_DECLINE = 4  # steps in which a falling f goes 63% of its way; chosen, as in the preset of Magnolia denudata
 
 
 def figures() -> list[Figure]:
     counts = {ratio: _tip_counts(ratio) for ratio in _RATIOS}
-    return [_table(counts), _chart(counts)]
+    return [*park_choi_forks.figures(), _table(counts), _chart(counts)]
 
 
 def _tip_counts(ratio: str) -> list[int]:
     species = load_species("h-model").updated({"age": _STEPS[-1], "flow.ratio": ratio})
     return [int(plant.skeleton().terminal.sum()) for plant in grow_years(species) if plant.year]
+
+
+def _falling() -> tuple[list[int], list[float]]:
+    """At each step, the tips of a tree whose f falls from 1, and the f of that step's forks."""
+    flow = {"flow.ratio": 1, "flow.final_ratio": _MAGNOLIA, "flow.decline_years": _DECLINE}
+    tips, ratios = [], []
+    for plant in grow_years(load_species("h-model").updated({"age": _STEPS[-1], **flow})):
+        if plant.year:
+            buds = plant.buds
+            tips.append(len(buds))
+            # The main axis has a flow of 1 and forks at every step, so its new side daughter's flow is f.
+            ratios.append(float(buds.flow[~buds.follows & (plant.shoots.born[buds.row] == plant.year)].max()))
+    return tips, ratios
 
 
 def _table(counts: dict[str, list[int]]) -> Figure:
@@ -47,8 +63,7 @@ def _table(counts: dict[str, list[int]]) -> Figure:
 
 
 def _flat_tree(ratio: str) -> Panel:
-    fork = {"fork.main_angle": 34, "fork.side_angle": 39, "fork.main_ratio": 0.85, "fork.side_ratio": 0.65}
-    skeleton = grow(load_species("h-model").updated(fork | {"age": 6, "stem.inclination": 90, "flow.ratio": ratio}))
+    skeleton = grow(park_choi_forks.level_branch({"age": 6, "flow.ratio": ratio}))
     return Sketch.of(skeleton).panel(f"f = {ratio}: {skeleton.terminal.sum()} tips", 38, TOP)
 
 
@@ -73,11 +88,32 @@ def _chart(counts: dict[str, list[int]]) -> Figure:
         parts += [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2" fill="{color}"/>' for x, y in curve]
         label_y = max(curve[-1, 1] + 4, label_y + 13)
         parts.append(text(right + 8, label_y, f"f = {ratio}", "start", 12, color))
+    falling, ratios = _falling()
+    curve = points(np.array(_STEPS), np.array(falling))
+    parts.append(lines(np.stack([curve[:-1], curve[1:]], axis=1), RED, 2.5))
+    parts.append(text(right + 8, curve[-1, 1] + 8, "f falling", "start", 12, RED))
     return Figure(
         "park-choi-1983-fig-7",
         "Park & Choi 1983, fig. 7: tips against time",
-        "The counts of table 1 on a logarithmic scale. Only f = 1 doubles them at each step. The paper also marks "
-        "counts from real trees of Magnolia denudata, which approach the curve for f = 0.667 (blue) with age. Those "
-        "observed points are not available and are not drawn.",
-        [[Panel("", right + 80, bottom + 44, "".join(parts))]],
+        "The counts of table 1 on a logarithmic scale. Only f = 1 doubles them at each step. From counts on real trees "
+        "of Magnolia denudata, the paper finds that f falls with age toward 0.667 (blue). Those observed points are "
+        "not available and are not drawn. The red curve is simulated, and not fitted to them: its f falls from 1 "
+        f"toward 0.667 exponentially, with a chosen time constant of {_DECLINE} steps. It crosses the curves of high f "
+        "and comes to rise nearly as slowly as the blue one, but never joins it, since early forks keep their high "
+        f"f: at N = 12 it has {falling[-1]} tips against {counts[_MAGNOLIA][-1]}.",
+        [[Panel("", right + 80, bottom + 44, "".join(parts))], _decline(ratios, falling, counts[_MAGNOLIA])],
     )
+
+
+def _decline(ratios: list[float], falling: list[int], steady: list[int]) -> list[Panel]:
+    """How a falling f nears 0.667, and the gain in tips nears that of a `steady` one."""
+    steps = np.array(_STEPS)
+
+    def pair(red: Array, blue: Array) -> list[Series]:
+        return [Series(steps, blue, "line", BLUE), Series(steps, red, "line", RED), Series(steps, red, "dots", RED)]
+
+    gains = [np.divide(tips, [1, *tips[:-1]]) for tips in (falling, steady)]
+    return [
+        plot("The f of new forks", "Step N", "f", pair(np.array(ratios), np.full(len(steps), float(_MAGNOLIA)))),
+        plot("Tips over those of the step before", "Step N", "Factor", pair(*gains)),
+    ]

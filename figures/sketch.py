@@ -11,6 +11,7 @@ from .sheet import BLUE, INK, Panel, lines, text
 
 _PADDING = 14  # pixels, enough for a numeral beyond a tip
 _NUMERAL_SIZE = 11
+_DIGIT = 6.5  # pixels of width at that size
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,9 @@ class Sketch(Table):
         ends = np.stack([self.start, self.tip], axis=1)
         images = np.stack([view.project(ends) * scale for view in views])
         # All views share one frame, or a stereo pair would not fuse.
-        images += _PADDING - images.min(axis=(0, 1, 2))
-        width, height = images.max(axis=(0, 1, 2)) + _PADDING
+        padding = np.array([_PADDING + 2 * _overhang(max(numerals, key=len, default="")), _PADDING])
+        images += padding - images.min(axis=(0, 1, 2))
+        width, height = images.max(axis=(0, 1, 2)) + padding
         parts = []
         for number, image in enumerate(images):
             image[..., 0] += number * width
@@ -67,6 +69,11 @@ class Sketch(Table):
                 parts.append(lines(image[(self.color == color) & (self.width == weight)], color, weight))
             parts += _numerals(image, numerals)
         return Panel(label, width * len(views), height, "".join(parts))
+
+
+def _overhang(numeral: str) -> float:
+    """Pixels by which it reaches further to each side than two digits do."""
+    return _DIGIT * max(len(numeral) - 2, 0) / 2
 
 
 def _numerals(image: Array, numerals: Sequence[str]) -> list[str]:
@@ -80,8 +87,10 @@ def _numerals(image: Array, numerals: Sequence[str]) -> list[str]:
     parts = []
     for (_, tip), numeral in zip(image, numerals, strict=True):
         if numeral:
-            spots = tip + 9 * ring
-            spot = spots[np.linalg.norm(spots[:, None] - taken, axis=2).min(axis=1).argmax()]
-            taken = np.vstack([taken, spot + 6 * ring])
+            overhang = np.array([_overhang(numeral), 0])
+            spots = tip + (9 + overhang) * ring
+            gaps = (np.abs(spots[:, None] - taken) - overhang).clip(0)
+            spot = spots[np.linalg.norm(gaps, axis=2).min(axis=1).argmax()]
+            taken = np.vstack([taken, spot + (6 + overhang) * ring])
             parts.append(text(spot[0], spot[1] + 0.36 * _NUMERAL_SIZE, numeral, size=_NUMERAL_SIZE, color=BLUE))
     return parts

@@ -14,13 +14,14 @@ from papers import TABLE_1
 
 from budwood.cli import main
 from budwood.figures import write_figures
-from budwood.figures.sheet import GREEN, RED
+from budwood.figures.sheet import BLUE, GREEN, RED
 from budwood.figures.sketch import END, SIDE, TOP
 
 SVG = "{http://www.w3.org/2000/svg}"
 DRAWINGS = [
     *(f"honda-1982-fig-{number}.svg" for number in ("2", "3d", "5", "7")),
     *(f"honda-1997-fig-{number}.svg" for number in (9, 10, 11, 13, 14)),
+    *(f"park-choi-1983-fig-{number}.svg" for number in ("2b", "3", "4", "5")),
     "park-choi-1983-table-1.svg",
     "park-choi-1983-fig-7.svg",
     "sumida-umeki-2006-fig-1.svg",
@@ -102,9 +103,73 @@ def test_the_table_is_the_papers(folder):
 
 
 def test_the_chart_is_logarithmic(folder):
-    (chart,) = panels(folder, "park-choi-1983-fig-7.svg")
+    chart, _, _ = panels(folder, "park-choi-1983-fig-7.svg")
     heights = [-float(dot.get("cy")) for dot in chart.iter(f"{SVG}circle")]
     assert np.corrcoef(heights, np.log(list(TABLE_1.values())).ravel())[0, 1] > 0.999999
+
+
+def bookkeeping(ratio_at, steps):
+    """Park and Choi's rule, tip by tip. For each step, the tips' stores and the amounts with which tips forked."""
+    tips = [(Fraction(1), Fraction(0))]
+    for step in range(1, steps + 1):
+        f, filled = ratio_at(step), [(rate, store + rate) for rate, store in tips]
+        forking = [(rate, store) for rate, store in filled if store >= 1]
+        tips = [(rate, store) for rate, store in filled if store < 1]
+        tips += [(rate * share, (store - 1) * share / (1 + f)) for rate, store in forking for share in (1, f)]
+        yield [store for _, store in tips], [store for _, store in forking]
+
+
+def test_the_curve_of_a_falling_f_starts_on_that_of_1_and_ends_nearly_parallel_to_that_of_two_thirds(folder):
+    chart, ratios, _ = panels(folder, "park-choi-1983-fig-7.svg")
+    dots = [float(dot.get("cy")) for dot in chart.iter(f"{SVG}circle")]
+    scale = np.polyfit(dots, np.log(list(TABLE_1.values())).ravel(), 1)
+    curve = segments(chart, RED)[..., 1]
+    tips = np.rint(np.exp(np.polyval(scale, [*curve[:, 0], curve[-1, 1]]))).tolist()
+    falling = 0.667 + 0.333 * np.exp(-np.arange(12) / 4)
+    assert tips == [len(stores) for stores, _ in bookkeeping(lambda step: falling[step - 1], 12)]
+    assert tips[:2] == TABLE_1["1"][:2]
+    assert TABLE_1["0.75"][-1] < tips[-1] < TABLE_1["0.9"][-1]
+    assert tips[-1] / tips[-2] == pytest.approx(TABLE_1["0.667"][-1] / TABLE_1["0.667"][-2], rel=0.05)
+    above = segments(ratios, BLUE)[:, 0, 1] - segments(ratios, RED)[:11, 0, 1]
+    assert_allclose(above / above[0], (falling[:11] - 0.667) / 0.333, atol=1e-3)
+
+
+def test_fig_2b_has_the_papers_angles_between_thick_main_units_and_thin_side_ones(folder):
+    whole, crowded, angles = panels(folder, "park-choi-1983-fig-2b.svg")
+    thick, thin = (
+        numbers(path.get("d")).reshape(-1, 2, 2) @ (1, 1j)
+        for path in sorted(whole.iter(f"{SVG}path"), key=lambda path: -float(path.get("stroke-width")))
+    )
+    units = np.vstack([thick, thin])
+
+    def turns(daughters):
+        mothers = units[np.abs(daughters[:, :1] - units[:, 1]).argmin(axis=1)]
+        return np.angle(np.diff(daughters) / np.diff(mothers), deg=True).ravel()
+
+    assert len(thick) - 1 == len(thin) == 2**6 - 1
+    assert_allclose(np.abs(turns(thick[1:])), 34, atol=0.2)
+    assert_allclose(np.abs(turns(thin)), 39, atol=0.2)
+    sisters = np.abs(thin[:, :1] - thick[1:, 0]).argmin(axis=1)
+    assert_allclose(np.abs(turns(thin) - turns(thick[1:])[sisters]), 73, atol=0.3)
+    assert words(whole) == words(crowded) == [*"123456"]
+    assert len(segments(crowded)) < len(units)
+    assert len(segments(crowded, RED)) > len(segments(whole, RED)) == 0
+    assert words(angles) == ["M", "34°", "S", "39°"]
+
+
+@pytest.mark.parametrize(("number", "ratio", "row"), [(3, "1/2", "0.5"), (4, "1/3", "1/3"), (5, "2/3", "0.667")])
+def test_figs_3_to_5_mark_what_each_tip_has_stored(folder, number, ratio, row):
+    drawn = panels(folder, f"park-choi-1983-fig-{number}.svg")
+    assert [len(segments(panel)) for panel in drawn] == [2 * tips - 1 for tips in TABLE_1[row][:5]]
+    for panel, (stores, forks) in zip(drawn, bookkeeping(lambda _: Fraction(ratio), 5), strict=True):
+        assert sorted(words(panel)) == sorted([*map(str, stores), *(f"({amount})" for amount in forks)])
+
+
+def test_fig_5_has_the_amounts_in_the_papers_text(folder):
+    _, second, third, *_ = panels(folder, "park-choi-1983-fig-5.svg")
+    f, reserved = Fraction(2, 3), Fraction(1, 3)
+    assert "2/3" in words(second)
+    assert {"(4/3)", str(reserved / (1 + f)), str(reserved * f / (1 + f))} <= set(words(third))
 
 
 def test_the_numerals_of_fig_2c_follow_the_cosine_rule(folder):
@@ -152,7 +217,7 @@ def test_the_cluster_shows_current_shoots_and_all_that_ever_lived(folder):
     assert [len(segments(panel, RED)) for panel in (first, sixth)] == [0, 34 - 1]
 
 
-@pytest.mark.parametrize("name", ["honda-1982-fig-3d.svg", "park-choi-1983-fig-7.svg"])
+@pytest.mark.parametrize("name", ["honda-1982-fig-3d.svg", "park-choi-1983-fig-2b.svg", "park-choi-1983-fig-7.svg"])
 def test_captions_say_what_is_missing(folder, name):
     assert "not available" in " ".join(words(ElementTree.parse(folder / name)))
 
