@@ -1,18 +1,16 @@
 """One function per command; its docstring is its help. Only those that need Blender import it."""
 
-import json
 from argparse import Namespace
 from pathlib import Path
 
-from ..formats.files import checked_suffix, legible, refuse_overwriting, replacing
+from ..formats.files import checked_suffix, refuse_overwriting, replacing
 from ..formats.names import common_names, preset_name, species_names
 from ..formats.presets import load_species, preset_groups, preset_text
 from ..headless.blender import empty_scene
 from ..headless.meter import metered
-from ..headless.printing import print_table, warn
-from ..models.analysis.dimensions import UNITS, all_keys, flattened
-from ..models.analysis.dimensions import measure as measure_tree
+from ..headless.printing import warn
 from ..models.errors import BudwoodError
+from .measuring import print_measurements
 from .trees import chosen_species, chosen_trees
 
 
@@ -69,7 +67,7 @@ def render(options: Namespace) -> None:
 
 
 def measure(options: Namespace) -> None:
-    """print a tree's dimensions and architecture, beside another's or over a range of a parameter"""
+    """print a tree's dimensions, architecture and proportions, beside another's or over a range of a parameter"""
     if options.sweep:
         from .sweep import sweep
 
@@ -80,23 +78,7 @@ def measure(options: Namespace) -> None:
     if options.output:
         raise BudwoodError("-o is for --sweep; measurements go to standard output")
     names = [options.tree] if options.other is None else [options.tree, options.other]
-    trees, results, disc = chosen_trees(options, names), [], options.disc_radius
-    for tree in trees:
-        results.append(measure_tree(tree.grown(), tree.species, disc))
-        disc = results[0]["leaf_disc_radius"]  # with discs of one size, the areas compare
-    for tree in trees:
-        tree.warn()
-    labels = [tree.source or legible(name) for tree, name in zip(trees, names, strict=True)]
-    if options.json:
-        named = [{"tree": label} | result for label, result in zip(labels, results, strict=True)]
-        print(json.dumps(named if len(trees) > 1 else results[0], indent=2))
-        return
-    columns, keys = [flattened(result) for result in results], all_keys(results)
-    rows = [[key, *(column.get(key) for column in columns)] for key in keys]
-    units = [UNITS.get(key.partition(".")[0], "") for key in keys]
-    if len(trees) > 1:
-        rows, units = [["", *labels], *rows], ["", *units]
-    print_table(rows, units)
+    print_measurements(chosen_trees(options, names), names, options.disc_radius, options.json)
 
 
 def lifetime(options: Namespace) -> None:

@@ -4,7 +4,7 @@ A branch unit is the wood from one fork to the next, or to a tip. Unlike a shoot
 cylinder, it means the same in a grown tree and a measured one.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,20 +20,42 @@ _MANY_DISCS = 20_000
 def architecture(skeleton: Skeleton, disc_radius: float | None = None) -> dict[str, Any]:
     """Of the wood that is `counted`, in meters and degrees. A value that this tree does not define is None."""
     tree, _ = skeleton.leading_to(skeleton.counted)
-    length, daughters = tree.length, np.bincount(tree.parent[1:], minlength=len(tree))
+    units = _units(tree)
+    radius = disc_radius or _DISC * float(np.median(units.length))
+    return {
+        **_ratios(tree, units),
+        "leaf_disc_radius": radius,
+        "effective_leaf_area": covered_area(tree.tip[units.closes, :2], radius),
+        **_by_order(tree, tree.length, units.length[units.of]),
+    }
+
+
+def branching(wood: Skeleton) -> dict[str, Any]:
+    """The `architecture` of all of this wood, without the leaf discs."""
+    units = _units(wood)
+    return _ratios(wood, units) | _by_order(wood, wood.length, units.length[units.of])
+
+
+class _Units(NamedTuple):
+    opens: Array  # (shoots,) whether each is the first of its unit
+    closes: Array  # (shoots,) or the last
+    of: Array  # (shoots,) its unit
+    length: Array  # (units,) meters
+
+
+def _units(tree: Skeleton) -> _Units:
+    daughters = np.bincount(tree.parent[1:], minlength=len(tree))
     # In depth-first order, the shoots of a unit are successive rows.
     opens = (daughters[tree.parent] > 1) | (tree.parent < 0)
     unit_of = np.cumsum(opens) - 1
-    unit_length = np.maximum(np.bincount(unit_of, length), 1e-12)
-    unit_radius = np.bincount(unit_of, length * tree.radius0) / unit_length
-    radius = disc_radius or _DISC * float(np.median(unit_length))
-    return {
-        **_strahler_ratios(tree, length),
-        "pipe_exponent": _pipe_exponent(unit_radius, unit_of[tree.parent[opens][1:]]),
-        "leaf_disc_radius": radius,
-        "effective_leaf_area": covered_area(tree.tip[daughters != 1, :2], radius),
-        **_by_order(tree, length, unit_length[unit_of]),
-    }
+    return _Units(opens, daughters != 1, unit_of, np.maximum(np.bincount(unit_of, tree.length), 1e-12))
+
+
+def _ratios(tree: Skeleton, units: _Units) -> dict[str, float | None]:
+    length = tree.length
+    radius = np.bincount(units.of, length * tree.radius0) / units.length
+    mothers = units.of[tree.parent[units.opens][1:]]
+    return _strahler_ratios(tree, length) | {"pipe_exponent": _pipe_exponent(radius, mothers)}
 
 
 def _by_order(tree: Skeleton, length: Array, unit_length: Array) -> dict[str, dict[str, float]]:

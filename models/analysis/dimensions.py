@@ -11,8 +11,8 @@ from ..parameters import Species
 from ..tree.skeleton import Skeleton
 from ..wood.axes import trace_axes
 from .architecture import architecture
-
-BREAST_HEIGHT = 1.3  # meters
+from .proportions import proportions
+from .trunk import trunk_diameter as trunk_diameter
 
 DIMENSIONS = (
     "height",
@@ -35,12 +35,17 @@ UNITS = {
     "leaf_disc_radius": "m",
     "effective_leaf_area": "m²",
     "branch_angle": "°",
+    "turning": "°",
+    "lean": "°",
+    "least_diameter": "m",
+    "wood_length": "m",
 }
 
 
 def measure(skeleton: Skeleton, species: Species, disc_radius: float | None = None) -> dict[str, Any]:
-    """The `dimensions`, and the costlier `architecture`."""
-    return dimensions(skeleton, species) | architecture(skeleton, disc_radius)
+    """The `dimensions`, and the costlier `architecture` and `proportions`."""
+    sizes = dimensions(skeleton, species)
+    return sizes | architecture(skeleton, disc_radius) | proportions(skeleton, sizes)
 
 
 def flattened(values: dict[str, Any]) -> dict[str, float | None]:
@@ -64,20 +69,13 @@ def all_keys(results: Sequence[dict[str, Any]]) -> list[str]:
 def dimensions(skeleton: Skeleton, species: Species) -> dict[str, float]:
     """Dimensions of the wood that is `counted`, and the leaves at the species' time of year; see `UNITS`."""
     alive = skeleton.counted
-    points = np.vstack([skeleton.start[:1], skeleton.tip[alive]])
-    compass = np.linspace(0, np.pi, 8, endpoint=False)
-    low, high = skeleton.radius0[alive], skeleton.radius1[alive]
     blade_area = organ_model(species, Part.LEAF).area
     foliage = all_organs(skeleton, trace_axes(skeleton, species.wood), species)
     sizes = foliage.size_at(species.time_of_year)[(foliage.part == Part.LEAF) & (foliage.turns > WITHERED)].astype(
         float
     )
     return {
-        "height": float(points[:, 2].max()),
-        "crown_width": float(np.mean([np.ptp(points[:, :2] @ (np.cos(a), np.sin(a))) for a in compass])),
-        "crown_base": float(np.quantile(skeleton.tip[skeleton.ends, 2], 0.01)),
-        "trunk_diameter": trunk_diameter(skeleton),
-        "wood_volume": float(np.pi / 3 * skeleton.length[alive] @ (low**2 + low * high + high**2)),
+        **wood_dimensions(skeleton),
         "leaf_area": float(blade_area * sizes @ sizes),
         "shoots": int(np.count_nonzero(alive)),
         "branches": 1 + int(np.count_nonzero(alive & ~skeleton.follows)),
@@ -85,13 +83,16 @@ def dimensions(skeleton: Skeleton, species: Species) -> dict[str, float]:
     }
 
 
-def trunk_diameter(skeleton: Skeleton) -> float:
-    """Of the thickest stem at breast height; at the base, on a tree under twice that height."""
-    bottom, top = skeleton.start[:, 2], skeleton.tip[:, 2]
-    # Scanned cylinders leave gaps, and breast height may fall in one.
-    bottom = np.where(skeleton.follows & (skeleton.parent >= 0), np.minimum(bottom, top[skeleton.parent]), bottom)
-    rows = np.flatnonzero((bottom < BREAST_HEIGHT) & (top >= BREAST_HEIGHT))
-    if top.max() < 2 * BREAST_HEIGHT or not len(rows):
-        return float(2 * skeleton.radius0[0])
-    share = (BREAST_HEIGHT - bottom[rows]) / (top[rows] - bottom[rows])
-    return float(2 * np.max(skeleton.radius0[rows] * (1 - share) + skeleton.radius1[rows] * share))
+def wood_dimensions(skeleton: Skeleton) -> dict[str, float]:
+    """The sizes among the `dimensions`, which need no species."""
+    alive = skeleton.counted
+    points = np.vstack([skeleton.start[:1], skeleton.tip[alive]])
+    compass = np.linspace(0, np.pi, 8, endpoint=False)
+    low, high = skeleton.radius0[alive], skeleton.radius1[alive]
+    return {
+        "height": float(points[:, 2].max()),
+        "crown_width": float(np.mean([np.ptp(points[:, :2] @ (np.cos(a), np.sin(a))) for a in compass])),
+        "crown_base": float(np.quantile(skeleton.tip[skeleton.ends, 2], 0.01)),
+        "trunk_diameter": trunk_diameter(skeleton),
+        "wood_volume": float(np.pi / 3 * skeleton.length[alive] @ (low**2 + low * high + high**2)),
+    }
