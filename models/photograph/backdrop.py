@@ -9,6 +9,10 @@ from .pixels import blurred
 _BINS = 20  # for each of two hues; brightness has half as many
 _HUE_RANGE = 0.4
 _RARE = 2e-5  # the share of pixels below which a color counts as unseen
+_COMMON, _STANDS_OUT = (
+    3e-3,
+    0.12,
+)  # and above which it is common; how much more of such colors a skirt has than the land
 _OURS, _THEIRS = 1.0, -1.6  # logarithms of the odds at which a color decides
 _SURE = 4  # and the most that one pixel's may count for
 _SKIRT, _DOUBTFUL = 0.15, 0.05  # the share of the tree's height that a skirt may hang, and the weight of land there
@@ -32,8 +36,7 @@ def by_color(picture: Array, crown: Array, sky: Array, inside: Array) -> Array:
     upper = (np.cumsum(crown.sum(axis=1)) < _TRUSTED * crown.sum())[:, None]
     hues, rough = _hues(picture), crown
     bins = _color_bins(picture, hues)
-    # Land lies in layers, such as a wood above a field, so each pixel is compared with the land at its own level.
-    layer = np.broadcast_to((np.arange(len(sky)) * _LAYERS // len(sky))[:, None], sky.shape)
+    layer = _layers(sky)
     # Limbs in the crown's shade are like nothing higher up.
     light = picture.max(axis=2)
     kept = upper | (_middle(inside) & (light < _SHADED) & (picture[..., 0] >= picture[..., 1]))
@@ -52,6 +55,20 @@ def by_color(picture: Array, crown: Array, sky: Array, inside: Array) -> Array:
         ours &= land & inside
         crown |= ours & joined(masks.grown(ours, radius), crown)
     return crown
+
+
+def skirt_end(picture: Array, sky: Array, box: tuple[int, int, int, int]) -> int:
+    """The row to which the crown's colors go on below the box, under its middle but not beside it."""
+    left, top, right, bottom = box
+    middle, beside = np.zeros_like(sky), ~sky
+    middle[:, (3 * left + right) // 4 : (left + 3 * right) // 4], beside[:, left:right] = True, False
+    crown = middle & ~sky
+    crown[top + round(_TRUSTED * (bottom - top)) :] = False
+    bins = _color_bins(picture, _hues(picture))
+    own = (_shares(bins, 0 * bins, crown)[0] > _COMMON)[bins] & ~sky
+    under, aside = ((own & part).sum(axis=1) / np.maximum(part.sum(axis=1), 1) for part in (middle, beside))
+    aside[~beside.any(axis=1)] = 1
+    return bottom + int(np.argmax(np.cumsum(np.append(0, (under - aside)[bottom:] - _STANDS_OUT))))
 
 
 def is_bare(crown: Array) -> bool:
@@ -105,6 +122,16 @@ def _middle(inside: Array) -> Array:
     """For each column, whether the first limbs may be there."""
     left, _, right, _ = masks.bounds(inside)
     return np.abs(2 * np.arange(inside.shape[1]) - left - right) < _LIMBS_SPAN * (right - left)
+
+
+def crown_hued(picture: Array, crown: Array, land: Array) -> Array:
+    """What has the crown's hue, at the levels where the land has another."""
+    return _nearer_in_hue(_hues(picture), crown, _layers(crown), land)
+
+
+def _layers(mask: Array) -> Array:
+    """Land lies in layers, such as a wood above a field, so each pixel is compared with the land at its own level."""
+    return np.broadcast_to((np.arange(len(mask)) * _LAYERS // len(mask))[:, None], mask.shape)
 
 
 def _nearer_in_hue(hues: Array, crown: Array, layer: Array, land: Array) -> Array:

@@ -4,6 +4,8 @@ import numpy as np
 
 from ..numeric.arrays import Array
 
+_WORKING_SIDE = 640  # pixels
+
 
 def blurred(picture: Array, radius: int, axes: tuple[int, ...] = (0, 1)) -> Array:
     """The mean over a box, with the border repeated."""
@@ -25,6 +27,22 @@ def resampled(picture: Array, shape: tuple[int, int]) -> Array:
         share = (whole + 1 - edges).reshape(-1, *[1] * (picture.ndim - 1))
         picture = (np.diff(total[whole] - picture[whole] * share, axis=0) * (count / len(picture))).swapaxes(0, 1)
     return picture.astype(np.float32)
+
+
+def working(picture: Array) -> Array:
+    """At a size that is quick to work on."""
+    share = min(_WORKING_SIDE / max(picture.shape[:2]), 1)
+    return resampled(picture, (max(round(picture.shape[0] * share), 1), max(round(picture.shape[1] * share), 1)))
+
+
+def enlarged(picture: Array, rows: Array, columns: Array) -> Array:
+    """Interpolated at these places, in pixels from the top left corner. The picture has channels."""
+    for places in (rows, columns):
+        middles = (places - 0.5).clip(0, len(picture) - 1)
+        before = middles.astype(np.intp)
+        share = (middles - before).astype(np.float32)[:, None, None]
+        picture = (picture[before] * (1 - share) + picture.take(before + 1, 0, mode="clip") * share).swapaxes(0, 1)
+    return picture
 
 
 def nearest(picture: Array, shape: tuple[int, ...]) -> Array:

@@ -10,14 +10,15 @@ import numpy as np
 from ..errors import BudwoodError
 from ..numeric import masks
 from ..numeric.arrays import Array
-from .backdrop import by_color, is_bare, joined, lines, solid_land
+from .backdrop import by_color, is_bare, joined, lines, skirt_end, solid_land
 from .pixels import blurred
-from .sky import find_sky, texture
-from .trunk_band import trunk_band
+from .sky import find_sky, open_sky, texture
+from .trunk_band import trunk_band, trunk_foot
 
 Box = tuple[int, int, int, int]  # left, top, and one past right and bottom
 
 _RAYS, _STEPS, _BINS = 180, 110, 9
+_LONG_SKIRT = 0.05  # of the height above it: how far a crown must hang below the horizon to move a guessed foot
 _BORDER = 2  # pixels
 _NOT_FOUND = "no tree found in the photograph; give a box around it, or a mask"
 
@@ -74,13 +75,16 @@ def _guess_box(picture: Array, sky: Array) -> Box:
         end = int(np.argmax(np.append(neighbor, True)))
         feet.append(int(np.argmax(drop[:end] >= 0.96 * drop[end - 1])) + columns // 50)
     left, right = max(peak - feet[0], 0), min(peak + feet[1] + 1, columns)
-    return left, 0, right, _ground_line(picture, sky, left, right)
+    bottom = _ground_line(picture, sky, left, right)
+    if (end := skirt_end(picture, sky, (left, 0, right, bottom))) > (1 + _LONG_SKIRT) * bottom:
+        bottom = max(trunk_foot(picture, (left, 0, right, rows), end - end // 10), end)
+    return left, 0, right, bottom
 
 
 def _ground_line(picture: Array, sky: Array, left: int, right: int) -> int:
     """The row at which the trunk ends, or else a little below the last sky."""
     rows = len(sky)
-    horizon = int(np.flatnonzero(_open_sky(sky).any(axis=1)).max(initial=0))
+    horizon = int(np.flatnonzero(open_sky(sky).any(axis=1)).max(initial=0))
     start = max(min(horizon, rows * 7 // 10) - rows // 20, 0)
     _, _, evidence = _band(picture, (left, 0, right, rows), start)
     end = start + int(np.argmax(np.cumsum(evidence - np.clip(0.5 * np.quantile(evidence, 0.85), 0.11, 0.25)))) + 1
@@ -94,7 +98,7 @@ def _crown(picture: Array, sky: Array, inside: Array) -> Array:
     y, x = np.indices(sky.shape) + 0.5
     across, down = (2 * x - left - right) / (right - left), (y - top) / (bottom - top)
     # What stands between sky on both sides is the tree. Lower down, the box's corners are ever less likely to be.
-    above = _open_sky(sky)
+    above = open_sky(sky)
     framed = np.maximum.accumulate(above, axis=1) & np.maximum.accumulate(above[:, ::-1], axis=1)[:, ::-1]
     oval = np.hypot(across, (down - 0.45) / 0.47)
     # A crown seldom reaches below the level at which its trunk shows clearly, and is likely to be what hides one.
@@ -133,12 +137,6 @@ def _with_tips(crown: Array, sky: Array, inside: Array) -> Array:
     touching = np.bincount(patch[masks.grown(crown, 3)], minlength=len(sizes)) > 0
     beyond = np.bincount(patch[~masks.grown(inside, 3)], minlength=len(sizes)) > 0
     return crown | ((touching & ~beyond & (sizes < 0.015 * crown.sum()))[patch] & ~sky & inside)
-
-
-def _open_sky(sky: Array) -> Array:
-    """Without the roads, walls and water that have its color."""
-    patch = masks.labels(masks.grown(sky, 2))
-    return sky & (np.bincount(patch[: len(sky) // 3].ravel(), minlength=patch.max() + 1) > 0)[patch]
 
 
 def _looks(picture: Array, radius: int) -> Array:
@@ -220,5 +218,5 @@ def _trunk(picture: Array, crown: Array, sky: Array, box: Box) -> Array:
     end = min(int(wide[-1]) if len(wide) else top, bottom)
     trunk = trunk_band(picture, box, max(end - (bottom - top) // 8, top))
     # Lower down, what looks like sky between the trunk's edges is white bark.
-    trunk[:end] &= ~_open_sky(sky)[:end]
+    trunk[:end] &= ~open_sky(sky)[:end]
     return trunk

@@ -51,6 +51,12 @@ def find_sky(picture: Array) -> Array:
     return sky & ~_twigs(blue, sky)
 
 
+def open_sky(sky: Array) -> Array:
+    """Without the roads, walls and water that have its color."""
+    patch = masks.labels(masks.grown(sky, 2))
+    return sky & (np.bincount(patch[: len(sky) // 3].ravel(), minlength=patch.max() + 1) > 0)[patch]
+
+
 def _blossom_or_bark(picture: Array, certain: Array, open_color: Array) -> Array:
     """What is as bright as the sky, but pinker, warmer or paler than any cloud near it."""
     most = np.where(certain[..., None], open_color @ _TINTS, -1)

@@ -1,6 +1,6 @@
 """From a whole photograph to the part that shows the tree, and back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +8,10 @@ import numpy as np
 from ..errors import BudwoodError
 from ..numeric import masks
 from ..numeric.arrays import Array
-from .pixels import nearest, resampled
+from .pixels import nearest, working
 from .scores import TreeMask
 from .segment import Box, find_tree
 from .sky import find_sky
-
-_WORKING_SIDE = 640  # pixels
 
 
 class Picture(NamedTuple):
@@ -24,6 +22,10 @@ class Picture(NamedTuple):
         """White is the tree; in a cutout, whatever is opaque; in a map of labels, whatever is not 0."""
         light = self.pixels[..., :3].max(axis=2)
         return self.pixels[..., 3] > 0.4 if self.is_cutout else light > 0.5 * light.max()
+
+    def on_white(self) -> Array:
+        """sRGB (rows, columns, 3), with white behind a cutout."""
+        return 1 + (self.pixels[..., :3] - 1) * self.pixels[..., 3:] if self.is_cutout else self.pixels[..., :3]
 
     @property
     def is_cutout(self) -> bool:
@@ -46,7 +48,7 @@ def tree_mask(photo: Picture, given: Picture | None = None, box: Box | None = No
         return _without_specks(mask)
     window = _window(box, 0.3, shape) if box else np.s_[0 : shape[0], 0 : shape[1]]
     part = photo.pixels[window][..., :3]
-    small = _working(part)
+    small = working(part)
     if min(small.shape[:2]) < 24:
         raise BudwoodError("no tree found: the photograph, or the box, is too small or too narrow")
     if box:
@@ -59,7 +61,7 @@ def tree_mask(photo: Picture, given: Picture | None = None, box: Box | None = No
 
 def sky_mask(photo: Picture) -> Array:
     """At the size of the photograph's pixels."""
-    return nearest(find_sky(_working(photo.pixels[..., :3])), (photo.pixels.shape[0], photo.pixels.shape[1]))
+    return nearest(find_sky(working(photo.pixels[..., :3])), (photo.pixels.shape[0], photo.pixels.shape[1]))
 
 
 @dataclass
@@ -69,18 +71,16 @@ class Subject:
     picture: Array  # (rows, columns, 3) sRGB
     figure: TreeMask
     _window: tuple[slice, slice]  # in the file's pixels, and maybe beyond them
-    _shape: tuple[int, int]
+    photo: Picture
+    whole_mask: Array  # at the size of the photograph's pixels
 
     @classmethod
     def of(cls, photo: Picture, mask: Array) -> "Subject":
         window = _window(TreeMask(mask).box, 0.25, mask.shape)
         rows, columns = window
-        pixels = photo.pixels[window]
-        on_white = 1 + (pixels[..., :3] - 1) * (pixels[..., 3:] if photo.is_cutout else 1)
         box = _scaled((columns.start, rows.start, columns.stop, rows.stop), mask.shape, photo.shape)
-        return cls(
-            _working(on_white), TreeMask(_working(mask[window]) >= 0.5), _window(box, 0, photo.shape), photo.shape
-        )
+        picture, figure = working(photo.on_white()[window]), TreeMask(working(mask[window]) >= 0.5)
+        return cls(picture, figure, _window(box, 0, photo.shape), photo, mask)
 
     def widened(self, left: int, right: int, below: int) -> "Subject":
         """With so many blank pixels beyond these edges."""
@@ -91,14 +91,19 @@ class Subject:
             slice(columns.start - round(left * across), columns.stop + round(right * across)),
         )
         picture = np.pad(self.picture, (*room, (0, 0)), constant_values=1)
-        return Subject(picture, TreeMask(np.pad(self.figure.mask, room)), window, self._shape)
+        return replace(self, picture=picture, figure=TreeMask(np.pad(self.figure.mask, room)), _window=window)
+
+    def places(self) -> list[Array]:
+        """Where the middles of the file's rows, and of its columns, lie in the picture; in its pixels."""
+        sides = zip(self._window, self.photo.shape, self.figure.mask.shape, strict=True)
+        return [
+            (np.arange(side) + 0.5 - span.start) * pixels / (span.stop - span.start) for span, side, pixels in sides
+        ]
 
     def in_frame(self, mask: Array) -> Array:
         """A mask shaped like the picture, in the frame and at the size of the photograph's file."""
-        sources = []
-        for span, side, pixels in zip(self._window, self._shape, mask.shape, strict=True):
-            source = np.floor((np.arange(side) + 0.5 - span.start) * pixels / (span.stop - span.start))
-            sources.append(source.clip(-1, pixels).astype(np.intp) + 1)
+        places = zip(self.places(), mask.shape, strict=True)
+        sources = [np.floor(place).clip(-1, pixels).astype(np.intp) + 1 for place, pixels in places]
         return np.pad(mask, 1).take(sources[0], 0).take(sources[1], 1)
 
 
@@ -124,8 +129,3 @@ def _window(box: Box, margin: float, shape: tuple[int, ...]) -> tuple[slice, sli
     room = int(margin * (bottom - top))
     rows = slice(max(top - room // 2, 0), min(bottom + room // 2, shape[0]))
     return rows, slice(max(left - room, 0), min(right + room, shape[1]))
-
-
-def _working(picture: Array) -> Array:
-    share = min(_WORKING_SIDE / max(picture.shape[:2]), 1)
-    return resampled(picture, (max(round(picture.shape[0] * share), 1), max(round(picture.shape[1] * share), 1)))

@@ -20,11 +20,27 @@ _MOTLEY = 4  # the cost of hues that differ across the band, for each unit of th
 _WIDE, _ASIDE = 0.12, 0.4  # the costs of the greatest width, and of standing as far aside as may be
 _CHANCE = 0.3  # the share of the narrowest band's worth that is put down to chance
 _LEAN, _TAPER = 0.14, 0.25  # the costs of a pixel's shift from one stride to the next, and of a pixel's change in width
+_FADED = 0.6  # of the worth where a trunk is clear
 _TOP_WEIGHT = 0.4  # of the first row against the last, since the crown is likelier to hide it
 
 
 def trunk_band(picture: Array, box: tuple[int, int, int, int], start: int) -> Array:
     """A mask of the clearest upright band in sRGB pixels (rows, columns, 3), from the row `start` to the box's foot."""
+    rows, (judged, first, width, _) = np.arange(start, box[3]), _followed(picture, box, start)
+    one, other = (np.interp(rows, judged, blurred(edge, 1, (0,)))[:, None] for edge in (first, first + width))
+    band, columns = np.zeros(picture.shape[:2], bool), np.arange(picture.shape[1]) + 0.5
+    band[rows] = (columns > one) & (columns < other)
+    return band
+
+
+def trunk_foot(picture: Array, box: tuple[int, int, int, int], start: int) -> int:
+    """The row at which that band fades, where the box runs on below the tree."""
+    judged, _, _, worth = _followed(picture, box, start)
+    return int(judged[np.argmax(np.cumsum(worth - _FADED * np.quantile(worth, 0.85)))]) + 1
+
+
+def _followed(picture: Array, box: tuple[int, int, int, int], start: int) -> tuple[Array, Array, Array, Array]:
+    """The rows that are judged; and in each the band's first column, its width and its worth."""
     left, top, right, bottom = box
     rows = np.arange(start, bottom)
     judged = rows[::-_STRIDE][::-1]
@@ -37,11 +53,7 @@ def trunk_band(picture: Array, box: tuple[int, int, int, int], start: int) -> Ar
     worth *= 1 - _CHANCE * least / widths
     worth -= _WIDE * widths / widths[-1] + _ASIDE * np.linspace(-1, 1, len(middles))[:, None] ** 2
     place, size = _best_band(worth * np.linspace(_TOP_WEIGHT, 1, len(judged), dtype=np.float32)[:, None, None])
-    first = middles[place] - widths[size] // 2
-    one, other = (np.interp(rows, judged, blurred(edge, 1, (0,)))[:, None] for edge in (first, first + widths[size]))
-    band, columns = np.zeros(picture.shape[:2], bool), np.arange(picture.shape[1]) + 0.5
-    band[start:bottom] = (columns > one) & (columns < other)
-    return band
+    return judged, middles[place] - widths[size] // 2, widths[size], worth[np.arange(len(judged)), place, size]
 
 
 def _worth(strip: Array, middles: Array, widths: Array) -> Array:

@@ -23,6 +23,7 @@ _HAZE = (0.7, 0.79, 0.9)
 _SKY = ((0.0, _HAZE), (0.09, (0.55, 0.71, 0.9)), (0.3, (0.33, 0.54, 0.87)), (0.75, (0.17, 0.36, 0.73)))
 # What lights the tree is paler and brighter than the blue behind it, as if there were clouds.
 _SKY_LIGHT = (0.38, 0.45, 0.58)
+_CLOUD_LIGHT, _CLOUD_STRENGTH, _CLOUD_DEGREES = (1.3, 1.33, 1.4), 3.0, 90
 
 
 def add_daylight(scene: bpy.types.Scene) -> bpy.types.Object:
@@ -42,6 +43,16 @@ def add_sun(scene: bpy.types.Scene) -> bpy.types.Object:
 def aim_sun(sun: bpy.types.Object, azimuth: float, elevation: float, strength: float) -> None:
     """It stands `azimuth` degrees from +X toward +Y, and `elevation` above the horizon."""
     sun.rotation_euler, sun.data.energy = (0, math.radians(90 - elevation), math.radians(azimuth)), strength
+
+
+def cloud_over(scene: bpy.types.Scene, sun: bpy.types.Object) -> None:
+    """Turn the daylight into that of an overcast sky: white, from all sides, and most from above."""
+    sun.data.color, sun.data.angle = (1, 1, 1), math.radians(_CLOUD_DEGREES)
+    aim_sun(sun, 270, 75, _CLOUD_STRENGTH)
+    lighting = next(
+        node for node in scene.world.node_tree.nodes if node.type == "BACKGROUND" and not node.inputs["Color"].is_linked
+    )
+    lighting.inputs["Color"].default_value = (*_CLOUD_LIGHT, 1)
 
 
 def add_ground(scene: bpy.types.Scene, size: float, level: float, *, shadow_only: bool = False) -> None:

@@ -78,3 +78,9 @@ def test_a_bare_tree_keeps_its_limbs_and_not_the_hedge_behind(bark):
     found = find_tree(picture, BOX)
     assert found[limbs].mean() > 0.9
     assert masks.overlap(found, wood) > 0.8
+
+
+def test_without_a_box_a_crown_goes_on_below_the_horizon():
+    picture, _, tree = scene()
+    picture[85:][~tree[85:]] = 0.85, 0.7, 0.45
+    assert masks.overlap(find_tree(picture), tree) > 0.9
