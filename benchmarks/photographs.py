@@ -1,5 +1,7 @@
 """Fit trees to eight photographs: python benchmarks/photographs.py FOLDER OUTPUT [OPTIONS OF FIT ...]
 
+Or choose the species of thirty: python benchmarks/photographs.py --choose FOLDER [tuned | held-out]
+
 The photographs are other people's, and not in the project; docs/photographs.md names them.
 """
 
@@ -10,6 +12,12 @@ import sys
 import time
 from pathlib import Path
 from typing import NamedTuple
+
+from budwood.formats.names import species_names
+from budwood.formats.presets import load_species
+from budwood.headless.blender import empty_scene
+from budwood.models.photograph.choosing import genus_of, habit_of, ranked
+from budwood.models.photograph.subject import Subject, tree_mask
 
 
 class Photo(NamedTuple):
@@ -87,5 +95,38 @@ def main(folder, output, *options):
     print("| Median | |", *(f"{statistics.median(column):.3f} |" for column in zip(*rows, strict=True)), "| |")
 
 
+def subject_of(folder, photo):
+    with empty_scene():
+        from budwood.scene.photograph.reading import read_picture
+
+        picture = read_picture(Path(folder, photo.file))
+    return Subject.of(picture, tree_mask(picture, None, photo.box))
+
+
+def choose(folder, *parts):
+    kinds, groups, totals = list(map(load_species, species_names())), {"tuned": TUNED, "held-out": HELD_OUT}, []
+    print("| Photograph | Part | Candidates | Age | Season | Habit | Place of its genus | Its unlikeness | Seconds |")
+    print("|---|---|---|--:|---|---|--:|--:|--:|")
+    for part in parts or groups:
+        marks = []
+        for photo in groups[part]:
+            subject = subject_of(folder, photo)
+            start = time.perf_counter()
+            found = ranked(subject.picture, subject.figure, kinds)
+            seconds, best = time.perf_counter() - start, found[0]
+            place, habit = [genus_of(each.species) for each in found].index(photo.genus), habit_of(best.species)
+            marks.append((habit == photo.habit, place == 0, place < 3, (best.season == "winter") == photo.bare))
+            cells = [f"`{Path(photo.file).stem}`", part, ", ".join(each.species.name for each in found[:3])]
+            cells += [best.age, best.season, habit + f", not {photo.habit}" * (habit != photo.habit), place + 1]
+            print("|", *(f"{cell} |" for cell in cells), f"{found[place].unlikeness:.1f} | {seconds:.2f} |", flush=True)
+        totals.append([part, len(marks), *map(sum, zip(*marks, strict=True))])
+    print("\n| Part | Photographs | Habit right | Genus first | Among three | Bare or not |\n|---|--:|--:|--:|--:|--:|")
+    for cells in totals:
+        print("|", *(f"{cell} |" for cell in cells))
+
+
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    if sys.argv[1:2] == ["--choose"]:
+        choose(*sys.argv[2:])
+    else:
+        main(*sys.argv[1:])

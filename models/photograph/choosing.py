@@ -1,7 +1,7 @@
 """Choosing the species, age and season whose own pictures look most like a photograph.
 
-Each picture of a preset stands for the photographs that lie near it. Nearness counts a measure for less the more it
-varies within one species, over its ages, seeds, lights, cameras and masks. So no weight is set by hand.
+The measures of a preset's pictures in one season scatter about their mean, over its ages, seeds, lights, cameras and
+masks. A photograph is the likelier to show it the nearer it lies within that scatter. That alone weights the measures.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ import numpy as np
 
 from ..growth import reach
 from ..numeric.arrays import Array, Table
-from ..parameters import Species
+from ..parameters import SEASONS, Species
 from .looks import looks
 from .scores import TreeMask
 
@@ -22,7 +22,9 @@ HABITS = ("conifer", "weeping", "columnar", "palm", "spreading")
 LIKENESSES = Path(__file__).with_name("likenesses.npz")  # written by docs/likenesses.py
 _COLUMNAR = 0.25  # a crown's width over the tree's height
 _WEEPING = 120  # degrees from upright at which twigs hang
-_UNFORESEEN = 0.3  # the share of each measure's variance that is added for all in which real trees differ
+_OWN_SCATTER = 0.3  # how far a species' scatter is taken from its own few pictures, and not from those of all
+_UNFORESEEN = 1.5  # times each measure's variance is added to it, for all in which real trees differ from a preset
+_FAR = 2  # standard deviations past which a measure counts for less, as it may well be a fault of the mask
 _TAILS = 8  # degrees of freedom of Student's t, which forgives a photograph that is like no picture
 _CLEARLY = np.log(20)  # the odds against a species that is clearly worse
 
@@ -70,47 +72,76 @@ def likenesses() -> Likenesses:
 
 
 def ranked(picture: Array, figure: TreeMask, kinds: Sequence[Species]) -> list[Candidate]:
-    """All `kinds`, the most like the tree in these sRGB pixels (rows, columns, 3) first."""
-    known = likenesses()
-    fits = _fits(np.array(list(looks(picture, figure).values())), known) + np.log(known.share)
-    found = [_candidate(kind, known, fits) for kind in kinds]
+    """All `kinds`, the most like the tree in these sRGB pixels (rows, columns, 3) first.
+
+    One that has no pictures of its own is judged by those of its habit, and keeps its age.
+    """
+    matches = _matches(np.array(list(looks(picture, figure).values())))
+    found = [_candidate(kind, matches) for kind in kinds]
     # A preset stands for its genus, so the best of each gets what speaks for any.
-    own, genera = -np.array([each.unlikeness for each in found]), np.array([genus_of(kind) for kind in kinds])
+    own, genera = np.array([score for score, _ in found]), np.array([genus_of(kind) for kind in kinds])
     scores = own.copy()
     for genus in set(genera):
         members = np.flatnonzero(genera == genus)
         scores[members[own[members].argmax()]] = np.logaddexp.reduce(own[members])
     order = np.argsort(-scores, kind="stable")
-    return [found[row]._replace(unlikeness=float((scores[order[0]] - scores[row]) / _CLEARLY)) for row in order]
+    return [found[row][1]._replace(unlikeness=float((scores[order[0]] - scores[row]) / _CLEARLY)) for row in order]
 
 
-def _candidate(kind: Species, known: Likenesses, fits: Array) -> Candidate:
-    """Its unlikeness is a negative log probability. Without pictures of its own, it borrows those of its habit."""
-    possible = np.isin(known.season, ("autumn", "winter"), invert=True) | (not kind.calendar.evergreen)
-    pictured = kind.name in known.species
-    rows = np.flatnonzero(possible & (known.species == kind.name if pictured else known.habit == habit_of(kind)))
-    total = np.logaddexp.reduce(fits[rows])
-    weights = np.exp(fits[rows] - total)
-    seasons, of_season = np.unique(known.season[rows], return_inverse=True)
-    season = seasons[np.bincount(of_season, weights).argmax()]
-    time = float(known.time_of_year[rows[known.season[rows] == season][0]])
-    age = round(float(np.exp(weights @ np.log(known.age[rows])))) if pictured else kind.age
-    return Candidate(kind, float(np.log(len(set(known.species[rows]))) - total), age, str(season), time)
+class _Match(NamedTuple):
+    """Of a photograph with one preset in one season."""
+
+    score: float  # a log probability, but for a constant
+    species: str
+    habit: str
+    age: int
+    season: str
+    time_of_year: float
 
 
-def _fits(seen: Array, known: Likenesses) -> Array:
-    """The log density of these measures around each picture's, but for a constant."""
-    shown = np.isfinite(seen)
+def _candidate(kind: Species, matches: list[_Match]) -> tuple[float, Candidate]:
+    """With its score over all its seasons."""
+    possible = [each for each in matches if each.season in {"spring", "summer"} or not kind.calendar.evergreen]
+    own, habit = [each for each in possible if each.species == kind.name], habit_of(kind)
+    used = own or [each for each in possible if each.habit == habit]
+    score = np.logaddexp.reduce([each.score for each in used]) - np.log(len({each.species for each in used}))
+    best = max(used)
+    time = best.time_of_year if own else SEASONS[best.season]
+    return float(score), Candidate(kind, 0.0, best.age if own else kind.age, best.season, time)
+
+
+def _matches(seen: Array) -> list[_Match]:
+    known, shown = likenesses(), np.isfinite(seen)
     values, seen = known.looks[:, shown].astype(float), seen[shown]
-    group = np.unique(np.char.add(known.species, known.season), return_inverse=True)[1]
-    members, measured = np.arange(group.max() + 1)[:, None] == group, np.isfinite(values)
-    filled = np.where(measured, values, 0)
-    usual = ((members @ filled + np.nanmean(values, axis=0)[None] * 1e-3) / (members @ (1.0 * measured) + 1e-3))[group]
-    values, fits = np.where(measured, values, usual), np.zeros(len(values))
+    _, firsts, group = np.unique(np.char.add(known.species, known.season), return_index=True, return_inverse=True)
+    members, measured = 1.0 * (np.arange(len(firsts))[:, None] == group), np.isfinite(values)
+    # The mean of all counts as one more picture, which serves a species whose trunk never shows.
+    extra = ~measured.all(axis=0)
+    means = (members @ np.nan_to_num(values) + extra * np.nanmean(values, axis=0)) / (members @ measured + extra)
+    offsets = np.nan_to_num(values - means[group])
     # Bare trees vary in other ways than leafy ones do.
-    for rows in (known.season == "winter", known.season != "winter"):
-        spread = np.cov((values - usual)[rows].T)
-        factor = np.linalg.cholesky(spread + _UNFORESEEN * np.diag(np.diag(spread)))
-        distances = (np.linalg.solve(factor, (values[rows] - seen).T) ** 2).sum(axis=0)
-        fits[rows] = -(_TAILS + len(seen)) / 2 * np.log1p(distances / _TAILS) - np.log(np.diag(factor)).sum()
-    return fits
+    bare = known.season == "winter"
+    usual = {each: np.cov(offsets[bare == each].T) for each in (False, True)}
+    matches = []
+    for first, mean in zip(firsts, means, strict=True):
+        kin, common = (known.species == known.species[first]) & (bare == bare[first]), usual[bool(bare[first])]
+        scatter = common + _OWN_SCATTER * (np.cov(offsets[kin].T) - common) + _UNFORESEEN * np.diag(np.diag(common))
+        factor, far = np.linalg.cholesky(scatter), _FAR * np.sqrt(np.diag(scatter))
+        apart = far * np.arcsinh((seen - mean) / far)
+        fit = -(_TAILS + len(seen)) / 2 * np.log1p((np.linalg.solve(factor, apart) ** 2).sum() / _TAILS)
+        score = fit - np.log(np.diag(factor)).sum() + np.log(known.share[group == group[first]].sum())
+        age = _age(apart, offsets[kin], known.age[kin], scatter)
+        name, habit, season = (str(column[first]) for column in (known.species, known.habit, known.season))
+        matches.append(_Match(float(score), name, habit, age, season, float(known.time_of_year[first])))
+    return matches
+
+
+def _age(seen: Array, pictures: Array, ages: Array, scatter: Array) -> int:
+    """From how the measures (n, measures) of a species' pictures change with their ages, within those ages."""
+    logs = np.log(ages, dtype=float)
+    older = logs - logs.mean()
+    weights = np.linalg.solve(scatter, older @ pictures)
+    signs = pictures @ weights
+    slope = older.std() / (signs.std() + 1e-9)  # least squares would make every tree middle-aged
+    age = np.exp(logs.mean() + slope * (seen @ weights - signs.mean()))
+    return round(float(np.clip(age, ages.min(), ages.max())))

@@ -18,6 +18,10 @@ _BLACK = 0.03  # added to a lightness, since a camera's deepest shades are mostl
 _LIT = 0.4, 0.92  # the quantiles of lightness between which foliage shows its color: neither shade, glint nor sky
 _UPPER = 0.7  # the share of the crown that usually stands against sky, where a mask can be trusted
 _LEAST_BOLE = 0.05  # of the height: a trunk that shows less is not measured
+_SKY_BLUE, _SKY_LIGHT = 0.1, 0.4  # sky that a mask has taken in is so much bluer than red, and at least so light
+_LEAST_SOLID = 0.3  # of a mask; if less is left without the sky, then the tree itself is blue
+_SILHOUETTE = 0.14  # a crown whose lit parts are darker than this stands against the light
+_GRAY = 0.01  # the most by which the channels of a black-and-white picture differ
 _TINY = 1e-6
 
 
@@ -36,7 +40,7 @@ def foliage_looks(picture: Array, figure: TreeMask) -> dict[str, float]:
     widths = np.log(4 * np.array(_RADII) / tree.height)
     return {
         "grain": round(float(tree.contrasts[0]), 3),
-        "direction": round(tree.direction(tree.bands[1], tree.crown)[0], 3),
+        "direction": round(float(tree.streaks[0]), 3),
         "clump_size": round(float(np.exp(np.average(widths, weights=tree.contrasts**2))), 3),
         "hue": float(round(hue) % 360),
         "lightness": round(float(tree.color @ _LUMA), 3),
@@ -44,9 +48,17 @@ def foliage_looks(picture: Array, figure: TreeMask) -> dict[str, float]:
 
 
 def looks(picture: Array, figure: TreeMask) -> dict[str, float]:
-    """All that a species is chosen by. Sizes and contrasts are logarithms; a hidden trunk's measures are NaN."""
+    """All that a species is chosen by. Sizes and contrasts are logarithms.
+
+    What the picture cannot tell is NaN: a hidden trunk's measures, tints in black and white, a silhouette's colors.
+    """
     tree = _Sight(picture, figure)
-    return {name: float(value) for name, value in (tree.habit() | tree.foliage() | tree.trunk()).items()}
+    found = tree.habit() | tree.foliage() | tree.trunk()
+    if dark := tree.color.max() < _SILHOUETTE:
+        found |= dict.fromkeys(("lightness", "bark_lightness"), np.nan)
+    if dark or np.ptp(tree.seen, axis=2).max() < _GRAY:
+        found |= dict.fromkeys(("redness", "yellowness", "bark_redness"), np.nan)
+    return {name: float(value) for name, value in found.items()}
 
 
 class _Sight:
@@ -56,12 +68,15 @@ class _Sight:
         left, top, right, bottom = figure.box
         scale = min(_SIZE / np.sqrt((bottom - top) * (right - left)), 3 * _SIZE / max(bottom - top, right - left))
         self.height, width = (max(round(side * scale), 2) for side in (bottom - top, right - left))
-        mask = figure.mask[top:bottom, left:right, None]
-        small = resampled(np.dstack([picture[top:bottom, left:right, :3] * mask, mask]), (self.height, width))
+        pixels, mask = picture[top:bottom, left:right, :3], figure.mask[top:bottom, left:right]
+        red, green, blue = pixels.transpose(2, 0, 1)
+        solid = mask & ~((blue > green) & (blue > red + _SKY_BLUE) & (blue > _SKY_LIGHT))
+        solid = solid if solid.sum() > _LEAST_SOLID * mask.sum() else mask
+        small = resampled(np.dstack([pixels * solid[..., None], solid, mask]), (self.height, width))
         small = np.pad(small.clip(0, 1), ((_MARGIN,), (_MARGIN,), (0,)))
         # Gaps are black, like the hollows between clumps, so it matters little whether a mask has found them.
         self.seen, self.cover = small[..., :3], small[..., 3]
-        self.outline = masks.outline(self.cover >= 0.3 * self.cover.max())
+        self.outline = masks.outline(small[..., 4] >= 0.3 * small[..., 4].max())
         widths = blurred(self.outline.sum(axis=1), 2, (0,))
         self.widest = float(np.quantile(widths[widths > 0], 0.95))
         self.widths = widths / self.widest
@@ -98,6 +113,11 @@ class _Sight:
     def contrasts(self) -> Array:
         return np.array([_mean(np.abs(band), self.crown) for band in self.bands]) + 1e-3
 
+    @property
+    def streaks(self) -> Array:
+        """The foliage's `direction`, over all but its coarsest detail."""
+        return np.mean([self.direction(band, self.crown) for band in self.bands[:-1]], axis=0)
+
     def direction(self, values: Array, where: Array) -> tuple[float, float, float]:
         """How upright the streaks in `values` are, how they rise away from the trunk, and how far they agree nearby."""
         down, across = np.gradient(values)
@@ -127,13 +147,18 @@ class _Sight:
         }
 
     def foliage(self) -> dict[str, float]:
-        fine, middling, broad, coarse = np.log(self.contrasts)
-        found = {"contrast": middling, "grain": fine - middling, "tufts": broad - middling, "clumps": coarse - broad}
-        for size, band in zip(("grain", "tuft", "clump"), self.bands, strict=False):
-            names = (f"{size}_{name}" for name in ("direction", "rise", "order"))
-            found |= dict(zip(names, self.direction(band, self.crown), strict=True))
+        """Without the contrast of the finest detail, which tells more of the camera than of the tree."""
+        middling, broad, coarse = np.log(self.contrasts[1:])
         redness, yellowness = _tints(self.color)
-        return found | {"redness": redness, "yellowness": yellowness, "lightness": np.log(self.color @ _LUMA + _BLACK)}
+        return {
+            "contrast": middling,
+            "tufts": broad - middling,
+            "clumps": coarse - broad,
+            **dict(zip(("direction", "rise", "order"), self.streaks, strict=True)),
+            "redness": redness,
+            "yellowness": yellowness,
+            "lightness": np.log(self.color @ _LUMA + _BLACK),
+        }
 
     def trunk(self) -> dict[str, float]:
         """From the narrower half of the rows below the crown."""
