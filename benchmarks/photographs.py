@@ -67,32 +67,27 @@ PHOTOS = (
 )
 HELD_OUT = PHOTOS[2::3]  # nothing is tuned on these
 TUNED = tuple(photo for photo in PHOTOS if photo not in HELD_OUT)
-
-# Model-labelled.
-BOXES = {
-    "acer_saccharum_autumn.jpg": "25,25,660,600",
-    "catalpa_speciosa.jpg": "48,15,465,550",
-    "maclura_pomifera.jpg": "0,25,450,468",
-    "pinus_ponderosa_open.jpg": "30,55,345,520",
-    "quercus_alba_spring.jpg": "55,45,425,575",
-    "quercus_macrocarpa.jpg": "15,305,1165,1195",
-    "street_cedrus_deodara.png": "28,15,220,390",
-    "street_styphnolobium_japonicum.png": "0,0,293,530",
-}
+PARTS = {"tuned": TUNED, "held-out": HELD_OUT}
 
 
-def main(folder, output, *options):
-    print("| Photograph | Fitted species | Baseline | IoU | Gaps, photograph | Gaps, tree | Trials | Seconds |")
-    print("|---|---|--:|--:|--:|--:|--:|--:|")
+def main(folder, output, part, *options):
+    """Trunk and fork are the rendered tree's, against the labels: a factor, and a difference in heights."""
+    print("| Photograph | Fitted as | Baseline | IoU | Trunk | Fork | Limbs met | Seconds to fit | With the render |")
+    print("|---|---|--:|--:|--:|--:|--:|--:|--:|")
     rows = []
-    for name, box in BOXES.items():
-        photo, start = Path(folder, name), time.perf_counter()
-        command = ["-m", "budwood", "fit", photo, "--box", box, "-o", Path(output, photo.stem), *options]
+    for photo in PARTS[part]:
+        path, start, height = Path(folder, photo.file), time.perf_counter(), photo.box[3] - photo.box[1]
+        box = ",".join(map(str, photo.box))
+        command = ["-m", "budwood", "fit", path, "--box", box, "-o", Path(output, path.stem), *options]
         scores = json.loads(subprocess.check_output([sys.executable, *command]))
-        rows.append([scores["baseline_iou"], scores["outline_iou"], *scores["gap_fraction"].values()])
-        cells = [f"`{photo.stem}`", scores["species"], *(f"{value:.2f}" for value in rows[-1]), scores["trials"]]
-        print("|", *(f"{cell} |" for cell in cells), f"{time.perf_counter() - start:.0f} |", flush=True)
-    print("| Median | |", *(f"{statistics.median(column):.3f} |" for column in zip(*rows, strict=True)), "| |")
+        width, fork = (scores[key]["tree"] for key in ("trunk_width", "first_fork"))
+        width = width and photo.trunk and width * height / photo.trunk
+        fork = fork and photo.fork and fork - (photo.box[3] - photo.fork) / height
+        rows.append([scores["baseline_iou"], scores["outline_iou"], width, fork, scores["limbs_met"]])
+        cells = [f"`{path.stem}`", scores["species"], *("" if each is None else f"{each:.2f}" for each in rows[-1])]
+        print("|", *(f"{cell} |" for cell in cells), f"{scores['seconds']:.0f} | {time.perf_counter() - start:.0f} |")
+    medians = (statistics.median(each for each in column if each is not None) for column in zip(*rows, strict=True))
+    print("| Median | |", *(f"{each:.2f} |" for each in medians), "| |")
 
 
 def subject_of(folder, photo):
@@ -104,12 +99,12 @@ def subject_of(folder, photo):
 
 
 def choose(folder, *parts):
-    kinds, groups, totals = list(map(load_species, species_names())), {"tuned": TUNED, "held-out": HELD_OUT}, []
+    kinds, totals = list(map(load_species, species_names())), []
     print("| Photograph | Part | Candidates | Age | Season | Habit | Place of its genus | Its unlikeness | Seconds |")
     print("|---|---|---|--:|---|---|--:|--:|--:|")
-    for part in parts or groups:
+    for part in parts or PARTS:
         marks = []
-        for photo in groups[part]:
+        for photo in PARTS[part]:
             subject = subject_of(folder, photo)
             start = time.perf_counter()
             found = ranked(subject.picture, subject.figure, kinds)

@@ -101,7 +101,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         group.add_argument(
             "--diameter-unit", type=unit, metavar="UNIT", help="if radii or diameters have their own, such as 0.1mm"
         )
-        group.add_argument("--like", metavar="PRESET", help="take this species' bark and leaves")
+        group.add_argument("--like", metavar="PRESET", help="take this species' bark, twigs and leaves")
+        group.add_argument("--grow-years", type=kinds.whole(0, 500), metavar="N", help="grow on like that species")
     twigs = command(commands.fit_twigs, output="FILE.toml")
     twigs.add_argument("table", type=kinds.path, metavar="TABLE", help="a row for each daughter shoot, in cm")
     twigs.add_argument("--as-grown", action="store_true", help="fit a2, b3 and b4 as the model applies them")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..formats.files import checked_suffix, refuse_overwriting, replacing
 from ..formats.names import common_names, preset_name, species_names
-from ..formats.presets import load_species, preset_groups, preset_text
+from ..formats.presets import is_measured, load_species, preset_groups, preset_text
 from ..headless.blender import empty_scene
 from ..headless.meter import metered
 from ..headless.printing import warn
@@ -38,7 +38,7 @@ def grow(options: Namespace) -> None:
 
     request = Request(options.triangles, options.lods, options.armature, options.engine or "")
     (tree,) = chosen_trees(options, [options.tree])
-    if tree.source:
+    if is_measured(options.tree):
         refuse_overwriting(Path(options.tree), options.output)
     write_tree(tree, options.output, request)
     tree.warn()

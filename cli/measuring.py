@@ -13,6 +13,7 @@ from ..models.analysis.dimensions import UNITS, all_keys, flattened, measure
 from ..models.analysis.thick_wood import thick_wood, trusted_diameter
 
 _THICK = "thick_wood"
+_OF_FOLIAGE = "leaf_area", "leaves", "leaf_disc_radius", "effective_leaf_area"
 
 
 def print_measurements(trees: Sequence[Tree], names: Sequence[str], disc: float | None, as_json: bool) -> None:
@@ -33,12 +34,15 @@ def print_measurements(trees: Sequence[Tree], names: Sequence[str], disc: float 
 
 
 def _measured(trees: Sequence[Tree], scanned: Sequence[bool], disc: float | None) -> list[dict[str, Any]]:
-    skeletons = [tree.grown() for tree in trees]
+    skeletons = [(tree.scan or tree).grown() for tree in trees]
     scans = [skeleton for skeleton, scan in zip(skeletons, scanned, strict=True) if scan]
     diameter = max(map(trusted_diameter, scans)) if scans and len(trees) > 1 else None
     results = []
     for tree, skeleton in zip(trees, skeletons, strict=True):
-        result = measure(skeleton, tree.species, disc)
+        result = measure(skeleton, (tree.scan or tree).species, disc)
+        if tree.scan:  # its wood is as measured, and only its foliage as modelled
+            crowned = measure(tree.grown(), tree.species, disc)
+            result |= {key: crowned[key] for key in _OF_FOLIAGE}
         disc = result["leaf_disc_radius"]  # with discs of one size, the areas compare
         results.append(result | {_THICK: thick_wood(skeleton, result, diameter)} if diameter else result)
     return results

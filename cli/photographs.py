@@ -4,28 +4,32 @@ import json
 import re
 import signal
 import sys
+import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..formats.files import check_writable, refuse_overwriting, replacing_with_companions
-from ..formats.names import species_names
+from ..formats.files import check_writable, legible, refuse_overwriting, replacing_with_companions
+from ..formats.names import preset_name, species_names
 from ..formats.presets import load_species, preset_text
 from ..headless.blender import empty_scene
 from ..headless.meter import Meter
 from ..headless.tree import Tree
 from ..models.errors import BudwoodError
 from ..models.parameters import SEASONS
+from ..models.photograph import FIT_SECONDS
 from . import kinds
 from .rendering import following_renders
 from .trees import chosen_trees
 
 if TYPE_CHECKING:
+    from ..models.numeric.arrays import Array
     from ..models.photograph.subject import Subject
 
-_OUTPUTS = ("scores.json", "sheet.png", "photo_mask.png", "tree_mask.png")
+_OUTPUTS = ("scores.json", "sheet.png", "photo_mask.png", "tree_mask.png", "composite.png")
 _PHOTOGRAPHS = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp")
 _SAMPLES = 4
 
@@ -34,6 +38,7 @@ def add_commands(command: Callable[..., ArgumentParser]) -> None:
     comparing, fitting = command(compare, photo=True, tree=True, output="DIR"), command(fit, photo=True, output="DIR")
     for sub in (comparing, fitting):
         sub.add_argument("--mask", type=kinds.path, metavar="FILE", help="the tree in white, at the photograph's size")
+        sub.add_argument("--limbs", type=kinds.path, metavar="FILE", help="its trunk and limbs in white, likewise")
         sub.add_argument("--box", type=_box, metavar="X0,Y0,X1,Y1", help="around the tree, in pixels from the top left")
     comparing.add_argument("--turn", type=kinds.number(-360, 360), metavar="DEGREES", help="(default: the best)")
     fitting.add_argument("--species", metavar="NAME", help="a preset or TOML file (default: the likely ones)")
@@ -41,7 +46,9 @@ def add_commands(command: Callable[..., ArgumentParser]) -> None:
     fitting.add_argument("--height", type=kinds.number(0.5, 100), default=0, metavar="METERS", help="of the real tree")
     fitting.add_argument("--steer", action="store_true", help="also hold the growth inside the outline")
     length = fitting.add_mutually_exclusive_group()
-    length.add_argument("--seconds", type=kinds.number(1, 86_400), default=55, metavar="N", help="(default 55)")
+    length.add_argument(
+        "--seconds", type=kinds.number(1, 86_400), default=FIT_SECONDS, metavar="N", help="at most (default 55)"
+    )
     length.add_argument("--trials", type=kinds.whole(1, 100_000), default=0, metavar="N", help="a repeatable search")
 
 
@@ -52,7 +59,7 @@ def compare(options: Namespace) -> None:
     (tree,) = chosen_trees(options, [options.tree])
     _check_outputs(options)
     with empty_scene() as scene:
-        scores = _write(scene, _subject(options), tree, options.output, options.turn)
+        scores = _write(scene, *_subject(options), tree, options.output, options.turn)
     tree.warn()
     print(json.dumps(scores, indent=2))
 
@@ -61,55 +68,87 @@ def fit(options: Namespace) -> None:
     """search for the tree that is most like a photograph; Ctrl+C keeps the best so far"""
     from ..models.photograph.fitting import Fit, FitOptions
 
-    species = [load_species(name) for name in ([options.species] if options.species else species_names())]
+    began = time.monotonic()
+    named = {name: load_species(name) for name in ([options.species] if options.species else species_names())}
+    species, presets = (
+        list(named.values()),
+        {kind.name: preset_name(name) or legible(name) for name, kind in named.items()},
+    )
     fit_options = FitOptions(options.height, options.steer, options.season or "", options.seconds, options.trials)
     _check_outputs(options)
     check_writable(options.output / "tree.toml")
     with empty_scene() as scene:
-        subject = _subject(options)
-        search = Fit(subject.picture, subject.figure, species, fit_options)
+        subject, wood = _subject(options)
+        search = Fit(subject.picture, subject.figure, species, fit_options, wood)
         with Meter("Fitting") as meter, _stoppable() as stopped:
             for share, label in search.search():
                 meter.show(share, label)
                 if stopped and search.best:
                     break
-        more = {"trials": search.trials, "stopped": bool(stopped)}
-        scores = _write(scene, subject, Tree(search.result()), options.output, None, more)
+        candidates = [presets[each.species.name] for each in search.candidates]
+        more = {"candidates": candidates, "trials": search.trials, "stopped": bool(stopped)}
+        more["seconds"] = round(time.monotonic() - began, 1)
+        scores = _write(scene, subject, wood, Tree(search.result()), options.output, None, more)
     print(json.dumps(scores, indent=2))
 
 
 def _check_outputs(options: Namespace) -> None:
     for name in _OUTPUTS:
         check_writable(options.output / name)
-        refuse_overwriting(options.photo, options.output / name)
+        for given in filter(None, (options.photo, options.limbs)):
+            refuse_overwriting(given, options.output / name)
 
 
-def _subject(options: Namespace) -> "Subject":
+def _subject(options: Namespace) -> "tuple[Subject, Array | None]":
+    """Also the mask of its wood, if one is given."""
+    from ..models.photograph.drafting import cropped_like
     from ..models.photograph.subject import Subject, tree_mask
     from ..scene.photograph.reading import read_picture
 
     photo = read_picture(options.photo)
-    return Subject.of(photo, tree_mask(photo, options.mask and read_picture(options.mask), options.box))
+    mask = tree_mask(photo, options.mask and read_picture(options.mask), options.box)
+    subject = Subject.of(photo, mask)
+    return subject, options.limbs and cropped_like(photo, mask, tree_mask(photo, read_picture(options.limbs)))
 
 
 def _write(
-    scene: Any, subject: "Subject", tree: Tree, folder: Path, turn: float | None, fitted: dict[str, Any] | None = None
+    scene: Any,
+    subject: "Subject",
+    wood: "Array | None",
+    tree: Tree,
+    folder: Path,
+    turn: float | None,
+    fitted: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
     """The scores are those of the rendered tree, not of the quick silhouette that finds its turn."""
     from ..figures.comparison import comparison_sheet
     from ..formats.png import encode_png
-    from ..models.photograph.judge import scores_of
+    from ..models.photograph.composite import composite
+    from ..models.photograph.drafting import visible_limbs
+    from ..models.photograph.judge import Judge, scores_of
+    from ..models.photograph.seen import foliage_scores, limbs_met
     from ..scene.photograph.lettering import lettering
     from ..scene.photograph.posing import photograph_like
+    from ..scene.tree.record import required_skeleton
 
+    limbs, before = visible_limbs(subject.picture, subject.figure, wood), subject.figure
     obj = tree.add(scene)
     with following_renders(Meter("Rendering", 2, logged=False)):
-        subject, picture, figure, turn, height = photograph_like(scene, obj, subject, turn, _SAMPLES)
+        posed = photograph_like(scene, obj, subject, turn, _SAMPLES)
+    subject, picture, figure, turn, height = posed[:5]
     species, photo = tree.species, subject.figure
-    scores = scores_of(photo, figure, species, turn) | {"species": species.name}
+    skeleton = required_skeleton(obj)
+    met = limbs_met(limbs, before, skeleton, Judge(before).verdict(skeleton, species, (turn,)).pose)
+    scores = scores_of(photo, figure, species, turn) | foliage_scores((subject.picture, picture), (photo, figure))
+    scores |= {"limbs_met": met, "species": species.name}
     scores |= {"age": species.age, "seed": species.seed, "height": round(height, 2), **(fitted or {})}
-    sheet = comparison_sheet((subject.picture, picture), (photo, figure), scores, lettering)
-    pictures = sheet, subject.in_frame(photo.mask)[..., None], subject.in_frame(figure.mask)[..., None]
+    scores["light"] = posed.light.reported()
+    traced = photo.mask & False
+    if limbs:  # the picture may have been widened since
+        traced = replace(limbs, point=limbs.point + photo.base[0] - before.base[0]).drawn(photo.mask.shape)
+    sheet = comparison_sheet((subject.picture, picture), (photo, figure), traced, scores, lettering)
+    framed = (subject.in_frame(each.mask)[..., None] for each in (photo, figure))
+    pictures = sheet, *framed, composite(subject, posed.foreground, posed.cover)
     with replacing_with_companions(folder / _OUTPUTS[0]) as path:
         path.write_text(json.dumps(scores, indent=2) + "\n", encoding="utf-8")
         for name, pixels in zip(_OUTPUTS[1:], pictures, strict=True):

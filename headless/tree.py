@@ -22,6 +22,7 @@ class Tree(NamedTuple):
     skeleton: Skeleton | None = None  # as it was measured, or has been grown already
     source: str = ""  # the name of a measured tree's file
     notes: Sequence[str] = ()  # what reading it had to assume
+    scan: "Tree | None" = None  # the bare scan that it gives a crown to
 
     def grown(self) -> Skeleton:
         """As it is shown."""

@@ -1,15 +1,17 @@
-"""Putting a photograph's mask right, in the camera's view."""
+"""Putting a photograph's mask and limbs right, in the camera's view."""
 
 from typing import Any
 
 import bpy
-from bpy.props import IntVectorProperty
+from bpy.props import BoolProperty, IntVectorProperty
 from bpy.types import Context, Event
 
 from ..models.errors import BudwoodError
 from ..models.steps import Steps
 from .base import NAVIGATION, Stepped
 from .photograph import why_no_photograph
+
+_FEWEST_ROWS = 8  # of a mask that is a tree
 
 
 class _Pointing(Stepped):
@@ -103,11 +105,8 @@ class BUDWOOD_OT_find_tree(_Pointing):
         yield from ()
 
 
-class BUDWOOD_OT_paint_mask(_Pointing):
-    """Paint what is tree and what is not"""
-
-    bl_idname = "budwood.paint_mask"
-    bl_label = "Paint Mask"
+class _Painting(_Pointing):
+    layer = "mask"
     hint = (
         "Drag to add, with Ctrl to erase, with Shift to add sky too. [ and ] size the brush. Enter keeps, Esc cancels."
     )
@@ -122,7 +121,7 @@ class BUDWOOD_OT_paint_mask(_Pointing):
         from ..models.photograph.subject import sky_mask
         from ..scene.photograph.reference import mask_of, photograph
 
-        self._before = mask_of(context.scene)
+        self._before = mask_of(context.scene, self.layer)
         self._mask, self._sky = self._before.copy(), sky_mask(photograph(context.scene))
         return super().invoke(context, event)
 
@@ -133,7 +132,7 @@ class BUDWOOD_OT_paint_mask(_Pointing):
         frame = self.frame(context)
         if (event.value == "PRESS" and event.type in {"ESC", "RET", "NUMPAD_ENTER", "RIGHTMOUSE"}) or not frame:
             self.cancel(context)
-            set_mask(context.scene, self._before if event.type == "ESC" else self._mask)
+            set_mask(context.scene, self._before if event.type == "ESC" else self._mask, self.layer)
             return {"CANCELLED" if event.type == "ESC" else "FINISHED"}
         if event.type in NAVIGATION:
             return {"PASS_THROUGH"}
@@ -148,8 +147,64 @@ class BUDWOOD_OT_paint_mask(_Pointing):
             painted = stroke(self._mask.shape, self._last, place, self._radius / zoom)
             self._mask[painted if event.ctrl or event.shift else painted & ~self._sky] = not event.ctrl
             self._last = place
-            preview_mask(context.scene, self._mask)
+            preview_mask(context.scene, self._mask, self.layer)
         return {"RUNNING_MODAL"}
+
+
+class BUDWOOD_OT_paint_mask(_Painting):
+    """Paint what is tree and what is not"""
+
+    bl_idname = "budwood.paint_mask"
+    bl_label = "Paint Mask"
+
+
+class BUDWOOD_OT_paint_limbs(_Painting):
+    """Correct or draw the trunk and limbs that a fit is to grow, starting from those that can be traced"""
+
+    bl_idname = "budwood.paint_limbs"
+    bl_label = "Paint Limbs"
+    layer, _radius = "limbs", 4.0
+
+    def invoke(self, context: Context, event: Event) -> set[str]:
+        if not context.scene.budwood_photograph.limbs:
+            _show_traced(context.scene)
+        return super().invoke(context, event)
+
+
+class BUDWOOD_OT_trace_limbs(Stepped):
+    """Show the trunk and limbs that can be traced, in place of any that were painted"""
+
+    bl_idname = "budwood.trace_limbs"
+    bl_label = "Trace Limbs"
+
+    clear: BoolProperty(name="Clear", description="Leave the limbs to the fit instead", options={"SKIP_SAVE"})
+
+    @classmethod
+    def refusal(cls, context: Context) -> str:
+        return why_no_photograph(context)
+
+    def steps(self, context: Context) -> Steps[None]:
+        from ..scene.photograph.reference import set_mask
+
+        if self.clear:
+            set_mask(context.scene, None, "limbs")
+        elif not _show_traced(context.scene):
+            self.report({"WARNING"}, "No trunk shows; paint it")
+        yield from ()
+
+
+def _show_traced(scene: bpy.types.Scene) -> bool:
+    """Returns whether there is any."""
+    from ..models.photograph.drafting import visible_limbs
+    from ..models.photograph.subject import Subject
+    from ..scene.photograph.reference import mask_of, photograph, set_mask
+
+    mask = mask_of(scene)
+    subject = Subject.of(photograph(scene), mask) if mask.any(axis=1).sum() > _FEWEST_ROWS else None
+    limbs = subject and visible_limbs(subject.picture, subject.figure)
+    found = subject.in_frame(limbs.drawn(subject.figure.mask.shape)) if subject and limbs else mask & False
+    set_mask(scene, found, "limbs")
+    return bool(found.any())
 
 
 def _draw(line: list[Any]) -> None:
@@ -162,4 +217,4 @@ def _draw(line: list[Any]) -> None:
         batch_for_shader(shader, "LINE_STRIP", {"pos": line}).draw(shader)
 
 
-CLASSES = (BUDWOOD_OT_find_tree, BUDWOOD_OT_paint_mask)
+CLASSES = (BUDWOOD_OT_find_tree, BUDWOOD_OT_paint_mask, BUDWOOD_OT_paint_limbs, BUDWOOD_OT_trace_limbs)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import bpy
-from bpy.props import EnumProperty, StringProperty
+from bpy.props import EnumProperty, IntProperty, StringProperty
 from bpy.types import Context, Event
 
 from ..formats.cells import METERS
@@ -40,7 +40,14 @@ class BUDWOOD_OT_import_tree(Stepped):
     diameter_unit: EnumProperty(
         name="Diameter Unit", description="If radii or diameters have their own", items=_UNITS, options={"SKIP_SAVE"}
     )
-    like: EnumProperty(name="Like", description="The species whose bark and leaves it takes", items=_LOOKS)
+    like: EnumProperty(name="Like", description="The species whose bark, twigs and leaves it takes", items=_LOOKS)
+    grow_years: IntProperty(
+        name="Grow On",
+        description="Years for which it grows on like that species",
+        min=0,
+        max=500,
+        options={"SKIP_SAVE"},
+    )
 
     @classmethod
     def refusal(cls, context: Context) -> str:
@@ -54,7 +61,8 @@ class BUDWOOD_OT_import_tree(Stepped):
 
     def steps(self, context: Context) -> Steps[None]:
         from ..formats.measured import read_measured
-        from ..scene.tree.building import add_grown
+        from ..models.scans.reviving import lacks_twigs, reviving
+        from ..scene.tree.building import add_grown, adding
 
         if not self.filepath:
             raise BudwoodError("choose a file to import")
@@ -62,8 +70,13 @@ class BUDWOOD_OT_import_tree(Stepped):
         skeleton, notes = read_measured(path, self.unit.removeprefix(_AUTO), self.diameter_unit.removeprefix(_AUTO))
         yield Progress(0.5, "Meshing")
         preset = "" if self.like == _BARE else self.like
-        species = dressed(legible(path.stem), int(skeleton.born.max()), load_species(preset) if preset else None)
-        obj = add_grown(species, skeleton, context.collection, preset, legible(path.name))
+        name, like = legible(path.stem), load_species(preset) if preset else None
+        if self.grow_years or lacks_twigs(skeleton, path.name, like):
+            species = yield from reviving(skeleton, name, like, self.grow_years)
+            obj = yield from adding(species, context.collection, preset)
+        else:
+            species = dressed(name, int(skeleton.born.max()), like)
+            obj = add_grown(species, skeleton, context.collection, preset, legible(path.name))
         place_new(context, obj)
         for note in notes:
             self.report({"WARNING"}, legible(note))

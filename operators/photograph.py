@@ -11,9 +11,12 @@ from bpy.types import Context, Event
 from ..formats.names import species_names
 from ..formats.presets import load_species, long_label, short_label
 from ..models.errors import BudwoodError
+from ..models.photograph import FIT_SECONDS
 from ..models.steps import Steps
-from ..scene.tree.settings import is_tree
-from .base import Stepped, place_new, why_not_here
+from ..scene.tree.settings import become, is_measured, is_tree
+from .base import Stepped, place_new, why_locked, why_not_here
+
+_QUICK = 5  # trials
 
 
 def why_no_photograph(context: Context) -> str:
@@ -32,6 +35,9 @@ class BUDWOOD_PG_photograph(bpy.types.PropertyGroup):
     camera: PointerProperty(type=bpy.types.Object)
     picture: PointerProperty(type=bpy.types.Image)
     mask: PointerProperty(type=bpy.types.Image)
+    limbs: PointerProperty(type=bpy.types.Image)
+    candidates: StringProperty(description="The presets that the last fit found most alike, with spaces between")
+    fitted: StringProperty(description="The name of the tree that it added")
     scores: StringProperty(description="The last comparison, as JSON")
     tint: FloatProperty(name="Show Mask", subtype="FACTOR", default=0.2, min=0, max=1, update=_retint, options=set())
     species: StringProperty(
@@ -43,7 +49,9 @@ class BUDWOOD_PG_photograph(bpy.types.PropertyGroup):
         name="Height (m)", description="Of the real tree; 0 if unknown", min=0, max=100, options=set()
     )
     steer: BoolProperty(name="Steer by Outline", description="Also hold the growth inside the outline", options=set())
-    seconds: IntProperty(name="Seconds", description="How long to search", default=55, min=1, options=set())
+    seconds: IntProperty(
+        name="Seconds", description="How long to search at most", default=FIT_SECONDS, min=1, options=set()
+    )
 
     @classmethod
     def register(cls) -> None:
@@ -117,6 +125,10 @@ class BUDWOOD_OT_fit(Stepped):
     bl_label = "Fit"
 
     trials: IntProperty(description="If given, the search ends after so many", min=0, options={"HIDDEN", "SKIP_SAVE"})
+    instead: StringProperty(
+        description="A preset to fit quickly in place of the last fit's, as the same object",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
     _search: Any = None
     _stopped = False
 
@@ -131,25 +143,35 @@ class BUDWOOD_OT_fit(Stepped):
         return super().modal(context, event)
 
     def steps(self, context: Context) -> Steps[None]:
+        from ..models.photograph.drafting import cropped_like
         from ..models.photograph.fitting import Fit, FitOptions
         from ..models.photograph.subject import Subject
         from ..scene.photograph.reference import mask_of, photograph
-        from ..scene.tree.building import adding
+        from ..scene.tree.building import adding, regrowing
 
         scene, state = context.scene, context.scene.budwood_photograph
-        subject = Subject.of(photograph(scene), mask_of(scene))
+        photo, mask = photograph(scene), mask_of(scene)
+        subject, wood = Subject.of(photo, mask), state.limbs and cropped_like(photo, mask, mask_of(scene, "limbs"))
         named = {name: load_species(name) for name in species_names()}
-        kinds = [load_species(state.species)] if state.species else list(named.values())
-        options = FitOptions(state.height, state.steer, "", state.seconds, self.trials)
-        self._search = search = Fit(subject.picture, subject.figure, kinds, options)
+        presets = {kind.name: name for name, kind in named.items()}
+        kinds = [load_species(chosen)] if (chosen := self.instead or state.species) else list(named.values())
+        options = FitOptions(state.height, state.steer, "", state.seconds, self.trials or _QUICK * bool(self.instead))
+        wood = wood if wood is not None and wood.any() else None
+        self._search = search = Fit(subject.picture, subject.figure, kinds, options, wood)
         for progress in search.search():
             yield progress._replace(label=f"{progress.label}; Esc keeps the best")
             if self._stopped:
                 break
-        species = search.result()
-        preset = next((name for name, kind in named.items() if kind.name == species.name), "")
-        tree = yield from adding(species, context.collection, preset)
-        place_new(context, tree)
+        species, tree = search.result(), scene.objects.get(state.fitted)
+        if self.instead and is_tree(tree) and not (is_measured(tree) or why_locked(tree)):
+            become(tree.data, species, presets.get(species.name, ""))
+            yield from regrowing(tree.data)
+        else:
+            tree = yield from adding(species, context.collection, presets.get(species.name, ""))
+            place_new(context, tree)
+        if not self.instead:
+            state.candidates = "" if chosen else " ".join(presets[each.species.name] for each in search.candidates)
+        state.fitted = tree.name
         context.view_layer.update()
         _compare(scene, tree)
 

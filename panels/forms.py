@@ -69,7 +69,7 @@ class TreePanel(Sidebar):
 def shown_keys(settings: Any, section: str) -> list[str]:
     """The section's parameters that have an effect on this tree."""
     keys = [key for key in PARAMETERS if key.startswith(f"{section}.") and applies(key, partial(lookup, settings))]
-    return [key for key in keys if not (settings.measured and needs_growth(key))]
+    return [key for key in keys if not (PARAMETERS[key].tidied or (settings.measured and needs_growth(key)))]
 
 
 def tree_form(layout: UILayout, context: Context) -> UILayout:

@@ -5,6 +5,7 @@ import json
 import bpy
 from bpy.types import Context, UILayout
 
+from ..formats.presets import short_label
 from ..operators.photograph import why_no_photograph
 from .forms import Sidebar
 
@@ -22,6 +23,11 @@ class BUDWOOD_PT_photograph(Sidebar, bpy.types.Panel):
         row = layout.row(align=True)
         row.operator("budwood.find_tree", icon="SELECT_SET")
         row.operator("budwood.paint_mask", icon="BRUSH_DATA")
+        row = layout.row(align=True)
+        row.operator("budwood.trace_limbs", icon="OUTLINER_DATA_CURVE")
+        row.operator("budwood.paint_limbs", icon="GREASEPENCIL")
+        if state.limbs:
+            row.operator("budwood.trace_limbs", text="", icon="X").clear = True
         layout.prop(state, "tint")
         layout.separator(type="LINE")
         layout.prop(state, "species", placeholder="The likely ones")
@@ -30,6 +36,11 @@ class BUDWOOD_PT_photograph(Sidebar, bpy.types.Panel):
         row = layout.row(align=True)
         row.operator("budwood.fit", icon="VIEWZOOM")
         row.operator("budwood.compare", icon="OVERLAY")
+        if state.candidates:
+            column = layout.column(align=True)
+            column.label(text="Most alike:")
+            for name in state.candidates.split():
+                column.operator("budwood.fit", text=short_label(name)).instead = name
         if state.scores:
             _draw_scores(layout.box().column(align=True), state.scores)
 
@@ -43,7 +54,7 @@ def _draw_scores(layout: UILayout, text: str) -> None:
         row.label(text=name)
         row = row.row()
         for value in values:
-            row.label(text=value if isinstance(value, str) else f"{value:.2f}")
+            row.label(text=f"{value:.3g}" if isinstance(value, int | float) else value or "hidden")
 
 
 CLASSES = (BUDWOOD_PT_photograph,)

@@ -40,9 +40,9 @@ class _Crown:
         return cls(state, shoots, sums, vectors(*map(shoots.carried, sums.T)))
 
     def scaffold(self) -> Array:
-        """A mask of the shoots too large for a cluster or leading to a leader, stump or snag, and of their stubs."""
+        """A mask of what is given, too large for a cluster or leading to a leader, stump or snag; and its stubs."""
         state, shoots = self.state, self.shoots
-        own = (shoots.kind == Kind.STUMP) | ~(shoots.alive | shoots.alive.take(shoots.parent))
+        own = (shoots.kind == Kind.STUMP) | ~(shoots.alive | shoots.alive.take(shoots.parent)) | state.shoots.given
         own[np.append(0, state.buds.row[state.buds.rank == Rank.LEADER])] = True
         if state.before_cuts:
             own |= np.isin(shoots.lineage, state.before_cuts.scaffold)

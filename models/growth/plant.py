@@ -16,7 +16,7 @@ from ..shaping.regrowing import on_kept_limbs
 from ..site import OPEN_GROUND, Site
 from ..tree.showing import shown_skeleton
 from ..tree.skeleton import Skeleton
-from . import care, palms, seedling
+from . import care, given_wood, palms, seedling
 from .confinement import Confinement
 from .dead_limbs import with_dead_wood
 from .distress import failure_to_thrive
@@ -26,7 +26,7 @@ from .guide import Guide
 from .light import shading_area
 from .shoots import Shoots
 from .state import State
-from .year import change_course, grow_a_year, prune
+from .year import change_course, grow_a_year, hold_given_girth, prune, take_stock, thicken
 
 
 class Plant(State):
@@ -37,6 +37,13 @@ class Plant(State):
         species = confinement.adapted(self._in_force)
         guide = None if site.guide is None else Guide(site.guide, species)
         buds, base = seedling.first_shoot(species), np.zeros((1, 3))
+        if species.has_given_wood:
+            super().__init__(species, confinement, None, given_wood.first_piece(species), buds.take(buds.row[:0]))
+            take_stock(self)
+            given_wood.add_wood(self)
+            thicken(self)
+            prune(self)
+            return
         stems = seedling.stems(buds, species) if species.stem.count > 1 else None
         if guide and stems:
             guide.next = stems.lineage[:1].copy()
@@ -62,6 +69,9 @@ class Plant(State):
         """Grow for one year."""
         self.year += 1
         self.before_cuts = None
+        if self.species.holds_given_wood(self.year):
+            given_wood.add_wood(self)
+            hold_given_girth(self)
         if not len(self.buds):
             return
         self.last_alive = self.year

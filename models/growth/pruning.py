@@ -34,4 +34,5 @@ def make_cut(state: State, cut: Cut) -> None:
     dead_wood.saw_off(state.dead, int(shoots.lineage[row]))
     buds = Buds.join([buds.take(buds.row != row), stump])
     state.buds = buds.take(np.argsort(buds.row, kind="stable"))
+    shoots.given[row + 1 : shoots.end[row]] = False
     state.remove(rows_of(shoots.parent == row))

@@ -8,12 +8,14 @@ import numpy as np
 
 from ..numeric import chance
 from ..numeric.arrays import Array, compass, dot, rows_of, unit, vectors
-from ..parameters import Species
+from ..parameters import PARAMETERS, Species
 from ..rules.buds import SHORTEST, Buds, Rank
 
 # Limbs slow over this outer share of their reach.
 _BRAKING = 0.3
+BULGES = 0.5, 1.7  # the least and the most factor
 _WAVES = 12
+_RESIZINGS = 4  # one is enough, unless a value meets its limit
 _SLOWEST_LIMB, _SLOWEST_TWIG = 0.04, 0.15
 _TALLER, _BROADER = 0.4, 0.3  # how far individuals differ from their kind, at full unevenness
 # In a forest: the gain in height and in years of leading, the loss of spread, the rise of the waist toward the top,
@@ -97,6 +99,24 @@ def radius(species: Species, year: int) -> float:
     return _form(species, year, 0)[2]
 
 
+def resized(species: Species, year: int, height: float, waist: float, reach: float) -> Species:
+    """With an envelope that in that year is so many meters high, and at the height `waist` reaches so far."""
+    for _ in range(_RESIZINGS):
+        factor = height / top(species, year)
+        species = species.clamped({key: species[key] * factor for key in ("crown.height", "crown.pace")})
+    raised = _FOREST_WAIST * species.setting
+    species = species.clamped({"crown.widest": (waist / height - raised) / (1 - raised)})
+    species = species.clamped({"allocation.forest_spread": 2 * reach / max(height, _CANOPY_CLOSES)})
+    for _ in range(_RESIZINGS):
+        species = species.clamped({"crown.spread": species.crown.spread * reach / radius(species, year)})
+    return species
+
+
+def resized_as(species: Species, other: Species, year: int) -> Species:
+    """With the envelope that the `other` has in that year."""
+    return resized(species, year, *_form(other, year, 0)[:3])
+
+
 def heart(apex: Array, species: Species, year: int) -> Array:
     """The point (3,) from which limbs fan out."""
     height = _HEART * _form(species, year, 0)[1]
@@ -138,6 +158,18 @@ def lobes(directions: Array, seed: int, unevenness: float) -> Array:
     return np.maximum(1.0 + unevenness * _LOBE_DEPTH * (2 / _WAVES) ** 0.5 * ripples, _LEAST_LOBE)
 
 
+@lru_cache(maxsize=8)
+def _bulges(text: str) -> tuple[Array, Array]:
+    degrees, factors = np.transpose(PARAMETERS["shape.bulges"].polygon("shape.bulges", text))
+    return np.radians(degrees), factors.clip(*BULGES)
+
+
+def _bulge(text: str, x: Array, y: Array, z: Array) -> Array:
+    """The factor of `shape.bulges` at these points, in reaches from the waist. It fades toward and from the viewer."""
+    factor = np.interp(np.arctan2(z, x), *_bulges(text), period=2 * np.pi)
+    return (factor ** np.sqrt((x * x + z * z) / (x * x + y * y + z * z + 1e-9))).astype(np.float32)
+
+
 def depth_in_envelope(points: Array, luck: Array, rank: Array, apex: Array, species: Species, year: int) -> Array:
     """How far inside its reach each bud at `points` (n, 3) is: 1 at the crown's heart, 0 at its edge.
 
@@ -155,6 +187,9 @@ def depth_in_envelope(points: Array, luck: Array, rank: Array, apex: Array, spec
         push_x, push_y, _ = leaning(species).tolist()
         shift = np.maximum(z - apex_z, 0.0) + _LEANING_HEIGHT * present
         x, y = x - push_x * shift, y - push_y * shift
+    if species.shape.bulges:
+        bulge = _bulge(species.shape.bulges, x / reach, y / reach, rise / (present - waist))
+        x, rise = x / bulge, rise / bulge
     site = lobes(unit(vectors(x, y, rise * (2 * spread / height))), species.seed, crown.unevenness)
     # Where boughs make the masses, a bulge of the envelope would show as an ear.
     favor = luck * (1 + _SITE * np.tanh((site - 1) / _SITE) if species.allocates else site)

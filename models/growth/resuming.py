@@ -74,6 +74,7 @@ def revived(skeleton: Skeleton, species: Species, site: Site) -> Plant:
         rank=rank,
         wakes=np.where(stump, species.age + 1, waking_years(skeleton.lineage, skeleton.born, plant.species)),
         sprouted=np.zeros(len(skeleton), bool),
+        given=np.zeros(len(skeleton), bool),
     )
     plant.shoots.wakes[stump & ~skeleton.terminal] = species.age
     plant.buds = _buds(skeleton, rank, plant.buds.direction.dtype, plant.species)

@@ -69,7 +69,7 @@ def bend(shoots: Shoots, buds: Buds, species: Species, year: int, years: int) ->
         pace *= np.minimum(shoots.start[:, 2].take(rows) / _SETTLING_HEIGHT, 1)
         for each, run in zip(bends, (x, y), strict=True):
             each[rows] += np.radians(species.gravity.settling) * pace * (run / length).take(rows)
-    tilt_x, tilt_y = map(shoots.inherited, bends)
+    tilt_x, tilt_y = (shoots.inherited(each * ~shoots.given) for each in bends)
 
     # A hanging shoot nears the vertical and never swings past it.
     inward = np.maximum(-z * (tilt_x * x + tilt_y * y), 0)

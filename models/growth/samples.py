@@ -32,6 +32,7 @@ _ALONE = {
     "gravity.ground": False,
     "shape.form": "none",
     "care.kind": "none",
+    "given.wood": "",
     "allocation.flushes": 1,
     "allocation.old_age": 1000,
     "wood.slowing": 0,

@@ -50,7 +50,7 @@ def surviving(
     vital = buds.row[buds.rank == Rank.LEADER]
     vital = vital if len(vital) else buds.row[[heights.argmax()]]
     trunk = shoots.leading(vital) | (carried > count // 2)
-    trunk |= (shoots.rank == Rank.LEADER) & (shoots.start[:, 2] < 2 * bole)
+    trunk |= ((shoots.rank == Rank.LEADER) & (shoots.start[:, 2] < 2 * bole)) | shoots.given
 
     def unlucky(rows: Array, purpose: str, chances: Array | float) -> Array:
         return rows[chance.uniform(shoots.lineage.take(rows), purpose, year) < years * chances]

@@ -13,6 +13,7 @@ from ..rules.buds import Buds
 from ..tree.skeleton import ALIVE, Branchwork, Kind
 
 _NEVER = -1
+_BREAST_HEIGHT = 1.3  # meters
 _MEAN_DORMANCY = 12  # years
 _SNAG = 0.12  # share of its pipes that is left at the broken end of a stub
 _LEAST_DORMANCY = 2.0  # years
@@ -28,6 +29,7 @@ class Shoots(Branchwork):
     rank: Array  # (n,) the Rank that it grew with
     wakes: Array  # (n,) the year in which its resting bud may sprout
     sprouted: Array  # (n,) whether it came from a resting bud or a stump
+    given: Array  # (n,) whether it is a piece of `given.wood`
 
     @classmethod
     def of(cls, born: Buds, start: Array, species: Species, year: int) -> "Shoots":
@@ -51,6 +53,7 @@ class Shoots(Branchwork):
             rank=born.rank.copy(),
             wakes=waking_years(born.lineage, years, species),
             sprouted=np.zeros(count, bool),
+            given=np.zeros(count, bool),
         )
 
     def spliced(self, keep: Array, new: "Shoots", order: Array) -> tuple["Shoots", Array, Array]:
@@ -138,3 +141,10 @@ def waking_years(lineage: Array, born: Array, species: Species) -> Array:
 
 def radius(pipes: Array, wood: Wood) -> Array:
     return wood.twig_radius * pipes ** (1 / wood.pipe_exponent)
+
+
+def trunk_width(shoots: Shoots, wood: Wood) -> float:
+    """Meters across the thickest stem at breast height; on a sapling, at half its height."""
+    heights = shoots.tip[:, 2]
+    level = min(_BREAST_HEIGHT, heights.max() / 2)
+    return 2 * float(radius(shoots.pipes[heights >= level].max(initial=1), wood))

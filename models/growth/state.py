@@ -91,6 +91,8 @@ class State:
         shoots, buds = self.shoots, self.buds
         bearing = np.concatenate([buds.row.take(resting), born.row[:daughters]])
         living = shoots.leading(bearing)
+        if self.species.holds_given_wood(self.year):
+            living |= shoots.given
         living[0] = True
         dead_wood.record(self.dead, shoots, living, self.species, self.year)
         keep = shedding.remaining(shoots, living, self.species, self.year)

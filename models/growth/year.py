@@ -13,6 +13,7 @@ from ..tree.skeleton import Kind
 from . import (
     allocation,
     flow,
+    given_wood,
     interference,
     limbs,
     palms,
@@ -235,6 +236,12 @@ def flush_again(state: State, _found: Findings) -> None:
 
 def thicken(state: State, _found: Findings | None = None) -> None:
     state.shoots.thicken(state.buds, state.species, state.year)
+    hold_given_girth(state)
+
+
+def hold_given_girth(state: State, _found: Findings | None = None) -> None:
+    if state.species.holds_given_wood(state.year):
+        given_wood.set_girth(state)
 
 
 def bend(state: State, found: Findings) -> None:
@@ -251,10 +258,11 @@ def bend(state: State, found: Findings) -> None:
         state.remove(rows_of(state.shoots.tip[1:, 2] < 0.0) + 1)
 
 
-def take_stock(state: State, _found: Findings) -> None:
+def take_stock(state: State, _found: Findings | None = None) -> None:
     """A sapling that has enough tips gets clusters. A clipped one goes on growing each twig, to fill its face."""
     species = state.species
-    if species.twigs.clusters and not state.clustered and len(state.buds) >= species.twigs.sapling_tips:
+    large = len(state.buds) >= species.twigs.sapling_tips or species.has_given_wood
+    if species.twigs.clusters and large and not state.clustered:
         state.clustered = True
         if species.twigs.as_units and species.allocates and not state.confinement.clipped:
             stock = sample_stock(species, _SAMPLE_STEPS)
@@ -285,6 +293,7 @@ STEPS: tuple[Callable[[State, Findings], None], ...] = (
     flush_again,
     thicken,
     bend,
+    hold_given_girth,
     take_stock,
     prune,
 )

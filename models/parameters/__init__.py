@@ -16,6 +16,7 @@ from .condition import Condition
 from .cuts import Cut
 from .declare import Parameter, Stage, declare, section
 from .edits import Edit
+from .given import Given
 from .habit import Habit
 from .organs import Blade, Flower, Fruit
 from .regulation import Crown, Flow, Gravity, Interference, Light, Phase, Shedding, Twigs
@@ -50,6 +51,7 @@ class Species:
 
     adjust: Adjust = section(Adjust, "Adjust", "Tree", Stage.SHAPE)
     keep: Keep = section(Keep, "Keep Limbs", "Keep Limbs")
+    given: Given = section(Given, "Given Wood", "Keep Limbs", when="crown.enabled allocation.enabled")
     care: Care = section(Care, "Gardener's Care", "Gardener's Care", when="!stem.rule=palm")
     habit: Habit = section(Habit, "Habit", "Branching", Stage.MATERIAL)
     stem: Stem = section(Stem, "Stem", "Branching")
@@ -94,6 +96,14 @@ class Species:
         return self.crown.enabled and self.allocation.enabled and not self.has_fronds
 
     @property
+    def has_given_wood(self) -> bool:
+        return bool(self.given.wood) and self.given.enabled and self.allocates
+
+    def holds_given_wood(self, year: int) -> bool:
+        """Whether in that year its given wood is still as given, whatever light it gets."""
+        return year <= self.given.year and self.has_given_wood
+
+    @property
     def has_fronds(self) -> bool:
         return self.stem.rule == "palm"
 
@@ -122,6 +132,15 @@ class Species:
         sections = {group: replace(getattr(self, group), **values) for group, values in grouped.items()}
         new = replace(self, published=tuple(sources.items()), **own, **sections)
         return new.keeping(self.values() | dict(self.kept)) if new.keep.enabled or new.kept else new
+
+    def clamped(self, changes: Mapping[str, float]) -> "Species":
+        """As `updated`, with each value brought into its parameter's range, and rounded for people to read."""
+        values = {}
+        for key, value in changes.items():
+            declared = PARAMETERS[key]
+            number = min(max(float(value), declared.low), declared.high)
+            values[key] = round(number) if isinstance(declared.default, int) else float(f"{number:.4g}")
+        return self.updated(values)
 
     def keeping(self, grown_with: Mapping[str, Any]) -> "Species":
         """With `keep.enabled`, its kept limbs are those that grow with these values."""

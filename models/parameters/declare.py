@@ -1,7 +1,7 @@
 """How a parameter is declared. Presets, `--set`, panels and the reference all derive from this."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import FrozenInstanceError, dataclass, field, fields
 from enum import Enum
 from typing import Any, dataclass_transform
@@ -24,7 +24,7 @@ class Stage(Enum):
 
 @dataclass(frozen=True)
 class Parameter:
-    """One setting. Its type is that of its default: bool, int, float, choice, linear RGB color, or polygon.
+    """One setting. Its type is that of its default: bool, int, float, choice, linear RGB color, or text.
 
     `when` lists the conditions under which it has an effect, separated by spaces: `key` (on, or
     above zero), `!key`, or `key=one|other`.
@@ -39,6 +39,7 @@ class Parameter:
     choices: Mapping[str, str] | None = None
     when: str = ""
     stage: Stage | None = None
+    tidied: Callable[[str], str] | None = None  # checks a text that is no polygon
 
     def parse(self, key: str, value: object) -> Any:
         """`value`, from TOML or as typed, in this parameter's type and checked against its limits."""
@@ -47,6 +48,8 @@ class Parameter:
             if str(value).strip().lower() not in names:
                 raise unknown(key, str(value), self.choices)
             return names[str(value).strip().lower()]
+        if self.tidied:
+            return self.tidied(str(value))
         if isinstance(self.default, str):
             return ", ".join(f"{x:.6g} {z:.6g}" for x, z in self.polygon(key, value))
         if isinstance(self.default, bool):

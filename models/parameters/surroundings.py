@@ -38,3 +38,19 @@ class Shape(Group):
     outline: str = declare(
         "", "Outline", "X and Z of each point, with a comma after each pair", -200, 200, "m", when="shape.form=outline"
     )
+    roundness: float = declare(
+        1.0,
+        "Roundness",
+        "Scales its depth; at 1 it is as deep as its narrower way across",
+        0.3,
+        4,
+        when="shape.form=outline",
+    )
+    bulges: str = declare(
+        "",
+        "Bulges",
+        "Pairs of a direction as seen from -Y, in degrees up from +X, and a factor on how far the free crown reaches",
+        -360,
+        360,
+        when="shape.bulges",
+    )

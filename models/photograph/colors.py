@@ -5,7 +5,6 @@ import numpy as np
 from ..numeric.arrays import Array
 from ..parameters import Species
 from .pixels import to_linear
-from .traits import clamped
 
 _LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 _SUNLIT = 1.3  # how much brighter the lit part of a crown is in a picture than its leaves' own color
@@ -21,17 +20,12 @@ def crown_colors(picture: Array, mask: Array) -> Array:
     return colors[(light >= low) & (light <= high)] if len(colors) > 20 else colors
 
 
-def season_of(colors: Array, gap_fraction: float) -> str:
-    red, green, blue = colors.mean(axis=0)
-    if green < 1.25 * blue and gap_fraction > 0.33:
-        return "winter"
-    return "autumn" if red > 1.2 * green and red > 2.5 * blue else "summer"
-
-
 def colored(species: Species, colors: Array, season: str) -> Species:
-    """In this season. A gray picture, or one in which the crown is nearly black, tells nothing of the leaves."""
+    """For this season. A gray picture, or one in which the crown is nearly black, tells nothing of the leaves."""
     mean = colors.mean(axis=0)
-    species = species.updated({"season": season})
+    red, green, blue = mean
+    if season == "spring" and species.bloom.flowers and max(red, blue) > green:
+        return species  # it is blossom that shows, whose color the preset has
     if season == "winter" or np.ptp(mean) < 0.15 * mean.max() or mean.max() < 0.012:
         return species
     if season == "autumn" and not species.calendar.evergreen:
@@ -39,7 +33,7 @@ def colored(species: Species, colors: Array, season: str) -> Species:
         red, yellow = (_leaf(half.mean(axis=0), 0.1, 0.4) for half in np.array_split(np.repeat(by_hue, 2, axis=0), 2))
         # All have turned, and none has fallen yet.
         time = species.time_of_year
-        species = clamped(species, {"calendar.coloring": time - 0.11, "calendar.leaf_fall": time + 0.08})
+        species = species.clamped({"calendar.coloring": time - 0.11, "calendar.leaf_fall": time + 0.08})
         return species.updated({"blade.autumn_color": yellow, "blade.second_autumn_color": red})
     color = _leaf(mean, 0.08, 0.24)
     paler = np.array(species.blade.underside_color) * color / np.maximum(species.blade.color, 1e-3)

@@ -1,13 +1,13 @@
 """Searching for the tree that is most like a photograph.
 
-The likely species are each grown a few times, with their width and crown base corrected in between. The best then
-tries the seeds whose lobes suit the photograph, and CMA-ES moves its traits. Competition is chaotic, so every trial is
-also a new individual, and every trial is seen from all sides.
+The species is chosen by its looks, and drafted with the wood that shows. It is grown many times, with its envelope
+corrected in between, first as a whole and then by direction. Given time, CMA-ES then moves its traits. Competition is
+chaotic, so every trial is also a new individual.
 """
 
 import time
 from collections.abc import Generator, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib.util import find_spec
 
 import numpy as np
@@ -16,20 +16,27 @@ from ..errors import BudwoodError, LimitError
 from ..growth import grow_years, reach
 from ..numeric.arrays import Array
 from ..parameters import Species
-from ..parameters.shaping import Adjust
 from ..steps import Progress, Steps
-from . import traits
-from .colors import colored, crown_colors, season_of
-from .judge import TURNS, Judge, Verdict, gap_fraction
+from . import FIT_SECONDS, traits
+from .choosing import Candidate, ranked
+from .colors import colored, crown_colors
+from .drafting import Draft, drafting
+from .envelope import SECTORS, Envelope
+from .judge import Judge, Verdict, gap_fraction
 from .scores import TreeMask
-from .seeds import promising, reseeded
 from .steering import steered
 
-_CONTENDERS = 4
-_RACING, _SEEDING = 0.25, 0.5  # shares of the search by which each stage ends
-_MOST_SHOOTS = 32_000  # at the age that is chosen when the height is free; more make trials slow
+_CANDIDATES = 5
+_CORRECTIONS, _AS_A_WHOLE = 60, 2  # trials at most, and the first of them
+_CORRECTING = 38  # seconds at most. Little is gained after that, so a search goes on only if it is given extra time.
+_GAIN, _HALVING = 0.9, 6  # of the corrections, and the trials in which it halves; later ones mostly answer chance
+_ROOMY = np.array([1.1, 0.8, 1.3, 1.15, 0.4])  # factors on the envelope of a steered tree
+_TOLERATED = 0.015  # an error of height
+_SIGMA, _POPULATION = 0.6, 6
 # The search starts from a crown that fills its envelope more evenly than the preset's does.
-_FILLING = {"shedding.shyness": -1.2, "light.shoot_area": -0.4, "crown.limb_pace": 0.6}
+_FILLING = traits.steps(
+    {"shedding.shyness": -1.2, "light.shoot_area": -0.4, "shedding.threshold": -2, "crown.limb_pace": 1}
+)
 _DENSITIES = (1, 0.75, 1.35, 0.55, 1.8, 0.4, 2.4)
 
 
@@ -38,7 +45,7 @@ class FitOptions:
     height: float = 0.0  # meters; 0 leaves it free
     steer: bool = False
     season: str = ""  # or as it looks
-    seconds: float = 55.0
+    seconds: float = FIT_SECONDS
     trials: int = 0  # if given, it ends the search in place of the clock, which makes a fit repeatable
 
 
@@ -48,37 +55,36 @@ class Trial:
     species: Species  # as grown and judged
     verdict: Verdict
     density: float  # the factor on its leaves that would suit the photograph best
+    girth: float  # and that on its trunk
+    top: float  # meters
     start: Species  # and the steps from it to `species`
     steps: Array
-
-
-def _unshaped(kind: Species) -> Species:
-    """Also without dead wood: the search clears a bole by shedding, and dead limbs would stay in the outline."""
-    kind = kind.updated({"shedding.dead_years": 0, "keep.enabled": False})
-    return replace(kind, cuts=(), edits=(), adjust=Adjust())
 
 
 class Fit:
     """Run `search` for as long as you like, then take `result`."""
 
-    def __init__(self, picture: Array, photo: TreeMask, kinds: Sequence[Species], options: FitOptions) -> None:
+    def __init__(
+        self, picture: Array, photo: TreeMask, kinds: Sequence[Species], options: FitOptions, wood: Array | None = None
+    ) -> None:
+        """`wood` masks the trunk and limbs in the picture, in place of those that would be traced."""
         if not find_spec("cmaes"):
             raise BudwoodError("fitting needs the package cmaes; build the extension with `python3 run.py zip`")
-        self._photo, self._options, self._judge = photo, options, Judge(photo)
-        colors = crown_colors(picture, photo.mask)
-        season = options.season or season_of(colors, photo.gap_fraction)
-        changing = [kind for kind in kinds if season in {"summer", "spring"} or not kind.calendar.evergreen]
-        likely = sorted(changing or kinds, key=self._unlikeness)[:_CONTENDERS]
-        self._kinds = [colored(_unshaped(kind), colors, season) for kind in likely]
-        self._handicaps = {kind.name: 0.15 * self._unlikeness(kind) for kind in likely}
         self._began = time.monotonic()
+        self._picture, self._photo, self._wood = picture, photo, wood
+        if wood is not None and np.count_nonzero(wood.any(axis=1)) < photo.height / 10:
+            raise BudwoodError("the limbs that are marked cover under a tenth of the tree's height")
+        self._options, self._judge = options, Judge(photo)
+        self.candidates = ranked(picture, photo, kinds)[:_CANDIDATES]
+        self._draft: Draft | None = None
         self.trials = 0
         self.best: Trial | None = None
 
     def result(self) -> Species:
         if self.best is None:
             raise BudwoodError("the search ended before any tree had been grown")
-        return traits.denser(self.best.species, self.best.density)
+        species = traits.denser(self.best.species, self.best.density)
+        return species.clamped({"adjust.girth": species.adjust.girth * self.best.girth})
 
     def search(self) -> Steps[None]:
         for _ in self._stages():
@@ -90,87 +96,84 @@ class Fit:
     @property
     def _spent(self) -> float:
         options = self._options
-        return self.trials / options.trials if options.trials else (time.monotonic() - self._began) / options.seconds
-
-    def _unlikeness(self, kind: Species) -> float:
-        """From its parameters alone: how far the species' usual crown is from the photograph's."""
-        photo, crown, height = self._photo, kind.crown, reach.top(kind, kind.age)
-        width = 2 * reach.radius(kind, kind.age) / height
-        rise = (np.linspace(1, 0.67, 20) - crown.widest).clip(0) / (1 - crown.widest)
-        # Grown crowns are less extreme than the envelopes that they fill.
-        blunt = 0.3 + 0.45 * np.mean((1 - rise**crown.fullness) ** (1 / crown.fullness))
-        taper = abs(blunt - photo.profile[: photo.height // 3].mean() / photo.profile.max())
-        base = abs(max(kind.shedding.bole, kind.gravity.clearance) / height - 0.8 * photo.crown_base)
-        # An outline cannot show hanging twigs, tiers of broad leaves or a round-topped conifer; most trees are none.
-        needles = kind.blade.is_spray
-        unusual = 0.4 * (kind.gravity.twig_angle > 110 and not needles) + 0.4 * (
-            crown.fullness > 2 if needles else kind.tier.count > 0
-        )
-        return float(0.7 * abs(np.log(width / photo.width_to_height)) + 4 * taper + 1.5 * base + unusual)
+        seconds = options.seconds if options.seconds > FIT_SECONDS else min(options.seconds, _CORRECTING)
+        return self.trials / options.trials if options.trials else (time.monotonic() - self._began) / seconds
 
     def _stages(self) -> Iterator[None]:
-        for kind in self._kinds:
-            if self._spent < _RACING or not self.best:
-                yield from self._contend(kind)
+        for candidate in self.candidates:
+            if not self.best:
+                yield from self._begin(candidate)
         if not self.best:
             raise BudwoodError("no tree of these settings stays within the limits; try another species or height")
-        first = self.best
-        for seed, turn in promising(first.species, self._judge.outline, first.verdict.usual):
-            if self._spent >= _SEEDING:
-                break
-            yield from self._try(reseeded(first.start, seed), first.steps, turn)
-        yield from self._evolve(self.best)
+        if self._options.trials or self._options.seconds > FIT_SECONDS:
+            yield from self._evolve(self.best)
 
-    def _contend(self, kind: Species) -> Iterator[None]:
-        if self._options.height:
-            kind = traits.at_height(kind, self._options.height)
-            kind = replace(kind, age=kind.age + 4 * self._options.steer)  # time to fill the outline
-        else:
-            for plant in grow_years(kind):
-                yield
-                if len(plant.shoots) > _MOST_SHOOTS / (1 + self._options.steer):  # a steered tree grows denser
-                    break
-            kind = replace(kind, age=plant.year)
-        steps, photo = np.array([_FILLING.get(key, 0) for key in traits.KEYS]), self._photo
-        if self._options.steer:
-            if trial := (yield from self._try(steered(kind, photo, self._options.height, 0), steps, 0)):
-                wider = np.sqrt(self._judge.outline.sum() / trial.verdict.outline.sum()) - 1
-                yield from self._try(
-                    steered(kind, photo, self._options.height, float(np.clip(0.4 * wider, -0.02, 0.015))), steps, 0
-                )
+    def _begin(self, candidate: Candidate) -> Iterator[None]:
+        picture, photo, season = self._picture, self._photo, self._options.season or candidate.season
+        kind = candidate.species.updated(
+            {"season": season} if self._options.season else {"time_of_year": candidate.time_of_year}
+        )
+        kind = colored(kind, crown_colors(picture, photo.mask), season)
+        try:
+            draft = yield from drafting(kind, picture, photo, self._wood, self._options.height, candidate.age)
+        except LimitError:
             return
-        for _ in range(3):
-            if not (trial := (yield from self._try(kind, steps, 0))):
+        self._draft = draft
+        yield from self._steer(draft) if self._options.steer else self._correct(draft)
+
+    def _gains(self) -> Iterator[tuple[int, float]]:
+        return ((number, _GAIN / (1 + number / _HALVING)) for number in range(_CORRECTIONS))
+
+    def _correct(self, draft: Draft) -> Iterator[None]:
+        envelope = wanted = Envelope.seen(self._photo)
+        bulges, (_, base, height) = np.ones(SECTORS), self._judge.frame
+        radii = wanted.radii(TreeMask(self._judge.outline), base, height)
+        for number, gain in self._gains():
+            if not (trial := (yield from self._try(draft.grown_in(envelope, bulges), _FILLING))):
                 return
             shown = TreeMask(trial.verdict.outline)
-            wider = np.log(photo.profile.mean() / photo.height / (shown.profile.mean() / shown.height))
-            wider += np.log((1 - shown.crown_base) / (1 - photo.crown_base))
-            higher = photo.crown_base - shown.crown_base
-            moves = {"crown.spread": 7 * wider, "crown.limb_pace": 3 * wider}
-            moves |= {"shedding.bole": 16 * higher, "gravity.clearance": 14 * higher, "crown.widest": 5 * higher}
-            steps = (steps + [moves.get(key, 0) for key in traits.KEYS]).clip(-traits.BOUNDS, traits.BOUNDS)
+            got = Envelope.seen(shown, self._shown_height(trial.verdict) / draft.height)
+            if number >= _AS_A_WHOLE:
+                lacking = np.log(radii / wanted.radii(shown, base, height))
+                bulges = (bulges * np.exp(gain * lacking)).clip(*reach.BULGES)
+                got = wanted._replace(top=got.top, base=got.base)
+            envelope = envelope.corrected(wanted, got, gain)
+            if self._options.height:  # the near side of a broad crown appears higher than its top is
+                draft.height *= (self._options.height / trial.top * got.top) ** gain
+
+    def _steer(self, draft: Draft) -> Iterator[None]:
+        envelope, widening = Envelope(*(_ROOMY * Envelope.seen(self._photo))), 0.0
+        for number, gain in self._gains():
+            free = draft.grown_in(envelope, np.ones(SECTORS)).updated({"seed": draft.species.sibling(number).seed})
+            if not (trial := (yield from self._try(steered(free, self._photo, draft.height, widening), _FILLING))):
+                return
+            wider = np.sqrt(self._judge.outline.sum() / trial.verdict.outline.sum()) - 1
+            widening = float(np.clip(widening + 0.4 * gain * wider, -0.03, 0.02))
+
+    def _shown_height(self, verdict: Verdict) -> float:
+        return self._photo.height / verdict.pose.scale
 
     def _evolve(self, first: Trial) -> Iterator[None]:
         from cmaes import CMA
 
         bounds = np.column_stack([-traits.BOUNDS, traits.BOUNDS])
-        optimizer = CMA(0.95 * first.steps, sigma=0.8, bounds=bounds, seed=0, population_size=8)
+        optimizer = CMA(0.95 * first.steps, sigma=_SIGMA, bounds=bounds, seed=0, population_size=_POPULATION)
         while True:
             generation = []
             for _ in range(optimizer.population_size):
                 steps = optimizer.ask()
-                trial = yield from self._try(first.start, steps, first.verdict.pose.turn)
+                trial = yield from self._try(first.start, steps)
                 generation.append((steps, trial.loss if trial else 9.0))
             optimizer.tell(generation)
 
-    def _try(self, start: Species, steps: Array, turn: float) -> Generator[None, None, Trial | None]:
+    def _try(self, start: Species, steps: Array) -> Generator[None, None, Trial | None]:
         """None for a tree that passes a limit, or comes to nothing."""
-        species, options = traits.stepped(start, steps, turn), self._options
+        species, options = traits.stepped(start, steps), self._options
         try:
             for plant in grow_years(species):  # noqa: B007
                 yield
             skeleton = plant.skeleton()
-            verdict = self._judge.verdict(skeleton, species, (0,) if options.steer else TURNS)
+            verdict = self._judge.verdict(skeleton, species, (0,))
         except LimitError:
             verdict = None
         self.trials += 1
@@ -182,10 +185,17 @@ class Fit:
             return 0.8 * max(gaps - 0.03, 0) + 0.05 * gaps + 0.01 * abs(np.log(density))
 
         density = min(_DENSITIES, key=misfit)
-        loss = 1 - verdict.overlap + misfit(density) + 0.0002 * float(steps @ steps) + self._handicaps[start.name]
+        loss = 1 - verdict.overlap + misfit(density) + 0.0002 * float(steps @ steps)
+        top = float(skeleton.tip[:, 2].max())
         if options.height:
-            loss += max(abs(np.log(skeleton.tip[:, 2].max() / options.height)) - 0.02, 0)
-        trial = Trial(loss, species, verdict, density, start, steps)
+            loss += max(abs(np.log(top / options.height)) - _TOLERATED, 0)
+        assert self._draft
+        if species.has_given_wood:  # at another height, its limbs would not lie on the photograph's
+            loss += max(abs(np.log(self._shown_height(verdict) / self._draft.height)) - _TOLERATED, 0)
+        girth, trunk = 1.0, self._draft.trunk
+        if trunk and species.stem.count == 1:
+            girth = trunk.width / trunk.width_of(skeleton, self._shown_height(verdict))
+        trial = Trial(loss, species, verdict, density, girth, top, start, steps)
         if self.best is None or loss < self.best.loss:
             self.best = trial
         return trial

@@ -11,6 +11,7 @@ from ..parameters import Species
 from ..tree.skeleton import Skeleton
 from .pixels import resampled
 from .scores import TreeMask, likeness
+from .seen import trunk_scores
 from .silhouette import Cloud, Frame, Pose
 from .subject import Subject
 
@@ -25,7 +26,10 @@ class Verdict(NamedTuple):
     outline: Array
     leaves: Array  # optical depths
     wood: Array
-    usual: Array  # the mean of the outlines at all turns
+
+
+def turns_of(species: Species) -> tuple[float, ...]:
+    return (0,) if species.has_given_wood and species.given.from_picture else TURNS
 
 
 class Judge:
@@ -47,16 +51,16 @@ class Judge:
         # At this size, as a tree's is: pixels on the edge count as partly gap.
         self.gap_fraction = 1 - float(cover[self.outline].sum()) / max(np.count_nonzero(self.outline), 1)
 
-    def verdict(self, skeleton: Skeleton, species: Species, turns: tuple[float, ...] = TURNS) -> Verdict:
-        """For the turn at which the outlines agree best."""
+    def verdict(self, skeleton: Skeleton, species: Species, turns: tuple[float, ...] = ()) -> Verdict:
+        """For the turn at which the outlines agree best, among these or else all that the tree may be seen at."""
         cloud, verdicts = Cloud.of(skeleton, species, self.frame.height), []
-        for turn in turns:
+        for turn in turns or turns_of(species):
             pose, leaves, wood = cloud.drawn(self.frame, turn)
             outline = masks.outline(leaves + wood > _SHOWS)
-            verdicts.append(Verdict(masks.overlap(outline, self.outline), pose, outline, leaves, wood, outline))
+            verdicts.append(Verdict(masks.overlap(outline, self.outline), pose, outline, leaves, wood))
         best = max(verdicts, key=lambda verdict: verdict.overlap)
         pose = best.pose._replace(scale=best.pose.scale * self.photo.height / self.frame.height)
-        return best._replace(pose=pose, usual=np.mean([verdict.outline for verdict in verdicts], axis=0))
+        return best._replace(pose=pose)
 
 
 def gap_fraction(verdict: Verdict, density: float = 1.0) -> float:
@@ -85,7 +89,9 @@ def fine_mask(skeleton: Skeleton, species: Species, photo: TreeMask, turn: float
 
 def scores_of(photo: TreeMask, tree: TreeMask, species: Species, turn: float) -> dict[str, Any]:
     """The likeness, and what it depends on: a tree that was held inside the outline has it for nothing."""
-    return likeness(photo, tree) | {"steered": species.shape.form == "outline", "turn": turn}
+    return (
+        likeness(photo, tree) | trunk_scores(photo, tree) | {"steered": species.shape.form == "outline", "turn": turn}
+    )
 
 
 def quick_scores(subject: Subject, skeleton: Skeleton, species: Species, height: float) -> tuple[dict[str, Any], Pose]:

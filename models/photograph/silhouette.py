@@ -16,6 +16,9 @@ from ..parameters.organs import Blade
 from ..tree.skeleton import Skeleton
 from .viewpoint import Viewpoint
 
+# In heights of the tree: the side of the least patch that counts as its top, and how much may stand above that.
+_SMALLEST_SEEN, _MOST_UNSEEN = 0.005, 0.04
+
 
 class Frame(NamedTuple):
     """A picture, and where the tree stands in it; in pixels from the top left."""
@@ -71,8 +74,20 @@ class Cloud:
         (x, y, z), angle = self.points.T, np.radians(turn, dtype=np.float32)
         cosine, sine = np.cos(angle), np.sin(angle)
         across, up = self.viewpoint.flattened(vectors(cosine * x - sine * y, sine * x + cosine * y, z)).T
-        scale = frame.height / max(float(up.max()), 1e-3)
+        scale = frame.height / max(self._top(up), 1e-3)
         return frame.base[0] + scale * across, frame.base[1] - scale * up, scale
+
+    def _top(self, up: Array) -> float:
+        """Of what would show in a mask, which a lone twig does not; but no lower than the specks that hide nothing."""
+        highest = float(up.max())
+        rows = np.flatnonzero(up >= (1 - _MOST_UNSEEN) * highest)
+        rows = rows[np.argsort(-up[rows])]
+        above = np.where(self.area[rows] > 0, self.area[rows], np.inf).cumsum()
+        return (
+            float(up[rows[min(above.searchsorted((_SMALLEST_SEEN * highest) ** 2), len(rows) - 1)]])
+            if len(rows)
+            else 0.0
+        )
 
     def drawn(self, frame: Frame, turn: float) -> tuple[Pose, Array, Array]:
         """Its pose in the frame, and the optical depth of its leaves and of its wood."""

@@ -3,22 +3,15 @@
 import numpy as np
 
 from ..foliage.table import Part, organ_model
-from ..growth.reach import top
 from ..parameters import Species
 from .scores import TreeMask
-from .traits import clamped
 
 _POINTS = 120
+_DEEP = 0.9  # a broad crown's depth over its width
 
 
 def steered(species: Species, photo: TreeMask, height: float, widening: float) -> Species:
-    """With the photograph's crown as its shape, `height` meters tall or else a little under what it would reach.
-
-    `widening` is a share of that height.
-    """
-    height = height or (
-        0.9 * top(species, species.age) if species.crown.enabled else species.age * species.stem.length / 2
-    )
+    """With the photograph's crown as its shape, `height` meters tall. `widening` is a share of that."""
     crown = photo.outline.copy()
     crown[photo.box[3] - int(0.9 * photo.crown_base * photo.height) :] = False
     rows, columns = np.nonzero(crown)
@@ -33,12 +26,5 @@ def steered(species: Species, photo: TreeMask, height: float, widening: float) -
     slack = (0.016 + widening) * height - 0.35 * organ_model(species, Part.LEAF).reach
     edge = center + edge * (1 + slack / np.maximum(np.abs(edge), 0.05 * height))
     outline = ", ".join(f"{point.real:.2f} {point.imag:.2f}" for point in edge.tolist())
-    reach = float(np.abs(edge.real).max()) * (species.crown.height / max(height, 0.1)) ** 1.15 * 0.95
-    roomy = {"crown.spread": reach, "crown.fullness": 1.3 * species.crown.fullness, "crown.unevenness": 0.15}
-    lowest = photo.crown_base * height
-    roomy |= {
-        "shedding.bole": 0.7 * lowest,
-        "gravity.clearance": 0.4 * lowest,
-        "crown.widest": center.imag / height - 0.12,
-    }
-    return clamped(species, roomy).updated({"shape.form": "outline", "shape.outline": outline})
+    species = species.clamped({"shape.roundness": max(_DEEP * np.ptp(edge.real) / max(np.ptp(edge.imag), 1e-3), 1)})
+    return species.updated({"shape.form": "outline", "shape.outline": outline})

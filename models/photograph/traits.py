@@ -21,41 +21,37 @@ _FACTORS = {
     "crown.leader_years": (1.4, 2),
     "light.shoot_area": (1.25, 2),
     "shedding.shyness": (1.5, 4),
+    "shedding.threshold": (1.3, 3),
+    "gravity.settling": (1.3, 3),
     "allocation.relief": (1.25, 3),
-    "age": (1.1, 2.5),
 }
 _SUMS = {"crown.widest": (0.07, 4), "shedding.bole": (0.05, 6), "gravity.clearance": (0.04, 6), "lean.sun": (0.15, 4)}
 KEYS = (*_FACTORS, *_SUMS)
 BOUNDS = np.array([most for _, most in (*_FACTORS.values(), *_SUMS.values())])
 
 
-def clamped(species: Species, changes: Mapping[str, float]) -> Species:
-    """With each value brought into its parameter's range, and rounded for people to read."""
-    values = {}
-    for key, value in changes.items():
-        declared = PARAMETERS[key]
-        number = float(np.clip(value, declared.low, declared.high))
-        values[key] = round(number) if isinstance(declared.default, int) else float(f"{number:.4g}")
-    return species.updated(values)
+def steps(moves: Mapping[str, float]) -> Array:
+    """In the order of `KEYS`, and within their bounds."""
+    return np.clip([moves.get(key, 0) for key in KEYS], -BOUNDS, BOUNDS)
 
 
-def stepped(species: Species, steps: Array, turn: float) -> Species:
-    """Moved by so many `steps` of each of `KEYS`. It leans to the right, or left, of a picture of it at this turn."""
+def stepped(species: Species, steps: Array) -> Species:
+    """Moved by so many `steps` of each of `KEYS`. It leans to the right, or left, as seen from -Y."""
     moves, height = dict(zip(KEYS, steps.tolist(), strict=True)), top(species, species.age)
     changes = {key: species[key] * factor ** moves[key] for key, (factor, _) in _FACTORS.items()}
     for key, (step, _) in _SUMS.items():
         changes[key] = species[key] + step * moves[key] * (height if PARAMETERS[key].unit == "m" else 1)
     # A clearance of 0 would let limbs lie on the ground.
     changes["gravity.clearance"] = max(changes["gravity.clearance"], 0.3 * species.gravity.clearance)
-    changes["lean.sun_direction"] = (180 * (changes["lean.sun"] < 0) - turn) % 360
-    return clamped(species, changes | {"lean.sun": abs(changes["lean.sun"])})
+    changes["lean.sun_direction"] = 180 * (changes["lean.sun"] < 0)
+    return species.clamped(changes | {"lean.sun": abs(changes["lean.sun"])})
 
 
 def denser(species: Species, factor: float) -> Species:
     """With about `factor` times the leaves on the same wood."""
     changes = {"leaves.internode": species.leaves.internode / factor}
     keys = rule_of(species).leaf_area_keys(species)
-    return clamped(species, changes | {key: species[key] * factor for key in ("leaves.least_nodes", *keys)})
+    return species.clamped(changes | {key: species[key] * factor for key in ("leaves.least_nodes", *keys)})
 
 
 def at_height(species: Species, height: float) -> Species:
@@ -76,6 +72,6 @@ def at_height(species: Species, height: float) -> Species:
         "shedding.upkeep",
     )
     changes |= {key: species[key] / scale for key in per_meter}
-    species = clamped(species, changes | {"light.shoot_area": species.light.shoot_area * scale**2})
+    species = species.clamped(changes | {"light.shoot_area": species.light.shoot_area * scale**2})
     age = min(ages, key=lambda year: abs(top(species, year) - height))
     return replace(species, age=age)

@@ -6,15 +6,8 @@ from ..parameters import PARAMETERS, Species
 from ..parameters.declare import Stage
 
 # Whatever species it resembles, its wood stays as measured above its roots.
-AS_MEASURED = {
-    "wood.smoothing": 0,
-    "wood.flare": 0,
-    "wood.fluting": 0,
-    "wood.burrs": 0,
-    "wood.collar": 0.5,
-    "cluster.measured_area": False,
-    "animation.growth": False,
-}
+UNSWOLLEN = {"wood.flare": 0, "wood.fluting": 0, "wood.burrs": 0, "wood.collar": 0.5}
+AS_MEASURED = UNSWOLLEN | {"wood.smoothing": 0, "cluster.measured_area": False, "animation.growth": False}
 _PLAIN_ROOTS = {"wood.fusion": 1, "wood.buttresses": 0.6, "wood.roots": 0.6}
 _OF_GROWN_TREES = "animation.", "cluster.", "habit."
 # Old enough for no shoot of year 0 to count as young, so that only the tips are in leaf.

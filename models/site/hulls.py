@@ -76,7 +76,9 @@ def within_outline(shape: Shape) -> Barrier:
     pixels = [pixel for _, pixel in Triangles((points - corner) / cell, fan, (rows, columns)).fragments()]
     flat = np.bincount(np.concatenate(pixels), minlength=rows * columns).reshape(rows, columns) % 2 == 1
     inset = sum(masks.shrunk(flat, radius).astype(int) for radius in range(_HULL_CELLS // 2))
-    depth = cell * np.minimum(np.sqrt(inset * (2 * np.max(inset) - inset)), 0.55 * flat.sum(axis=1, keepdims=True))
+    depth = cell * np.minimum(
+        shape.roundness * np.sqrt(inset * (2 * np.max(inset) - inset)), 0.55 * flat.sum(axis=1, keepdims=True)
+    )
     margin = np.array([0.1 * cell * columns, depth.max() + 2 * cell, 0.1 * cell * rows])
     low = np.array([corner[0], 0, corner[1]]) - margin
     cells = np.indices(((columns, 0, rows) + 2 * margin / cell).astype(int))

@@ -100,6 +100,27 @@ def test_an_mtg_with_options_and_a_bad_file(tmp_path):
 
 
 @pytest.mark.usefixtures("addon")
+def test_a_scan_comes_alive_and_is_pruned_aged_and_changed(tmp_path):
+    (tmp_path / "tree.csv").write_text(text(rows("treeqsm")))
+    bpy.ops.budwood.import_tree(filepath=str(tmp_path / "tree.csv"), like="malus-domestica", grow_years=2)
+    (tmp_path / "tree.csv").unlink()
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "saved.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "saved.blend"))
+    tree = bpy.context.object
+    settings, leaves, before = tree.data.budwood, shown(tree).count(), stored_skeleton(tree.data)
+    assert (settings.age - settings.given.year, leaves > 500) == (2, True)
+    limb = np.argmax(before.carried(before.terminal) * (before.order == 1))
+    assert bpy.ops.budwood.prune(location=before.tip[limb]) == {"FINISHED"}
+    assert shown(tree).count() < leaves
+    assert stored_skeleton(change(tree, age=settings.age + 6).data).radius0[0] > before.radius0[0]
+    wood, age = settings.given.wood, settings.age
+    settings.species = "betula-pendula"
+    assert (settings.given.wood, settings.age, settings.preset) == (wood, age, "betula-pendula")
+    assert bpy.ops.budwood.regrow() == {"FINISHED"}
+    assert stored_skeleton(tree.data).tip[:, 2].max() < 2 * before.tip[:, 2].max()
+
+
+@pytest.mark.usefixtures("addon")
 def test_tenths_of_a_millimeter_and_a_warning(tmp_path, capfd):
     (tmp_path / "tree.csv").write_text(text([*rows("treeqsm", 10_000), ["Total", "1"]]))
     bpy.ops.budwood.import_tree(filepath=str(tmp_path / "tree.csv"), unit="0.1mm", diameter_unit="0.1mm")

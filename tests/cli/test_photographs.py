@@ -14,7 +14,7 @@ from PIL import Image, ImageOps
 
 import budwood
 from budwood.models.numeric import masks
-from budwood.models.photograph.colors import colored, crown_colors, season_of
+from budwood.models.photograph.colors import colored, crown_colors
 from budwood.models.photograph.fitting import Fit, FitOptions
 from budwood.models.photograph.judge import Judge, fine_mask
 from budwood.models.photograph.scores import TreeMask, likeness
@@ -157,7 +157,6 @@ def test_damaged_pictures_are_read_or_refused(tmp_path):
 def test_the_leaves_take_the_pictures_color(leaves, season):
     picture, mask = painted(leaves)
     colors = crown_colors(np.asarray(picture) / 255, np.asarray(mask) > 0)
-    assert season_of(colors, 0.1) == season
     red, green, _ = colored(YOUNG, colors, season)["blade.autumn_color" if season == "autumn" else "blade.color"]
     assert red / green == pytest.approx((leaves[0] / leaves[1]) ** 2.1, rel=0.2)
 
@@ -205,7 +204,9 @@ def test_the_fitted_preset_is_the_tree_that_was_scored(cli, photo, steer, tmp_pa
     assert cli("compare", photo, tmp_path / "fit" / "tree.toml", "-o", tmp_path / "again")[0] == 0
     fitted, again = (json.loads((tmp_path / name / "scores.json").read_text()) for name in ("fit", "again"))
     assert fitted.items() >= again.items()
-    assert fitted["steered"] == steer
+    assert (fitted["steered"], fitted["candidates"], fitted["limbs_met"] > 0.8) == (steer, ["cornus-kousa"], True)
+    assert fitted["trunk_width"]["photo"] == pytest.approx(8 / 161, rel=0.15)
+    assert fitted["trunk_width"]["tree"] == pytest.approx(8 / 161, rel=0.25)
     theirs, ours = (white(tmp_path / "fit" / f"{name}_mask.png") for name in ("photo", "tree"))
     assert np.array_equal(ours, white(tmp_path / "again" / "tree_mask.png"))
     assert masks.overlap(masks.outline(theirs), masks.outline(ours)) == pytest.approx(fitted["outline_iou"], abs=0.01)
@@ -259,3 +260,26 @@ def test_the_panel_fits_a_tree_behind_a_matched_camera(photo, tmp_path):
     assert (150 * x[0], 200 * (1 - y[0])) == pytest.approx(figure.base, abs=0.1)
     assert 200 * (1 - y.max()) == pytest.approx(figure.box[1], abs=6)
     assert json.loads(state.scores)["outline_iou"] > 0.6
+
+
+@pytest.mark.usefixtures("addon")
+def test_the_panel_traces_limbs_and_switches_to_a_runner_up(photo):
+    from budwood.scene.photograph.reference import mask_of
+
+    bpy.ops.budwood.open_photograph(filepath=str(photo))
+    bpy.ops.budwood.find_tree(box=(20, 15, 140, 182))
+    scene = bpy.context.scene
+    state = scene.budwood_photograph
+    assert bpy.ops.budwood.trace_limbs() == {"FINISHED"}
+    left, top, right, bottom = masks.bounds(mask_of(scene, "limbs"))
+    assert (left, right, top, bottom) == pytest.approx((67, 75, 120, 182), abs=8)
+    assert scene.camera.data.background_images[-1].image == state.limbs
+
+    state.height = 4
+    bpy.ops.budwood.fit(trials=1)
+    tree, names = bpy.context.object, state.candidates.split()
+    assert (len(set(names)), tree.data.budwood.preset) == (5, names[0])
+    assert bpy.ops.budwood.fit(instead=names[1], trials=1) == {"FINISHED"}
+    assert (tree.data.budwood.preset, state.candidates.split(), len(scene.objects)) == (names[1], names, 2)
+    bpy.ops.budwood.trace_limbs(clear=True)
+    assert (state.limbs, len(scene.camera.data.background_images)) == (None, 2)

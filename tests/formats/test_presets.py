@@ -33,6 +33,8 @@ def test_any_settings_read_back(seed):
     def draw(declared):
         if declared.choices:
             return chance.choice(list(declared.choices))
+        if declared.tidied:
+            return "-1 0 0 0.1 2 0.1, 0 0.5 1 0 2.5 0"
         if isinstance(declared.default, str):
             return "0 1, 2.5 3, -1 4"
         if isinstance(declared.default, tuple):

@@ -4,6 +4,13 @@ import numpy as np
 
 from budwood.models.parameters import PARAMETERS
 
+# None; a speck; a fork; and wood that doubles back, goes under the ground and is thicker than its mother.
+GIVEN_WOOD = (
+    "",
+    "-1 0 0 0 0.001 0",
+    "-1 0 0 0 1 0.05, 0 1 0.5 0 2 0.03, 0 0.5 -1 0.2 1.5 0",
+    "-1 0 3 0 0.5 0.01, 0 1 0 0 0.4 0.5, 1 0 2 2 -1 0.02, 0 0 0 0 30 0",
+)
 OUTLINES = ("", "-2 1, 2 1, 0 5", "0 0, 200 200, -200 200", "1 1, 1 1, 1 1", "0 -9, 9 -9, 9 0.2", "0 1, 2 3, 2 1, 0 3")
 
 
@@ -29,6 +36,8 @@ def assert_sound(skeleton):
 def limits_of(declared):
     if declared.choices:
         return list(declared.choices)
+    if declared.tidied:
+        return list(GIVEN_WOOD)
     kind = type(declared.default)
     special = {bool: [False, True], tuple: [(0, 0, 0), (1, 1, 1)], str: list(OUTLINES)}
     return special.get(kind) or [kind(declared.low), kind(declared.high)]
