@@ -281,13 +281,21 @@ def fit_to_a_photograph(hands):
     yield from hands.press("Z", ctrl=True)
     yield from until(lambda: reference.mask_of(window().scene).sum() == found)
 
+    yield from hands.search("Budwood Paint Limbs")
+    traced = reference.mask_of(window().scene, "limbs").sum()
+    yield from hands.drag((x, y - 90), (x - 90, y + 80))
+    yield from hands.drag((x, y - 90), (x + 50, y + 150))
+    yield from photograph("limbs")
+    yield from hands.press("RET")
+    assert 200 < traced < reference.mask_of(window().scene, "limbs").sum() - 150
+
     state = window().scene.budwood_photograph
     state.species, state.height, state.seconds = "Cornus kousa", 3, 900
     yield from hands.search("Budwood Fit")
     yield from until(lambda: "IoU" in getattr(base.shown_progress(), "label", ""))
     yield from hands.press("ESC")
     yield from until(lambda: window().scene.budwood_photograph.scores)
-    assert settings.is_tree(tree())
+    assert len(tree().data.budwood.given.wood.split(",")) > 20
     yield from photograph("fitted")
 
 

@@ -1,6 +1,6 @@
-"""Fit trees to eight photographs: python benchmarks/photographs.py FOLDER OUTPUT [OPTIONS OF FIT ...]
+"""Fit trees to photographs: python benchmarks/photographs.py FOLDER OUTPUT tuned|held-out [OPTIONS OF FIT ...]
 
-Or choose the species of thirty: python benchmarks/photographs.py --choose FOLDER [tuned | held-out]
+Or only choose their species: python benchmarks/photographs.py --choose FOLDER [tuned | held-out]
 
 The photographs are other people's, and not in the project; docs/photographs.md names them.
 """
@@ -85,7 +85,7 @@ def main(folder, output, part, *options):
         fork = fork and photo.fork and fork - (photo.box[3] - photo.fork) / height
         rows.append([scores["baseline_iou"], scores["outline_iou"], width, fork, scores["limbs_met"]])
         cells = [f"`{path.stem}`", scores["species"], *("" if each is None else f"{each:.2f}" for each in rows[-1])]
-        print("|", *(f"{cell} |" for cell in cells), f"{scores['seconds']:.0f} | {time.perf_counter() - start:.0f} |")
+        print("|", *(f"{cell} |" for cell in cells), f"{scores.get('seconds', 0):.0f} | {time.perf_counter() - start:.0f} |")
     medians = (statistics.median(each for each in column if each is not None) for column in zip(*rows, strict=True))
     print("| Median | |", *(f"{each:.2f} |" for each in medians), "| |")
 

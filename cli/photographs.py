@@ -87,7 +87,7 @@ def fit(options: Namespace) -> None:
                     break
         candidates = [presets[each.species.name] for each in search.candidates]
         more = {"candidates": candidates, "trials": search.trials, "stopped": bool(stopped)}
-        more["seconds"] = round(time.monotonic() - began, 1)
+        more |= {} if options.trials else {"seconds": round(time.monotonic() - began, 1)}
         scores = _write(scene, subject, wood, Tree(search.result()), options.output, None, more)
     print(json.dumps(scores, indent=2))
 
