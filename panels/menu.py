@@ -81,7 +81,7 @@ class BUDWOOD_MT_object(bpy.types.Menu):
             ("move_limb", "draw_limb", "thicken_limb", "prune", "break_limb", "kill_limb", "reseed_limb"),
             ("grow_grove", "leave_grove", "scatter"),
             ("make_real", "export", "build_library"),
-            ("open_photograph", "find_tree", "paint_mask", "fit", "compare"),
+            ("open_photograph", "find_tree", "paint_mask", "trace_limbs", "paint_limbs", "fit", "compare"),
         ):
             for name in group:
                 layout.operator(f"budwood.{name}")
