@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from budwood import grow
 from budwood.formats.names import species_names
 from budwood.formats.presets import load_species
 from budwood.headless.blender import empty_scene
@@ -70,8 +71,15 @@ TUNED = tuple(photo for photo in PHOTOS if photo not in HELD_OUT)
 PARTS = {"tuned": TUNED, "held-out": HELD_OUT}
 
 
+def first_fork(species):
+    """In its heights: where the lowest limb leaves that is a quarter as thick as what it leaves."""
+    wood = grow(species)
+    limbs = ~wood.follows & wood.alive & (wood.radius0 > wood.radius0[wood.parent] / 4) & (wood.order == 1)
+    return float(wood.start[limbs, 2].min() / wood.tip[:, 2].max()) if limbs.any() else None
+
+
 def main(folder, output, part, *options):
-    """Trunk and fork are the rendered tree's, against the labels: a factor, and a difference in heights."""
+    """The rendered trunk and the tree's first fork are set against the labels: a factor, and a difference in heights."""
     print("| Photograph | Fitted as | Baseline | IoU | Trunk | Fork | Limbs met | Seconds to fit | With the render |")
     print("|---|---|--:|--:|--:|--:|--:|--:|--:|")
     rows = []
@@ -80,12 +88,16 @@ def main(folder, output, part, *options):
         box = ",".join(map(str, photo.box))
         command = ["-m", "budwood", "fit", path, "--box", box, "-o", Path(output, path.stem), *options]
         scores = json.loads(subprocess.check_output([sys.executable, *command]))
-        width, fork = (scores[key]["tree"] for key in ("trunk_width", "first_fork"))
+        width, fork = scores["trunk_width"]["tree"], first_fork(load_species(Path(output, path.stem, "tree.toml")))
         width = width and photo.trunk and width * height / photo.trunk
         fork = fork and photo.fork and fork - (photo.box[3] - photo.fork) / height
         rows.append([scores["baseline_iou"], scores["outline_iou"], width, fork, scores["limbs_met"]])
         cells = [f"`{path.stem}`", scores["species"], *("" if each is None else f"{each:.2f}" for each in rows[-1])]
-        print("|", *(f"{cell} |" for cell in cells), f"{scores.get('seconds', 0):.0f} | {time.perf_counter() - start:.0f} |")
+        print(
+            "|",
+            *(f"{cell} |" for cell in cells),
+            f"{scores.get('seconds', 0):.0f} | {time.perf_counter() - start:.0f} |",
+        )
     medians = (statistics.median(each for each in column if each is not None) for column in zip(*rows, strict=True))
     print("| Median | |", *(f"{each:.2f} |" for each in medians), "| |")
 

@@ -27,6 +27,7 @@ from .state import State
 _FOUNDER = 2**31  # past any seed, so that cuts and edits find the same piece under every seed
 _STEM_SHARE, _STEM_RISE = 0.3, 0.75  # of the trunk's radius, and the rise, from which an end goes on as a leader
 _TWIGGY = 0.035  # meters of final radius at which half as many pieces bear twigs
+_ON_THE_BOLE = 2  # years for which twigs last there, once there are newer ones
 _ROOM = 0.1  # the depth in the final envelope from which an end goes on as a limb
 _LEAD = 1.1  # how far ahead of the crown's envelope the wood may be
 
@@ -128,6 +129,8 @@ def _add_buds(state: State, plan: _Plan, new: Array) -> None:
     chances *= planned.tip[:, 2] > species.shedding.bole
     lineage = chance.descend(planned.lineage.take(new), chance.founder(species.seed))
     bearing = (chance.uniform(lineage, "twigs") < chances.take(new)) & (state.allometry is not None)
+    # So does the top of a trunk that is still bare, or the sapling would have no leaves.
+    bearing |= (planned.tip[new, 2] == planned.tip[new, 2].max(initial=0)) & (state.allometry is not None)
     chosen = plan.ends.take(new) | bearing
     rows = rows_by_lineage(state.shoots.lineage, planned.lineage.take(new[chosen]))
     direction = state.shoots.directions(rows).astype(np.float32)
@@ -138,7 +141,9 @@ def _add_buds(state: State, plan: _Plan, new: Array) -> None:
     buds.aim[:] = (inclination(direction) + np.radians(species.gravity.limb_angle) * ~leader) / 2
     buds.length[:], buds.generation[:] = species.allocation.shoot_length, state.year
     units.start(buds, rows_of(~plan.going_on.take(new[chosen]) & (state.allometry is not None)))
-    joined = Buds.join([state.buds, buds])
+    old, shoots = state.buds, state.shoots
+    low = shoots.given.take(old.row) & (shoots.tip[old.row, 2] < species.shedding.bole) & (old.unit_age > _ON_THE_BOLE)
+    joined = Buds.join([old.take(~(low & (len(buds) > 0))), buds])
     state.buds = joined.take(joined.row.argsort(kind="stable"))
 
 

@@ -14,7 +14,7 @@ from .shoots import Shoots
 
 _FIRST_SLOT = 2**21  # past those of daughters, units and resting buds
 _THICK_BARK = 0.08  # meters of radius at which half as many buds wake
-_ON_GIVEN_WOOD = 1.0  # buds that stir in a year on each meter
+_ON_GIVEN_WOOD = 0.4  # buds that stir in a year on the length of a shoot
 _YOUNGEST = 4  # years
 _LIMB_LIGHT, _TWIG_LIGHT = 2.2, 2.0  # times the light at which a shoot pays its way
 _LEAST_DEPTH = 0.1  # in the envelope, for a new limb
@@ -29,7 +29,8 @@ _OVERGROWN, _DYING = -0.1, 0.2  # the depth in the envelope under which an old t
 def stirring(shoots: Shoots, species: Species, year: int, years: int, enclosure: float) -> Array:
     """The rows on which a bud would wake in so many `years`, if it had light and room."""
     # Given wood has borne no limbs by the rule, so these buds stand in for them.
-    rate = np.where(shoots.given & species.holds_given_wood(year), _ON_GIVEN_WOOD, species.allocation.renewal)
+    on_given = _ON_GIVEN_WOOD / species.allocation.shoot_length
+    rate = np.where(shoots.given & species.holds_given_wood(year), on_given, species.allocation.renewal)
     chances = years * rate * shoots.living_length * (shoots.rank != Rank.TWIG)
     chances /= 1 + shoots.pipes * (species.wood.twig_radius / _THICK_BARK) ** species.wood.pipe_exponent
     rows = rows_of(chance.uniform(shoots.lineage, "stirs", year) < chances)

@@ -18,6 +18,8 @@ from .trunk import FOOT, THICKEST, Trunk
 _PIXELS = 360  # of the tree's height, at most, for the search
 # In heights of the tree:
 _SHORTEST_LIMB, _PIECE = 0.05, 0.03
+_FULL_GIRTH = 0.45  # the way that a limb has left, at least, where it is as thick as the trunk
+_HIDDEN = 0.02, 0.045, 0.06  # the ends of the pieces by which a trunk goes on under leaves
 _PAST_THE_MIDDLE = 0.15
 
 _SHORTEST_SKIRT, _SKIRT_LIFT = 0.15, 0.05  # a low limb's reach; and how far above the crown's edge it aims
@@ -74,7 +76,7 @@ def trace_trunk(figure: TreeMask, trunk: Trunk) -> Limbs:
     points = complex(*figure.base) + bend - bend[0] - 1j * rows
     down, across = np.nonzero(figure.outline)
     onward = complex(across.mean(), min(down.mean(), points[-1].imag) - _PAST_THE_MIDDLE * figure.height) - points[-1]
-    points = np.append(points, points[-1] + onward / abs(onward) * step / 2)
+    points = np.append(points, points[-1] + onward / abs(onward) * figure.height * np.array(_HIDDEN))
     return Limbs(np.arange(len(points)) - 1, points, np.full(len(points), trunk.width * figure.height / 2))
 
 
@@ -133,7 +135,7 @@ def trace(wood: Array, figure: TreeMask, trunk: Trunk | None) -> Limbs:
     thickest = trunk.width * figure.height / 2 if trunk else float(radius.max())
     radius = np.minimum(radius, thickest * np.minimum(_THICKER_THAN_PIPES * share[shared] ** (1 / _PIPE), 1))
     limbs = Limbs(number[mother[shared]], point, radius)
-    return _in_pieces(_pruned(limbs, figure.height), figure.height, thickest)
+    return _tapered(_in_pieces(_pruned(limbs, figure.height), figure.height, thickest), figure)
 
 
 def _ways(toll: Array, base: int) -> tuple[Array, Array]:
@@ -180,4 +182,14 @@ def _in_pieces(limbs: Limbs, height: float, thickest: float) -> Limbs:
     radius = np.sqrt(limbs.radius * links.greatest_carried(limbs.mother, limbs.radius))
     radius[way[kept] < 2 * FOOT * height] = thickest
     limbs.radius = links.least_inherited(limbs.mother, radius)
+    return limbs
+
+
+def _tapered(limbs: Limbs, figure: TreeMask) -> Limbs:
+    """Thin where little of the way to the crown's edge is left, though a brush or a tuft of leaves was not."""
+    down, across = np.nonzero(figure.outline & ~masks.shrunk(np.pad(figure.outline, 1), 1)[1:-1, 1:-1])
+    inside = np.abs(limbs.point[:, None] - (across + 1j * down)[::2]).min(axis=1)
+    way = links.inherited(limbs.mother, np.abs(limbs.step))
+    left = links.greatest_carried(limbs.mother, way + inside * limbs.ends) - way
+    limbs.radius = np.minimum(limbs.radius, limbs.radius[0] * (left / figure.height + _PIECE) / _FULL_GIRTH)
     return limbs

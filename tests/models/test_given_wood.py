@@ -88,6 +88,12 @@ def test_the_wood_is_as_given_and_bears_a_crown(name):
         assert skeleton.carried(skeleton.terminal)[np.isclose(skeleton.radius0, radius)].max() > 20
 
 
+def test_it_has_leaves_in_every_year_though_its_bole_is_bare():
+    for plant in grow_years(TREE.updated({"shedding.bole": 4})):
+        assert plant.buds.tips.sum() > 0
+    assert not plant.shoots.given[plant.buds.row[plant.shoots.tip[plant.buds.row, 2] < 2]].any()
+
+
 def test_it_grows_on_from_a_stored_state_and_keeps_its_limbs():
     older = replace(TREE, age=24)
     *_, plant = grow_years(replace(TREE, age=9))
