@@ -79,7 +79,7 @@ def first_fork(species):
 
 
 def main(folder, output, part, *options):
-    """The rendered trunk and the tree's first fork are set against the labels: a factor, and a difference in heights."""
+    """The rendered trunk and the first fork are set against the labels: a factor, and a difference in heights."""
     print("| Photograph | Fitted as | Baseline | IoU | Trunk | Fork | Limbs met | Seconds to fit | With the render |")
     print("|---|---|--:|--:|--:|--:|--:|--:|--:|")
     rows = []
