@@ -72,10 +72,10 @@ PARTS = {"tuned": TUNED, "held-out": HELD_OUT}
 
 
 def first_fork(species):
-    """In its heights: where the lowest limb leaves that is a quarter as thick as what it leaves."""
+    """In its heights: where the lowest limb leaves the trunk that is a third as thick as the thickest."""
     wood = grow(species)
-    limbs = ~wood.follows & wood.alive & (wood.radius0 > wood.radius0[wood.parent] / 4) & (wood.order == 1)
-    return float(wood.start[limbs, 2].min() / wood.tip[:, 2].max()) if limbs.any() else None
+    radii = wood.radius0 * (~wood.follows & wood.alive & (wood.order == 1))
+    return float(wood.start[radii >= radii.max() / 3, 2].min() / wood.tip[:, 2].max())
 
 
 def main(folder, output, part, *options):

@@ -24,6 +24,7 @@ _MOST_SHOOTS = 32_000  # that are grown one by one; more make trials slow
 _YOUNGEST, _OLDEST = 0.35, 1.5  # of the preset's age
 _BY_LOOKS = 0.5  # how much the age that the crown suggests counts beside the trunk's
 _SOLID, _SPARSE = 0.03, 0.12  # the radius of a mass of leaves, in heights; an area, in their square
+_THIN_LINE = 0.3  # the share of a pixel that a painted limb must cover
 _SEE_THROUGH = 0.19  # the gap fraction from which a crown in leaf shows its limbs
 
 
@@ -113,4 +114,4 @@ def drafting(
 def cropped_like(photo: Picture, tree: Array, other: Array) -> Array:
     """The mask `other`, shaped like the picture of the `Subject` that the mask `tree` makes."""
     pixels = np.dstack([other, other, other, np.ones_like(other)]).astype(np.float32)
-    return Subject.of(Picture(pixels, photo.shape), tree).picture[..., 0] >= 0.5
+    return Subject.of(Picture(pixels, photo.shape), tree).picture[..., 0] >= _THIN_LINE

@@ -27,6 +27,7 @@ from .scores import TreeMask
 from .steering import steered
 
 _CANDIDATES = 5
+_FEWEST_ROWS = 9  # of a mask that can be judged
 _CORRECTIONS, _AS_A_WHOLE = 60, 2  # trials at most, and the first of them
 _CORRECTING = 38  # seconds at most. Little is gained after that, so a search goes on only if it is given extra time.
 _GAIN, _HALVING = 0.9, 6  # of the corrections, and the trials in which it halves; later ones mostly answer chance
@@ -72,8 +73,8 @@ class Fit:
             raise BudwoodError("fitting needs the package cmaes; build the extension with `python3 run.py zip`")
         self._began = time.monotonic()
         self._picture, self._photo, self._wood = picture, photo, wood
-        if wood is not None and np.count_nonzero(wood.any(axis=1)) < photo.height / 10:
-            raise BudwoodError("the limbs that are marked cover under a tenth of the tree's height")
+        if wood is not None and np.count_nonzero(wood.any(axis=1)) < _FEWEST_ROWS:
+            raise BudwoodError("the limbs that are marked are only a few pixels tall; mark more, or none")
         self._options, self._judge = options, Judge(photo)
         self.candidates = ranked(picture, photo, kinds)[:_CANDIDATES]
         self._draft: Draft | None = None
@@ -177,7 +178,7 @@ class Fit:
         except LimitError:
             verdict = None
         self.trials += 1
-        if verdict is None or np.count_nonzero(verdict.outline.any(axis=1)) < 9:
+        if verdict is None or np.count_nonzero(verdict.outline.any(axis=1)) < _FEWEST_ROWS:
             return None
 
         def misfit(density: float) -> float:

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from ..errors import BudwoodError
 from ..foliage.table import Part, organ_model
 from ..parameters import Species
 from .scores import TreeMask
 
 _POINTS = 120
+_NARROWEST = 0.04  # of the height
 _DEEP = 0.9  # a broad crown's depth over its width
 
 
@@ -25,6 +27,8 @@ def steered(species: Species, photo: TreeMask, height: float, widening: float) -
     # Wood stops short of its shape, and leaves reach beyond the wood.
     slack = (0.016 + widening) * height - 0.35 * organ_model(species, Part.LEAF).reach
     edge = center + edge * (1 + slack / np.maximum(np.abs(edge), 0.05 * height))
+    if min(np.ptp(edge.real), np.ptp(edge.imag)) < _NARROWEST * height:
+        raise BudwoodError("the crown in this picture is too narrow to steer by; fit without steering")
     outline = ", ".join(f"{point.real:.2f} {point.imag:.2f}" for point in edge.tolist())
     species = species.clamped({"shape.roundness": max(_DEEP * np.ptp(edge.real) / max(np.ptp(edge.imag), 1e-3), 1)})
     return species.updated({"shape.form": "outline", "shape.outline": outline})

@@ -91,11 +91,11 @@ def test_a_fit_grows_the_limbs_that_show_or_are_painted(painted):
 
 def test_a_dab_is_not_taken_for_limbs():
     picture, photo = drawn()
-    with pytest.raises(BudwoodError, match="a tenth of the tree's height"):
+    with pytest.raises(BudwoodError, match="only a few pixels tall"):
         Fit(
             picture,
             photo,
             [load_species("malus-domestica")],
             FitOptions(),
-            photo.mask & (np.arange(320) > 300)[:, None],
+            photo.mask & (np.arange(320) > 306)[:, None],
         )
