@@ -22,6 +22,7 @@ from .trunk import Trunk, trunk_of
 
 _MOST_SHOOTS = 32_000  # that are grown one by one; more make trials slow
 _YOUNGEST, _OLDEST = 0.35, 1.5  # of the preset's age
+_STOUTEST = 2.5  # times the species' stoutest trunk; what is wider still is a skirt or a shadow
 _BY_LOOKS = 0.5  # how much the age that the crown suggests counts beside the trunk's
 _SOLID, _SPARSE = 0.03, 0.12  # the radius of a mass of leaves, in heights; an area, in their square
 _THIN_LINE = 0.3  # the share of a pixel that a painted limb must cover
@@ -101,9 +102,11 @@ def drafting(
     tops, widths = np.transpose(sizes)
     ages, trunk = np.arange(len(sizes)), (painted is not None and trunk_of(TreeMask(painted))) or trunk_of(photo)
     misfit = _BY_LOOKS * np.log((ages + 1) / (age + 1)) ** 2
+    youngest = len(sizes) - 1 if height else min(int(_YOUNGEST * kind.age), len(sizes) - 1)
+    if trunk and painted is None and trunk.width > _STOUTEST * (widths / tops)[youngest:].max():
+        trunk = None
     if trunk:
         misfit += np.log(widths / tops / trunk.width) ** 2
-    youngest = len(sizes) - 1 if height else min(int(_YOUNGEST * kind.age), len(sizes) - 1)
     kind = replace(kind, age=youngest + int(np.argmin(misfit[youngest:])))
     if trunk:
         kind = kind.clamped({"adjust.girth": trunk.width * tops[kind.age] / widths[kind.age]})

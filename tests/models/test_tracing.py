@@ -99,3 +99,12 @@ def test_a_dab_is_not_taken_for_limbs():
             FitOptions(),
             photo.mask & (np.arange(320) > 306)[:, None],
         )
+
+
+def test_a_shadow_under_a_crown_is_not_grown_as_its_trunk():
+    rows, columns = np.indices((200, 200))
+    mask = np.abs(columns - 100) < np.where(rows < 180, 0.4 * rows, 16)
+    picture, kind = np.where(mask[..., None], (0.1, 0.2, 0.1), 0.8), load_species("picea-abies")
+    search = Fit(picture, TreeMask(mask), [kind], FitOptions(height=8, trials=1))
+    finish(search.search())
+    assert (search.result().adjust.girth, search.result().given.wood) == (1, "")
