@@ -17,6 +17,7 @@ from .subject import Subject
 
 TURNS = tuple(range(0, 360, 15))
 _SHOWS = 0.3  # the optical depth that a small pixel needs to count toward the outline
+_IN_LEAF = 0.8  # the share of its outline that a leafy tree covers, at least
 _MOST_ROOM = 2  # heights of the tree, beyond each edge of a photograph
 
 
@@ -47,7 +48,9 @@ class Judge:
         base = (photo.base[0] - left) * across, (photo.base[1] - top) * down
         self.photo, self.frame = photo, Frame((rows, columns), base, photo.height * down)
         cover = resampled(crop, (rows, columns))
-        self.outline = masks.outline(cover > -np.expm1(-_SHOWS))
+        # The lone twigs that make a bare tree's outline hide far less.
+        self._shows = _SHOWS * min((1 - photo.gap_fraction) / _IN_LEAF, 1) ** 2
+        self.outline = masks.outline(cover > -np.expm1(-self._shows))
         # At this size, as a tree's is: pixels on the edge count as partly gap.
         self.gap_fraction = 1 - float(cover[self.outline].sum()) / max(np.count_nonzero(self.outline), 1)
 
@@ -56,7 +59,7 @@ class Judge:
         cloud, verdicts = Cloud.of(skeleton, species, self.frame.height), []
         for turn in turns or turns_of(species):
             pose, leaves, wood = cloud.drawn(self.frame, turn)
-            outline = masks.outline(leaves + wood > _SHOWS)
+            outline = masks.outline(leaves + wood > self._shows)
             verdicts.append(Verdict(masks.overlap(outline, self.outline), pose, outline, leaves, wood))
         best = max(verdicts, key=lambda verdict: verdict.overlap)
         pose = best.pose._replace(scale=best.pose.scale * self.photo.height / self.frame.height)

@@ -102,7 +102,9 @@ def wood_in(picture: Array, figure: TreeMask) -> Array:
     """The mask of a bare tree without its haze of twigs. `picture` is sRGB."""
     behind = local_mean(picture, ~figure.mask, max(figure.height // 25, 2))
     contrast = np.linalg.norm(picture - behind, axis=2)
-    return figure.mask & (contrast >= _OPAQUE * np.quantile(contrast[figure.mask], 0.9))
+    # Under the crown there are no twigs, and land to lose the trunk against.
+    low = np.arange(len(contrast))[:, None] > figure.box[3] - figure.crown_base * figure.height
+    return figure.mask & (low | (contrast >= _OPAQUE * np.quantile(contrast[figure.mask], 0.9)))
 
 
 def trace(wood: Array, figure: TreeMask, trunk: Trunk | None) -> Limbs:
