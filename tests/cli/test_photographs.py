@@ -272,7 +272,7 @@ def test_the_panel_traces_limbs_and_switches_to_a_runner_up(photo):
     state = scene.budwood_photograph
     assert bpy.ops.budwood.trace_limbs() == {"FINISHED"}
     left, top, right, bottom = masks.bounds(mask_of(scene, "limbs"))
-    assert (left, right, top, bottom) == pytest.approx((67, 75, 120, 182), abs=8)
+    assert (left, right, top, bottom) == pytest.approx((67, 75, 110, 182), abs=5)  # and 10 pixels into the crown
     assert scene.camera.data.background_images[-1].image == state.limbs
 
     state.height = 4
