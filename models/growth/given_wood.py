@@ -10,7 +10,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..errors import BudwoodError
 from ..numeric import chance
 from ..numeric.arrays import Array, hypot, inclination, norm, perpendicular, rows_of, unit
 from ..parameters import Species
@@ -161,9 +160,7 @@ def set_girth(state: State) -> None:
 
 
 def with_wood_of(tree: Species, kind: Species) -> Species:
-    """The `tree` as another `kind`: with its name, age, given wood, and size of crown."""
-    if not kind.allocates:
-        raise BudwoodError(f"{kind.name} cannot grow on given wood; switch off Keep Limbs > Use Given Wood first")
+    """The `tree` as another `kind` that allocates: with its name, age, given wood, and size of crown."""
     keys = "age", "given.wood", "given.year", "light.setting", "shedding.bole", "crown.depth", "shape.form"
     kind = kind.updated({key: tree[key] for key in (*keys, "shape.outline")} | {"stem.suckers": 0})
     return replace(reach.resized_as(kind, tree, tree.given.year), name=tree.name)

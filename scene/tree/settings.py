@@ -195,7 +195,7 @@ def _apply_preset(data: TreeData, preset: str) -> None:
     if data.budwood.measured:
         adjust = read_species(data).adjust
         species = replace(dressed(data.budwood.name, data.budwood.age, species), adjust=adjust, edits=read_edits(data))
-    elif data.budwood.given.wood and (before := read_species(data)).has_given_wood:
+    elif species.allocates and data.budwood.given.wood and (before := read_species(data)).has_given_wood:
         from ...models.growth.given_wood import with_wood_of
 
         species = with_wood_of(before, species)
