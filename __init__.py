@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .models.growth import grow
     from .models.parameters import Species
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["BudwoodError", "Species", "grow", "load_species", "measure"]
 
 _HOMES = {
