@@ -95,13 +95,7 @@ class Levels:
         fused = thinning.fused_within(for_wood, for_wood)
         tolerance = thinning.tolerance_for(for_wood, fused)
         wood = thinning.pieces(tolerance, fused)
-        # A stretch of wood belongs to the shoot of the ring that ends it.
-        lost = ~thinning.standing(tolerance)[1:] & ~source.axes.is_tip[:-1]
-        if fused:
-            lost &= ~fused.chosen.take(source.axes.axis[1:])
-        # On a card, a stub would float beside the trunk.
-        lost &= ~source.skeleton.stubs[source.axes.shoot[1:]]
-        twigs = cards.twig_bits(source, np.flatnonzero(lost))
+        twigs = cards.twig_bits(source, np.flatnonzero(thinning.lost(tolerance, fused)))
         bits = cards.Bits.join([self._organs, twigs])
         count = (budget - sum(piece.triangle_count for piece in wood)) // cards.TRIANGLES
         foliage = [cards.build_cards(source, bits, count, self._flats, shown)] if len(bits) else []

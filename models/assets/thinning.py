@@ -39,6 +39,13 @@ class Thinning:
         """A mask of the full tree's rings on the shoots that are kept."""
         return self._worth >= 0.35 * (tolerance - self.all_twigs)
 
+    def lost(self, tolerance: float, fused: Fused | None = None) -> Array:
+        """A mask of the rings, but for the last, whose wood up to the next ring is left to stand-ins."""
+        axes = self._source.axes
+        # A stretch of wood belongs to the shoot of the ring that ends it. A stub's stand-in would float by the trunk.
+        lost = ~self.standing(tolerance)[1:] & ~self._is_tip[:-1] & ~self._source.skeleton.stubs[axes.shoot[1:]]
+        return lost & ~fused.chosen.take(axes.axis[1:]) if fused else lost
+
     def fused_within(self, triangles: int, spare: int) -> Fused | None:
         """The finest roots and forks for wood of so many triangles, of which `spare` are free."""
         source, most = self._source, min(_FUSED_SHARE * triangles, spare)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import bpy
 import numpy as np
@@ -11,7 +12,10 @@ from ...models.assets.source import Own, Source
 from ...models.foliage.clusters.library import Library
 from ...models.foliage.clusters.organs import own_twigs
 from ...models.foliage.clusters.tree import ClusteredTree, Tree, whole, wood_of
-from ...models.forest.levels import Level, library_geometry, light_levels, near_level, shared_library
+from ...models.forest.levels import STAGES, STEPS, Level
+from ...models.forest.light import light_levels
+from ...models.forest.near import library_geometry, near_level, shared_library
+from ...models.forest.packing import packed
 from ...models.numeric.arrays import hypot
 from ...models.parameters import Species
 from ...models.steps import Steps
@@ -20,6 +24,7 @@ from ...models.tree.geometry import MeshGeometry
 from ...models.tree.showing import shown
 from ..assets.source import own_models, own_objects, own_twig
 from ..materials.assignment import shown_materials
+from ..nodes.forest_blend import CHANGED, FARTHER, NEARER
 from ..nodes.forest_tree import CLUSTERS, FOR_RENDERS
 from ..nodes.modifier import set_input
 from ..nodes.tree import OBJECT_INPUTS
@@ -29,8 +34,9 @@ from ..tree.geometry import read_positions, write_mesh
 from ..tree.handwork import strip
 from ..tree.notes import listed, warn
 from ..tree.settings import write_species
+from .groups import shared_group
 from .table import Form
-from .tags import is_real_tree
+from .tags import FOREST_BLEND, is_real_tree
 
 _LIGHT = "Boughs", "Far", "Speck"
 _MOST_EDITABLE = 2_000  # shoots; a smaller tree is light enough to be scattered as it is
@@ -49,6 +55,7 @@ class Variants:
     def __init__(self, tree: bpy.types.Object, group: bpy.types.NodeTree) -> None:
         self._tree, self._group, self._own = tree, group, Own(own_models(tree))
         self._library: tuple[Library, bpy.types.Object] | None = None
+        self._blend_group, self._nothing = shared_group(FOREST_BLEND, False), bpy.data.meshes.new("Blend")
         self.made: list[bpy.types.Object] = []
 
     def growing(self, species: Species) -> Steps[Form]:
@@ -59,16 +66,18 @@ class Variants:
             source = Source(species, *own_twigs(tree, species), self._own)
         else:
             source = Source.of(species, whole(tree), self._own)
-        levels = light_levels(source)
+        levels, stages = light_levels(source)
         objects = [self._object(level.geometry, label, light=True) for level, label in zip(levels, _LIGHT, strict=True)]
         set_input(objects[0].modifiers[0], FOR_RENDERS, True)
         window, triangles, main = objects[1], levels[1].triangles, objects[1]
+        first_blends = []
         if len(source.skeleton) <= _MOST_EDITABLE:
             near = window = main = yield from self._editable(species)
             instances = len(source.year_round) + 1
             triangles = _EDITABLE_TRIANGLES * instances
-        elif level := near_level(source, self._clusters(tree, species)):
+        elif level := near_level(source, self._clusters(tree, species), stages):
             near, instances = self._near(level, tree), level.instances
+            first_blends = self._blends(near, objects[0], STEPS[0])
         else:
             near, instances = objects[0], levels[0].instances
         # Wind takes its phase from an object's place, which the forest does not read.
@@ -77,8 +86,19 @@ class Variants:
         reaches = [max(_GRAINS_AWAY * level.grain, _NEAREST_BOUGHS) for level in levels]
         size, foot = record.Size.of(tree), _FOOT * float(wood_of(tree).radius0[0])
         depth = foot * np.tan(_ROOTED_SLOPE) * (species.wood.fused and species.wood.underground)
-        costs = instances, levels[0].instances
-        return Form((near, *objects), costs, reaches, window, triangles, main, size.height, size.width, foot, depth)
+        blends = [first_blends, *map(self._blends, objects, objects[1:], STEPS[1:])]
+        costs, sizes = (instances, levels[0].instances), (size.height, size.width, foot, depth)
+        return Form((near, *objects), blends, costs, reaches, window, triangles, main, *sizes)
+
+    def _blends(self, nearer: bpy.types.Object, farther: bpy.types.Object, steps: int) -> list[bpy.types.Object]:
+        objects = [bpy.data.objects.new(f"{self._tree.name} Blend", self._nothing) for _ in range(1, steps)]
+        self.made += objects
+        for step, obj in enumerate(objects, 1):
+            modifier = obj.modifiers.new("Forest Blend", "NODES")
+            modifier.node_group = self._blend_group
+            for name, value in {NEARER: nearer, FARTHER: farther, CHANGED: STAGES * step / steps}.items():
+                set_input(modifier, name, value)
+        return objects
 
     def _editable(self, species: Species) -> Steps[bpy.types.Object]:
         """A copy of the tree, without its surroundings."""
@@ -118,11 +138,20 @@ class Variants:
             materials[1 + part] = _main_material(model)
         obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
         self.made.append(obj)
-        write_mesh(obj.data, geometry)
+        _write_packed(obj.data, geometry)
         for material in materials:
             obj.data.materials.append(material)
         obj.modifiers.new("Forest Tree", "NODES").node_group = self._group
         return obj
+
+
+def _write_packed(mesh: bpy.types.Mesh, geometry: MeshGeometry) -> None:
+    write_mesh(mesh, replace(geometry, attributes={}))
+    for name in (".select_vert", ".select_edge", ".select_poly"):
+        if name in mesh.attributes:
+            mesh.attributes.remove(mesh.attributes[name])
+    for name, values in packed(geometry.attributes).items():
+        mesh.attributes.new(name, "INT8", "POINT").data.foreach_set("value", values)
 
 
 def _main_material(model: bpy.types.Object) -> bpy.types.Material | None:
@@ -144,6 +173,5 @@ def real_form(tree: bpy.types.Object) -> Form:
     height, width = float(z.max()), float(np.ptp(x) + np.ptp(y)) / 2
     foot = float(hypot(x, y)[z <= max(z.min(), 0) + 0.002 * height].max())
     reaches, triangles = [height * each for each in _REAL_REACHES], len(tree.data.polygons)
-    return Form(
-        levels, (1, 1), reaches, levels[0], triangles, levels[0], height, width, min(foot, 0.05 * height), -z.min()
-    )
+    sizes = height, width, min(foot, 0.05 * height), -z.min()
+    return Form(levels, [()] * 3, (1, 1), reaches, levels[0], triangles, levels[0], *sizes)

@@ -105,7 +105,7 @@ def _as_part(steps: Steps[Form], share: float, name: str) -> Steps[Form]:
 def _shelve(forest: bpy.types.Object, forms: list[list[list[Form]]], made: list[bpy.types.Object], most: int) -> None:
     """Into two collections that the view layer leaves out. Nodes list a collection's objects by name."""
     trees = list(dict.fromkeys(form.main for variants in forms for each in variants for form in each))
-    order = [*trees, *(obj for obj in made if obj not in trees)]
+    order = list(dict.fromkeys([*trees, *made]))
     for number, obj in enumerate(order):
         obj.name = f"{number + 1:04} {obj.name}"
     for name, label, objects in ((TREES, "Tree Variants", trees), (LEVELS, "Tree Levels", order[len(trees) :])):

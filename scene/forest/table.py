@@ -18,8 +18,9 @@ class Form(NamedTuple):
     """One tree as a forest shows it. Lengths are in meters."""
 
     levels: Sequence[bpy.types.Object]  # four, from near to far; one object may serve for several
+    blends: Sequence[Sequence[bpy.types.Object]]  # the steps from each of the first three to the next, if any
     instances: Sequence[int]  # of the first two
-    reaches: Sequence[float]  # the distance up to which each of the first three shows
+    reaches: Sequence[float]  # the distance at which each of the first three is half changed
     window: bpy.types.Object  # what the window shows of a near one
     triangles: int  # of that
     main: bpy.types.Object  # what the collection of trees holds
@@ -36,14 +37,20 @@ def write_table(
     trees: int,
     most: int,
 ) -> None:
-    """`kinds` has each one's variants, and their forms. The first so many of the objects in `order` are the `trees`."""
+    """`kinds` has each one's variants, and their forms. The first so many of the objects in `order` are the `trees`,
+    and blends follow each other there.
+    """
     forms = [form for variants in kinds for each in variants for form in (each[0], each[-1])]
     columns: dict[str, Sequence[float]] = {
         name: [getattr(form, name) for form in forms] for name in ("triangles", "height", "width", "foot", "depth")
     }
-    columns["window"] = [order.index(form.window) for form in forms]
-    columns |= {f"level{level}": [order.index(form.levels[level]) for form in forms] for level in range(4)}
-    columns |= {f"reach{level}": [form.reaches[level] for form in forms] for level in range(3)}
+    number = {obj: number for number, obj in enumerate(order)}
+    columns["window"] = [number[form.window] for form in forms]
+    columns |= {f"level{level}": [number[form.levels[level]] for form in forms] for level in range(4)}
+    for level in range(3):
+        columns[f"reach{level}"] = [form.reaches[level] for form in forms]
+        columns[f"steps{level}"] = [1 + len(form.blends[level]) for form in forms]
+        columns[f"blend{level}"] = [min((number[obj] for obj in form.blends[level]), default=0) for form in forms]
     columns |= {f"instances{level}": [form.instances[level] for form in forms] for level in range(2)}
     columns["variants"] = [count for variants in kinds for count in (len(variants), *[0] * (2 * len(variants) - 1))]
     columns |= {"first": range(len(forms)), "trees": [trees] * len(forms), "most": [most] * len(forms)}

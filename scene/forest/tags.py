@@ -2,7 +2,8 @@
 
 import bpy
 
-FOREST, FOREST_TREE = "budwood_scatter", "budwood_forest_tree"  # on node groups
+# On node groups.
+FOREST, FOREST_TREE, FOREST_BLEND = "budwood_scatter", "budwood_forest_tree", "budwood_forest_blend"
 
 
 def tagged_modifier(obj: bpy.types.Object | None, tag: str = FOREST) -> bpy.types.NodesModifier | None:

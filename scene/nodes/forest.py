@@ -10,8 +10,9 @@ import bpy
 from bpy.types import NodeSocket
 
 from ...models.animation import sway
-from ...models.forest.levels import BOUGH_INSTANCES, NEAR_INSTANCES
 from ...models.forest.plan import CLOSED, TREES_PER_SQUARE
+from .forest_levels import chosen_level, ranked
+from .forest_table import HEIGHT, ROW, column, draw, statistic
 from .forest_tree import in_window
 from .graph import GeometryGraph
 from .subgroups import subgroup
@@ -25,12 +26,8 @@ SURFACE, TREES, LEVELS, DENSITY, SLOPES = (
     "Density Group",
     ("Least Slope", "Most Slope"),
 )
-_ROW, _HEIGHT, _RANK = "tree_row", "tree_height", "tree_rank"  # attributes of the places
 _CANOPY = 0.4  # of the tallest kind's height; lower trees shade no neighbor
 _PROBES, _PROBE_REACH, _PROBE_ROOM = 10, 2.0, 0.72  # in mean gaps between trunks; and as a share of that reach
-_BEHIND = 3.0  # a tree behind the camera counts as this much farther
-_STAGGER = 0.12  # of the distance, so that no ring shows where a level ends
-_WINDOW_TRIANGLES, _FEW_TRIANGLES = 10_000_000, 2_000_000
 
 
 def build_forest_group(name: str, wind: bool) -> bpy.types.GeometryNodeTree:
@@ -48,24 +45,24 @@ def build_forest_group(name: str, wind: bool) -> bpy.types.GeometryNodeTree:
     places = _by_neighbors(graph, places, table, inputs["Size"])
 
     variation = inputs["Size Variation"]
-    size = math("MULTIPLY", _draw(graph, 3, math("SUBTRACT", 1, variation), math("ADD", 1, variation)), inputs["Size"])
-    places = _sunk(graph, places, table, size)
-    places, chosen = _by_distance(graph, places, table, size, inputs["Detail"], in_window(graph, inputs[IN_WINDOW]))
+    size = math("MULTIPLY", draw(graph, 3, math("SUBTRACT", 1, variation), math("ADD", 1, variation)), inputs["Size"])
+    places = ranked(graph, _sunk(graph, places, table, size), size)
+    chosen = chosen_level(graph, places, table, inputs["Detail"], in_window(graph, inputs[IN_WINDOW]))
 
     # If the collection is no longer the one that the table describes, its objects are scattered as they are.
     count = graph.count(trees, "Instance Count", "INSTANCES")
-    described = math("COMPARE", count, _column(graph, table, "trees", 0), 0.1)
+    described = math("COMPARE", count, column(graph, table, "trees", 0), 0.1)
     placing = {
         "Points": places,
         "Instance": graph.either(described, trees, graph.join(levels, trees)),
         "Pick Instance": True,
-        "Instance Index": graph.either(described, _draw(graph, 1, 0, 10_000), chosen, "FLOAT"),
-        "Rotation": graph.combine(0, 0, _draw(graph, 2, 0, 2 * pi)),
+        "Instance Index": graph.either(described, draw(graph, 1, 0, 10_000), chosen, "FLOAT"),
+        "Rotation": graph.combine(0, 0, draw(graph, 2, 0, 2 * pi)),
         "Scale": size,
     }
     forest = graph.output(graph.add("GeometryNodeInstanceOnPoints", placing))
     if wind:
-        rate = math("MULTIPLY", math("INVERSE_SQRT", math("MAXIMUM", graph.read(_HEIGHT), 1)), sway.TRUNK_RATE)
+        rate = math("MULTIPLY", math("INVERSE_SQRT", math("MAXIMUM", graph.read(HEIGHT), 1)), sway.TRUNK_RATE)
         turn = leaning(graph, {each: inputs[each] for each in WIND_INPUTS.values()}, rate)
         turning = {
             0: forest,
@@ -99,23 +96,6 @@ def _declare_inputs(graph: GeometryGraph) -> None:
     graph.declare(IN_WINDOW, "Bool", "Set by the add-on, and never saved", hide_in_modifier=True)
 
 
-def _draw(graph: GeometryGraph, purpose: int, low: Any = 0, high: Any = 1) -> NodeSocket:
-    """By each place's ID, which stays as others come and go."""
-    return graph.output(graph.add("FunctionNodeRandomValue", {0: low, 1: high, "Seed": purpose}))
-
-
-def _column(graph: GeometryGraph, table: NodeSocket, name: str, row: Any = None) -> NodeSocket:
-    """By default, in each place's own row."""
-    inputs = {"Geometry": table, "Value": graph.read(name), "Index": graph.read(_ROW) if row is None else row}
-    return graph.output(graph.add("GeometryNodeSampleIndex", inputs))
-
-
-def _statistic(graph: GeometryGraph, geometry: Any, value: Any, which: str, domain: str = "POINT") -> NodeSocket:
-    return graph.output(
-        graph.add("GeometryNodeAttributeStatistic", {0: geometry, "Attribute": value}, domain=domain), which
-    )
-
-
 def _gap(graph: GeometryGraph, points: Any, place: Any = None) -> NodeSocket:
     """The distance from each place to the nearest of the points."""
     inputs = {0: points} | ({} if place is None else {"Source Position": place})
@@ -130,9 +110,9 @@ def _places(graph: GeometryGraph, table: NodeSocket, surface: NodeSocket, ground
     """
     math = graph.math
     spacing, seed, size, group, least, most = ground.values()
-    area = _statistic(graph, surface, graph.add("GeometryNodeInputMeshFaceArea"), "Sum", "FACE")
+    area = statistic(graph, surface, graph.add("GeometryNodeInputMeshFaceArea"), "Sum", "FACE")
     # A slip of the slider must not use up the memory.
-    closest = math("SQRT", math("DIVIDE", math("MULTIPLY", area, TREES_PER_SQUARE), _column(graph, table, "most", 0)))
+    closest = math("SQRT", math("DIVIDE", math("MULTIPLY", area, TREES_PER_SQUARE), column(graph, table, "most", 0)))
     own = graph.either(graph.read("spacing"), spacing, math("MULTIPLY", graph.read("spacing"), size), "FLOAT")
     kinds, _ = graph.split(graph.store(table, "spacing", math("MAXIMUM", own, closest)), graph.read("variants"))
     by_spacing = {0: kinds, "Sort Weight": math("MULTIPLY", graph.read("spacing"), -1)}
@@ -142,22 +122,22 @@ def _places(graph: GeometryGraph, table: NodeSocket, surface: NodeSocket, ground
 
     def kind(number: NodeSocket, earlier: NodeSocket) -> NodeSocket:
         apart, low, high, first, variants, height = (
-            _column(graph, kinds, each, number) for each in ("spacing", "low", "high", "first", "variants", "height")
+            column(graph, kinds, each, number) for each in ("spacing", "low", "high", "first", "variants", "height")
         )
         spread = {"Mesh": surface, "Distance Min": apart, "Density Factor": density, "Seed": seed}
         spread["Density Max"] = math("DIVIDE", 3, math("POWER", apart, 2))
         found = graph.add("GeometryNodeDistributePointsOnFaces", spread, distribute_method="POISSON")
         slope = math("ARCCOSINE", graph.vector("DOT_PRODUCT", graph.output(found, "Normal"), (0, 0, 0.9999999)))
-        draw, room = _draw(graph, 4), math("MULTIPLY", apart, 0.9999)
+        lot, room = draw(graph, 4), math("MULTIPLY", apart, 0.9999)
         crowded = math(
             "MULTIPLY", math("LESS_THAN", _gap(graph, earlier), room), graph.count(earlier, component="POINTCLOUD")
         )
-        refusals = [(draw, low), (high, draw), (math("ADD", slope, 1e-3), least), (math("ADD", most, 1e-3), slope)]
+        refusals = [(lot, low), (high, lot), (math("ADD", slope, 1e-3), least), (math("ADD", most, 1e-3), slope)]
         for smaller, larger in refusals:
             crowded = math("ADD", crowded, math("LESS_THAN", smaller, larger))
         _, points = graph.split(graph.store(found, "slope", slope), math("GREATER_THAN", crowded, 0))
-        row = math("MULTIPLY_ADD", math("FLOOR", _draw(graph, 1, 0, math("SUBTRACT", variants, 1e-3))), 2, first)
-        return graph.store(graph.store(points, _ROW, row), _HEIGHT, height)
+        row = math("MULTIPLY_ADD", math("FLOOR", draw(graph, 1, 0, math("SUBTRACT", variants, 1e-3))), 2, first)
+        return graph.store(graph.store(points, ROW, row), HEIGHT, height)
 
     return graph.gathered(graph.count(kinds), kind)
 
@@ -165,13 +145,13 @@ def _places(graph: GeometryGraph, table: NodeSocket, surface: NodeSocket, ground
 @subgroup("Neighbors", "Points")
 def _by_neighbors(graph: GeometryGraph, places: NodeSocket, table: NodeSocket, size: NodeSocket) -> NodeSocket:
     """A tree with tall neighbors all around it takes the next row, which is its forest-grown form."""
-    math, position, height = graph.math, graph.add("GeometryNodeInputPosition"), graph.read(_HEIGHT)
-    tall = math("GREATER_THAN", height, math("MULTIPLY", _statistic(graph, places, height, "Max"), _CANOPY))
+    math, position, height = graph.math, graph.add("GeometryNodeInputPosition"), graph.read(HEIGHT)
+    tall = math("GREATER_THAN", height, math("MULTIPLY", statistic(graph, places, height, "Max"), _CANOPY))
     canopy, _ = graph.split(places, tall)
     nearest = {"Index": graph.add("GeometryNodeIndexOfNearest"), "Value": position}
     gaps = graph.vector("DISTANCE", position, graph.add("GeometryNodeFieldAtIndex", nearest, data_type="FLOAT_VECTOR"))
-    width = math("MULTIPLY", _statistic(graph, canopy, _column(graph, table, "width"), "Mean"), size)
-    gap = _statistic(graph, canopy, gaps, "Mean")
+    width = math("MULTIPLY", statistic(graph, canopy, column(graph, table, "width"), "Mean"), size)
+    gap = statistic(graph, canopy, gaps, "Mean")
     reach, closed = math("MULTIPLY", gap, _PROBE_REACH), math("GREATER_THAN", width, math("MULTIPLY", gap, CLOSED))
     # Seen from above, so that a slope is no gap.
     flat = graph.vector("MULTIPLY", position, (1, 1, 0))
@@ -181,58 +161,13 @@ def _by_neighbors(graph: GeometryGraph, places: NodeSocket, table: NodeSocket, s
         probe = graph.vector("MULTIPLY_ADD", (cos(angle), sin(angle), 0), reach, flat)
         widest = math("MAXIMUM", widest, _gap(graph, canopy, probe))
     inside = math("LESS_THAN", widest, math("MULTIPLY", reach, _PROBE_ROOM))
-    return graph.store(places, _ROW, math("MULTIPLY_ADD", inside, closed, graph.read(_ROW)))
+    return graph.store(places, ROW, math("MULTIPLY_ADD", inside, closed, graph.read(ROW)))
 
 
 @subgroup("Footing", "Points")
 def _sunk(graph: GeometryGraph, places: NodeSocket, table: NodeSocket, size: NodeSocket) -> NodeSocket:
     """Where the ground falls away by more than the trunk reaches under it."""
     math = graph.math
-    fall = math("MULTIPLY", _column(graph, table, "foot"), math("TANGENT", math("MINIMUM", graph.read("slope"), 1.3)))
-    depth = math("MAXIMUM", math("SUBTRACT", fall, _column(graph, table, "depth")), 0)
+    fall = math("MULTIPLY", column(graph, table, "foot"), math("TANGENT", math("MINIMUM", graph.read("slope"), 1.3)))
+    depth = math("MAXIMUM", math("SUBTRACT", fall, column(graph, table, "depth")), 0)
     return graph.moved(places, graph.vector("SCALE", (0, 0, -1), math("MULTIPLY", depth, size)))
-
-
-@subgroup("Levels", "Points", "Index")
-def _by_distance(
-    graph: GeometryGraph,
-    places: NodeSocket,
-    table: NodeSocket,
-    size: NodeSocket,
-    detail: NodeSocket,
-    window: NodeSocket,
-) -> tuple[NodeSocket, NodeSocket]:
-    """The nearest trees get each level, for as far as it shows and as long as its instances last.
-
-    A forest of few trees has them all at the near level.
-    """
-    math = graph.math
-    lens = {"Object": graph.add("GeometryNodeInputActiveCamera")}
-    camera = graph.add("GeometryNodeObjectInfo", lens, transform_space="RELATIVE")
-    ahead = graph.add("FunctionNodeRotateVector", {0: (0, 0, -1), 1: graph.output(camera, "Rotation")})
-    middle = math("MULTIPLY", math("MULTIPLY", graph.read(_HEIGHT), size), 0.4)
-    offset = graph.vector("MULTIPLY_ADD", middle, (0, 0, 1), graph.add("GeometryNodeInputPosition"))
-    offset = graph.vector("SUBTRACT", offset, graph.output(camera, "Location"))
-    facing = graph.vector("DOT_PRODUCT", graph.vector("NORMALIZE", offset), ahead)
-    distance = math("MULTIPLY", graph.vector("LENGTH", offset), graph.map_range(facing, 0, 0.6, _BEHIND, 1))
-    distance = math("MULTIPLY", math("DIVIDE", distance, size), _draw(graph, 5, 1 - _STAGGER, 1 + _STAGGER))
-    rank = graph.read(_RANK)
-    places = graph.store(places, _RANK, distance)
-    places = graph.output(graph.add("GeometryNodeSortElements", {0: places, "Sort Weight": rank}))
-
-    def within(cost: str, budget: int, total: str = "Leading") -> NodeSocket:
-        spent = graph.output(graph.add("GeometryNodeAccumulateField", {0: _column(graph, table, cost)}), total)
-        return math("LESS_THAN", spent, budget)
-
-    def shows(level: int) -> NodeSocket:
-        return math("LESS_THAN", rank, math("MULTIPLY", _column(graph, table, f"reach{level}"), detail))
-
-    near = math("MULTIPLY", shows(0), within("instances0", NEAR_INSTANCES))
-    few = math("MULTIPLY", within("instances0", NEAR_INSTANCES, "Total"), within("triangles", _FEW_TRIANGLES, "Total"))
-    near = math("MAXIMUM", near, few)
-    wanted = shows(2), math("MULTIPLY", shows(1), within("instances1", BOUGH_INSTANCES)), near
-    index = lightest = _column(graph, table, "level3")
-    for level, condition in zip((2, 1, 0), wanted, strict=True):
-        index = graph.either(condition, index, _column(graph, table, f"level{level}"), "FLOAT")
-    sketch = graph.either(within("triangles", _WINDOW_TRIANGLES), lightest, _column(graph, table, "window"), "FLOAT")
-    return places, graph.either(window, index, sketch, "FLOAT")

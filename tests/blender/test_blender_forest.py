@@ -1,15 +1,17 @@
 """Forests: where their trees stand, which they are, and how they look at each level."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import bpy
 import numpy as np
 import pytest
-from evaluated import add, change, reopen, triangles
+from evaluated import add, array, change, reopen, triangles
 
 import budwood
 from budwood.models.assets.painter import View, side_axes
+from budwood.models.forest.levels import NEAR_INSTANCES, STEPS
 from budwood.models.numeric import masks, raster
 from budwood.scene.nodes.modifier import find_modifier, get_input, set_input
 from budwood.scene.tree.record import stored_skeleton
@@ -183,14 +185,66 @@ def silhouette(corners, view):
     return raster.Triangles(points, np.arange(len(points)).reshape(-1, 3), (view.pixels,) * 2).covered()
 
 
+def add_camera(location):
+    """It looks along Y."""
+    camera = bpy.context.scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    bpy.context.collection.objects.link(camera)
+    camera.location, camera.rotation_euler = location, (math.pi / 2, 0, 0)
+    return camera
+
+
+def is_blend(obj):
+    return "Blend" in obj.name
+
+
+def ladder(forest):
+    """The objects of its first form, from the near level through all blends to the last level."""
+    objects = sorted((obj for obj in bpy.data.objects if obj.name[:4].isdigit()), key=lambda obj: obj.name)
+    row = {name: int(each.data[0].value) for name, each in forest.data.attributes.items() if name[-1].isdigit()}
+    steps = [[row[f"level{n}"], *range(row[f"blend{n}"], row[f"blend{n}"] + row[f"steps{n}"] - 1)] for n in range(3)]
+    return [objects[number] for number in (*np.concatenate(steps), row["level3"])]
+
+
+@pytest.mark.slow
+def test_a_tree_changes_level_a_small_part_at_a_time():
+    forest = scatter(ground(60), add("quercus-serrata", 18, season="summer"), spacing=20)
+    forest.hide_viewport, objects = True, ladder(forest)
+    for obj in objects:
+        bpy.context.collection.objects.link(obj)
+        obj.location = 0, 0, 0
+    view = View.around(1.2 * triangles(objects[0]).reshape(-1, 3), side_axes(30), 150)
+    shown = [silhouette(triangles(obj), view) for obj in objects]
+    levels = [number for number, obj in enumerate(objects) if not is_blend(obj)]
+    assert len(levels) == 4
+    for first, last in pairwise(levels):
+        steps = [(before ^ after).sum() for before, after in pairwise(shown[first : last + 1])]
+        assert 0 < min(steps) <= max(steps) < 0.35 * (shown[first] ^ shown[last]).sum()
+        covers = [each.sum() for each in shown[first : last + 1]]
+        assert min(covers) > 0.93 * min(covers[0], covers[-1]), "no holes open"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("height", [2, 22])
+def test_a_moving_camera_takes_trees_through_every_step_and_keeps_to_the_instances(height):
+    # So wide apart that there is one form, and so many that the instances run out before the near level's reach.
+    tree = change(add("quercus-serrata", 22, season="summer"), light__setting=1)
+    forest = scatter(ground(130), tree, spacing=3)
+    rung = {obj: number for number, obj in enumerate(ladder(forest))}
+    camera, frames, instances = add_camera((0, -20, height)), [], forest.data.attributes["instances0"].data[0].value
+    for _ in range(12):
+        camera.location.y += 0.25
+        frames.append([rung[each.obj] for each in sorted(placed(forest), key=lambda each: tuple(each.place))])
+    steps, near = np.abs(np.diff(frames, axis=0)), np.maximum(1 - np.array(frames) / STEPS[0], 0).sum(axis=1)
+    assert steps.max() == 1
+    assert near * instances == pytest.approx(np.full(12, NEAR_INSTANCES), rel=0.05)
+
+
 @pytest.mark.slow
 def test_large_trees_get_lighter_with_distance_and_keep_their_looks(tmp_path):
     tree = add("quercus-serrata", 14, season="summer")
     forest = scatter(ground(1_600), tree, spacing=30)
-    camera = bpy.context.scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
-    bpy.context.collection.objects.link(camera)
-    camera.location, camera.rotation_euler = (300, 0, 2), (math.pi / 2, 0, 0)
-    trees, distances = placed(forest), {}
+    camera = add_camera((300, 0, 2))
+    trees, distances = [each for each in placed(forest) if not is_blend(each.obj)], {}
     for each in (each for each in trees if each.place[1] > abs(each.place[0] - 300)):
         distances.setdefault(each.obj, []).append(np.linalg.norm(each.place - camera.location))
     levels = sorted(distances, key=lambda obj: np.mean(distances[obj]))
@@ -217,6 +271,8 @@ def test_large_trees_get_lighter_with_distance_and_keep_their_looks(tmp_path):
     allow_stand_ins(True)
     assert {each.obj for each in placed(forest)} == set(levels[2:])
     assert not len(triangles(levels[0]))
+    bpy.context.collection.objects.link(blend := ladder(forest)[-2])
+    assert not len(triangles(blend))
     allow_stand_ins(False)
 
     # Season and wind need no add-on.
@@ -234,6 +290,34 @@ def test_large_trees_get_lighter_with_distance_and_keep_their_looks(tmp_path):
     assert np.array_equal(after[:, :, 3], before[:, :, 3])
     assert after[:, 0, 2].mean() > 0.003, "they lean downwind"
     assert (after - before)[:, 0, 2].std() > 0.003, "and not in step"
+
+
+def test_packed_attributes_come_back_through_the_nodes():
+    from budwood.models.forest import packing
+    from budwood.scene.nodes.forest_packing import unpacked
+    from budwood.scene.nodes.graph import GeometryGraph
+
+    random, part = np.random.default_rng(0), np.tile([0, 1, -1, -3, 11], 40)
+    wooden, given = np.isin(part, packing.WOODEN), {"part": part}
+    for columns, rows in ((packing.ON_ALL, part < 99), (packing.ON_WOOD, wooden), (packing.ON_SITES, ~wooden)):
+        for name, (names, step) in columns.items():
+            values = random.uniform(-1, 1, (len(part), len(names))) * rows[:, None]
+            given[name] = 100 * step * values if step else 900 * values**7
+    obj = ground(1)
+    obj.data.clear_geometry()
+    obj.data.vertices.add(len(part))
+    for name, values in packing.packed(given).items():
+        obj.data.attributes.new(name, "INT8", "POINT").data.foreach_set("value", values)
+    graph = GeometryGraph.for_modifier("Unpack")
+    obj.modifiers.new("Unpack", "NODES").node_group = graph.close(
+        unpacked(graph, graph.add("NodeGroupInput").outputs[0])
+    )
+    found = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data.attributes
+    assert not [each.name for each in found if "byte" in each.name]
+    for name, (names, step) in (packing.ON_ALL | packing.ON_WOOD | packing.ON_SITES).items():
+        read = array(found[name].data, *(("value", 1) if len(names) == 1 else ("vector", 3)))[:, : len(names)]
+        most = 0.51 * step or 0.0011 * np.sqrt(np.abs(given[name])) + 1e-6
+        assert (np.abs(read - given[name]) <= most).all(), name
 
 
 def own_leaf(tree, name):
@@ -270,6 +354,7 @@ def test_any_tree_keeps_its_material_and_size_at_every_level(make, material, tmp
     height = triangles(tree)[..., 2].max()
     scatter(ground(30), tree, spacing=20)
     levels = [obj for obj in bpy.data.objects if obj.name[:4].isdigit() and "Clusters" not in obj.name]
+    levels = [obj for obj in levels if not is_blend(obj)]
     for obj in levels:
         bpy.context.collection.objects.link(obj)
     assert len(levels) == 4
