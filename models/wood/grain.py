@@ -13,6 +13,21 @@ from .swellings import SPIRAL
 _FULL_RADIUS, _SCALE_POWER, _SCALES = 0.3, 0.35, (0.4, 1.3)  # the pattern has its stated size on wood of this radius
 _WOUND_RADIUS = 0.4  # meters; on wood this thick the grain winds as the flutes do
 _CROTCH = 1.5  # of its radii by which a limb has moved aside from where it forks
+# Three waves along each axis: their radians to the tile, and the tiles by which each moves the grain.
+_DRIFT_WAVES = np.array(
+    [
+        [(1.9, 1.1, 2.3), (-1.3, 2.6, 0.9), (0.7, -1.7, 3.7)],
+        [(-2.1, 0.8, 1.9), (1.5, 2.2, -1.1), (1.2, 1.4, 3.3)],
+        [(2.7, -0.9, 0.8), (1.0, 2.9, 1.3), (-1.6, -1.2, 2.5)],
+    ],
+    np.float32,
+)
+_DRIFT = np.array([0.024, 0.024, 0.054], np.float32)
+
+
+def drifted(grain: Array) -> Array:
+    """Places (n, 3) in tiles, moved slowly to and fro, so that the repeats of the tile do not line up."""
+    return grain + _DRIFT * np.sin(np.einsum("awc,cn->awn", _DRIFT_WAVES, grain.T)).sum(axis=1).T
 
 
 def bark_scale(radius: Array) -> Array:

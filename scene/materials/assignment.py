@@ -13,6 +13,7 @@ from ..claims import claim, may_share, remove_unused
 from ..fingerprint import is_copy, is_unedited, stamp
 from ..nodes.modifier import find_modifier, get_input, has_input, set_input
 from ..nodes.relief import BARK_IMAGE
+from ..nodes.subgroups import remove_unused_parts
 from ..nodes.tree import MATERIAL_INPUTS
 from ..tree.notes import add_note
 from ..tree.settings import TreeData, bears_name, objects_of
@@ -100,6 +101,7 @@ def remove_unused_materials() -> None:
         if not material.users and _LOOK in material and material.node_tree:
             claim(*(node.image for node in material.node_tree.nodes if node.type == "TEX_IMAGE"))
     remove_unused(bpy.data.materials, is_generated)
+    remove_unused_parts()
     remove_unused_images()
 
 

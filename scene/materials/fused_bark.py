@@ -1,17 +1,20 @@
 """The bark material of fused wood: `models.bark.paint` and `weathering` in shader nodes, along the wood's grain."""
 
+from typing import NamedTuple
+
 import bpy
 from bpy.types import NodeSocket
 
 from ...models.bark import FLAKE, RELIEF, TONE
-from ...models.bark.paint import GRAIN_DEPTH, Spot, paint_bark
-from ...models.bark.weathering import Exposure, fold_height, uncracked, weathered
+from ...models.bark.paint import GRAIN_DEPTH, Coat, Spot, paint_bark
+from ...models.bark.weathering import Exposure, Weathered, fold_height, uncracked, weathered
 from ...models.parameters.bark import Bark
 from ...models.wood.mesh import FACING, FOLD, GRAIN, MARKS, SEAM
-from ..nodes.bark_pattern import noise_at, patch_noise, pattern_at
+from ..nodes.bark_pattern import Texel, noise_at, patch_noise, pattern_at
 from ..nodes.frame import AS_GROWN
 from ..nodes.graph import Graph, fresh_graph
 from ..nodes.relief import RAISED
+from ..nodes.subgroups import subgroup
 from .bark import RADIUS_ATTRIBUTE, bark_image
 
 _SHADED_RELIEF = 0.55  # the share of the furrows' depth that is still shaded where they are in the shape
@@ -26,81 +29,39 @@ _SMOOTH_SKIN, _CREASE_SHADE = 0.45, 0.35  # the share of those that young bark h
 _CRUMPLED, _CORK_CRACKS = (0.8, 3.0, 0, 0.7), 0.06
 # Waves to the meter on living wood; on dead, to the tile across the grain and along it.
 _LUMPS, _GRIT, _CRACKS, _FIBERS = (19, 19, 14), (110, 110, 90), (13, 13, 0.9), (110, 110, 14)
+_STAINS = 4.5, 4.5, 2  # waves to the meter
 _FULL_BUMP, _COVERED_BUMP = 0.025, 0.2  # meters of radius; the share of it that is left on bare wood
+
+
+class _Uneven(NamedTuple):
+    """Of living wood, its lumps and grit; of dead wood, its cracks and fibers. Noises around 0.5."""
+
+    crack: NodeSocket
+    grit: NodeSocket
+    dead: NodeSocket  # 0 or 1
+    creases: NodeSocket  # see `fold_height`
+    crumpled: NodeSocket  # the share of the pattern that has given way to cork, on a collar
+    cork: NodeSocket  # the height of that
 
 
 def fused_bark_material(material: bpy.types.Material, bark: Bark) -> None:
     """Rebuild `material` as this bark. Wood without the attributes of `models.wood.mesh` needs those of plain bark."""
     graph, image = fresh_graph(material), bark_image(bark)
 
-    def attribute(name: str, output: str = "Vector") -> NodeSocket:
-        return graph.output(graph.add("ShaderNodeAttribute", attribute_name=name), output)
-
     def lookup(uv: NodeSocket) -> tuple[NodeSocket, NodeSocket]:
         return tuple(graph.add("ShaderNodeTexImage", {"Vector": uv}, image=image).outputs)
 
-    coordinates = graph.add("ShaderNodeTexCoord")
-    place = graph.vector("ADD", graph.output(coordinates, "Object"), attribute(AS_GROWN))
-    grain, facing = attribute(GRAIN), attribute(FACING)
-    texel = pattern_at(graph, grain, facing, lookup, graph.output(coordinates, "UV"))
-    channels, (years_dead, bare, callus) = (_parts(graph, each) for each in (texel.color, attribute(MARKS)))
-    radius = attribute(RADIUS_ATTRIBUTE, "Fac")
-    # Callus has young bark, and the ridge in a crotch old.
-    young = graph.map_range(callus, 0, 1, radius, graph.math("MINIMUM", radius, _CALLUS_YOUTH * bark.old_radius))
-    stain, damp, crust = _parts(graph, noise_at(graph, place, (4.5, 4.5, 2), 2))
-    # The same noises are the lumps and grit of living wood, and the cracks and fibers of dead. Only those follow
-    # the grain, which is stretched in a fork.
-    dead = graph.math("GREATER_THAN", graph.math("ADD", years_dead, graph.math("MULTIPLY", bare, bare)), 0.5)
-    coarse, fine = (
-        graph.vector("MULTIPLY_ADD", dead, tuple(b - a for a, b in zip(*waves, strict=True)), waves[0])
-        for waves in ((_LUMPS, _CRACKS), (_GRIT, _FIBERS))
-    )
-    within = graph.vector("MULTIPLY_ADD", graph.vector("SUBTRACT", grain, place), dead, place)
-    crack, grit = noise_at(graph, within, coarse, 2, "Fac"), noise_at(graph, within, fine, 1, "Fac")
-    fold = attribute(FOLD, "Fac")
-    creases = fold_height(graph, fold, crack)
-    crumpled = graph.map_range(fold, *_CRUMPLED)
-    cork = graph.map_range(graph.math("ABSOLUTE", graph.math("SUBTRACT", crack, 0.5)), 0, _CORK_CRACKS, 0.15, 0.9)
-    relief = graph.map_range(crumpled, 0, 1, channels[RELIEF], graph.math("MULTIPLY_ADD", creases, 0.6, cork))
-    spot = Spot(
-        relief=relief,
-        tone=graph.math("MULTIPLY", channels[TONE], graph.map_range(creases, -0.6, 0, _CREASE_SHADE, 1)),
-        flake=channels[FLAKE],
-        mark=texel.mark,
-        radius=graph.math("MAXIMUM", young, graph.map_range(callus, 0, _RIDGED, 0, bark.old_radius)),
-        height=_parts(graph, place)[2],
-        stain=stain,
-        damp=damp,
-        crust=crust,
-    )
-    coat = paint_bark(graph, bark, spot)
-    patch, streak, _ = _parts(graph, patch_noise(graph, place))
-    normal = _normal(graph, attribute(SEAM))
-    upward = _parts(graph, normal)[2]
-    exposure = Exposure(years_dead, bare, callus, upward, graph.vector("LENGTH", facing), patch, streak, crack, grit)
-    color, covered = weathered(graph, bark, spot, coat, exposure)
-
-    # Only Height is evaluated three times, so everything that can goes into the other inputs.
-    shaded = graph.map_range(attribute(RAISED, "Fac"), 0, 1, 1, _SHADED_RELIEF)
-    depth = graph.map_range(coat.old, 0, 1, _YOUNG_RELIEF * (1 - bark.lenticels), shaded)
-    weights = graph.vector("MULTIPLY_ADD", depth, (bark.furrow_depth, 0, 0), (0, GRAIN_DEPTH, -_FLAKE_DEPTH))
-    height = graph.math("MULTIPLY_ADD", texel.mark, _MARK_HEIGHT, graph.vector("DOT_PRODUCT", texel.color, weights))
-    thick = graph.map_range(radius, 0, _FULL_BUMP)
-    uneven = graph.map_range(dead, 0, 1, crack, graph.math("MULTIPLY", uncracked(graph, crack), _CRACK_DEPTH))
-    uneven = graph.math("MULTIPLY_ADD", graph.math("MULTIPLY_ADD", cork, crumpled, creases), _CREASE_DEPTH, uneven)
-    under = {"Height": graph.math("MULTIPLY_ADD", grit, _GRIT_HEIGHT, uneven), "Normal": normal}
-    under["Strength"] = graph.map_range(
-        graph.math("ADD", coat.old, graph.math("ADD", covered, fold)), 0, 1, _SMOOTH_SKIN, 1
-    )
-    under["Distance"] = graph.math("MULTIPLY", thick, _LUMP_HEIGHT)
-    over = {"Height": height, "Distance": graph.map_range(covered, 0, 1, thick, _COVERED_BUMP)}
-    bump = graph.add("ShaderNodeBump", over | {"Normal": graph.add("ShaderNodeBump", under)})
+    place, grain, facing, normal = _coordinates(graph)
+    texel, uneven = pattern_at(graph, grain, facing, lookup), _Uneven(*_uneven(graph, place))
+    spot = Spot(*_spot(graph, bark, place, texel, uneven.creases, uneven.crumpled, uneven.cork))
+    coat = Coat(*_coat(graph, bark, spot))
+    color, covered = _weathered(graph, bark, spot, coat, place, normal, uneven.crack, uneven.grit)
     rough = graph.math("MAXIMUM", coat.old, covered)
     inputs = {
         "Base Color": color,
         "Roughness": graph.map_range(rough, 0, 1, 0.75 - 0.45 * bark.gloss, 0.9),
         "Specular IOR Level": graph.map_range(rough, 0, 1, 0.15 + 0.35 * bark.gloss, 0.08),
-        "Normal": bump,
+        "Normal": _bumped(graph, bark, normal, texel, uneven, coat.old, covered),
     }
     # Light that bounces needs only the mean color, and Cycles then skips all the other nodes.
     mean = bark.young_color if bark.old_height else bark.color
@@ -114,13 +75,115 @@ def fused_bark_material(material: bpy.types.Material, bark: Bark) -> None:
     material.diffuse_color, material.roughness = (*mean, 1.0), 0.9
 
 
-def _normal(graph: Graph, seam: NodeSocket) -> NodeSocket:
-    """With which the limbs of a fork shade as one surface."""
+def _attribute(graph: Graph, name: str, output: str = "Vector") -> NodeSocket:
+    return graph.output(graph.add("ShaderNodeAttribute", attribute_name=name), output)
+
+
+@subgroup("Bark Coordinates", "Place", "Grain", "Facing", "Normal")
+def _coordinates(graph: Graph) -> tuple[NodeSocket, ...]:
+    """Plain twigs have no grain, and go by their UVs. With this normal the limbs of a fork shade as one surface."""
+    coordinates, grain, seam = graph.add("ShaderNodeTexCoord"), _attribute(graph, GRAIN), _attribute(graph, SEAM)
+    plain = graph.math("LESS_THAN", graph.vector("LENGTH", grain), 1e-6)
+    around, along, _ = graph.separate(graph.output(coordinates, "UV"))
     turned = graph.add("ShaderNodeVectorTransform", {0: seam}, convert_from="OBJECT", convert_to="WORLD")
     own = graph.output(graph.add("ShaderNodeNewGeometry"), "Normal")
-    change = graph.vector("MULTIPLY_ADD", graph.vector("NORMALIZE", turned), graph.vector("LENGTH", seam), own)
-    return graph.vector("NORMALIZE", change)
+    normal = graph.vector("MULTIPLY_ADD", graph.vector("NORMALIZE", turned), graph.vector("LENGTH", seam), own)
+    return (
+        graph.vector("ADD", graph.output(coordinates, "Object"), _attribute(graph, AS_GROWN)),
+        graph.vector("MULTIPLY_ADD", graph.combine(0, around, along), plain, grain),
+        graph.vector("MULTIPLY_ADD", plain, (1, 0, 0), _attribute(graph, FACING)),
+        graph.vector("NORMALIZE", normal),
+    )
 
 
-def _parts(graph: Graph, vector: NodeSocket) -> list[NodeSocket]:
-    return list(graph.add("ShaderNodeSeparateXYZ", {0: vector}).outputs)
+@subgroup("Bark Unevenness", *(name.title() for name in _Uneven._fields))
+def _uneven(graph: Graph, place: NodeSocket) -> _Uneven:
+    years_dead, bare, _ = graph.separate(_attribute(graph, MARKS))
+    dead = graph.math("GREATER_THAN", graph.math("MULTIPLY_ADD", bare, bare, years_dead), 0.5)
+    coarse, fine = (
+        graph.vector("MULTIPLY_ADD", dead, tuple(b - a for a, b in zip(*waves, strict=True)), waves[0])
+        for waves in ((_LUMPS, _CRACKS), (_GRIT, _FIBERS))
+    )
+    # Only dead wood follows the grain, which is stretched in a fork.
+    within = graph.vector("MULTIPLY_ADD", graph.vector("SUBTRACT", _attribute(graph, GRAIN), place), dead, place)
+    crack, grit = noise_at(graph, within, coarse, 2, "Fac"), noise_at(graph, within, fine, 1, "Fac")
+    fold = _attribute(graph, FOLD, "Fac")
+    cork = graph.map_range(graph.math("ABSOLUTE", graph.math("SUBTRACT", crack, 0.5)), 0, _CORK_CRACKS, 0.15, 0.9)
+    return _Uneven(crack, grit, dead, fold_height(graph, fold, crack), graph.map_range(fold, *_CRUMPLED), cork)
+
+
+@subgroup("Bark Spot", *(name.title() for name in Spot._fields))
+def _spot(
+    graph: Graph,
+    bark: Bark,
+    place: NodeSocket,
+    texel: Texel,
+    creases: NodeSocket,
+    crumpled: NodeSocket,
+    cork: NodeSocket,
+) -> Spot:
+    channels, callus = graph.separate(texel.color), graph.separate(_attribute(graph, MARKS))[2]
+    radius = _attribute(graph, RADIUS_ATTRIBUTE, "Fac")
+    # Callus has young bark, and the ridge in a crotch old.
+    young = graph.map_range(callus, 0, 1, radius, graph.math("MINIMUM", radius, _CALLUS_YOUTH * bark.old_radius))
+    stain, damp, crust = graph.separate(noise_at(graph, place, _STAINS, 2))
+    return Spot(
+        relief=graph.map_range(crumpled, 0, 1, channels[RELIEF], graph.math("MULTIPLY_ADD", creases, 0.6, cork)),
+        tone=graph.math("MULTIPLY", channels[TONE], graph.map_range(creases, -0.6, 0, _CREASE_SHADE, 1)),
+        flake=channels[FLAKE],
+        mark=texel.mark,
+        radius=graph.math("MAXIMUM", young, graph.map_range(callus, 0, _RIDGED, 0, bark.old_radius)),
+        height=graph.separate(place)[2],
+        stain=stain,
+        damp=damp,
+        crust=crust,
+    )
+
+
+_coat = subgroup("Bark Coat", "Color", "Roughness", "Old")(paint_bark)
+
+
+@subgroup("Bark Weathering", "Color", "Covered")
+def _weathered(
+    graph: Graph,
+    bark: Bark,
+    spot: Spot,
+    coat: Coat,
+    place: NodeSocket,
+    normal: NodeSocket,
+    crack: NodeSocket,
+    grit: NodeSocket,
+) -> Weathered:
+    years_dead, bare, callus = graph.separate(_attribute(graph, MARKS))
+    patch, streak, _ = graph.separate(patch_noise(graph, place))
+    upward, pith = graph.separate(normal)[2], graph.vector("LENGTH", _attribute(graph, FACING))
+    exposure = Exposure(years_dead, bare, callus, upward, pith, patch, streak, crack, grit)
+    return weathered(graph, bark, spot, coat, exposure)
+
+
+@subgroup("Bark Bump", "Normal")
+def _bumped(
+    graph: Graph, bark: Bark, normal: NodeSocket, texel: Texel, uneven: _Uneven, old: NodeSocket, covered: NodeSocket
+) -> NodeSocket:
+    # Only Height is evaluated three times, so everything that can goes into the other inputs.
+    math, thick = graph.math, graph.map_range(_attribute(graph, RADIUS_ATTRIBUTE, "Fac"), 0, _FULL_BUMP)
+    lumps = graph.map_range(
+        uneven.dead, 0, 1, uneven.crack, math("MULTIPLY", uncracked(graph, uneven.crack), _CRACK_DEPTH)
+    )
+    collar = math("MULTIPLY_ADD", uneven.cork, uneven.crumpled, uneven.creases)
+    rough = math("ADD", old, math("ADD", covered, _attribute(graph, FOLD, "Fac")))
+    under = {
+        "Height": math("MULTIPLY_ADD", uneven.grit, _GRIT_HEIGHT, math("MULTIPLY_ADD", collar, _CREASE_DEPTH, lumps)),
+        "Strength": graph.map_range(rough, 0, 1, _SMOOTH_SKIN, 1),
+        "Distance": math("MULTIPLY", thick, _LUMP_HEIGHT),
+        "Normal": normal,
+    }
+    shaded = graph.map_range(_attribute(graph, RAISED, "Fac"), 0, 1, 1, _SHADED_RELIEF)
+    depth = graph.map_range(old, 0, 1, _YOUNG_RELIEF * (1 - bark.lenticels), shaded)
+    weights = graph.vector("MULTIPLY_ADD", depth, (bark.furrow_depth, 0, 0), (0, GRAIN_DEPTH, -_FLAKE_DEPTH))
+    over = {
+        "Height": math("MULTIPLY_ADD", texel.mark, _MARK_HEIGHT, graph.vector("DOT_PRODUCT", texel.color, weights)),
+        "Distance": graph.map_range(covered, 0, 1, thick, _COVERED_BUMP),
+        "Normal": graph.add("ShaderNodeBump", under),
+    }
+    return graph.output(graph.add("ShaderNodeBump", over))

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 from bpy.types import NodeSocket
 
 from .graph import Graph
+from .subgroups import subgroup
 
 # For each side: radians around the wood, the tile's length as a share of its width, and where it starts.
 _SIDES = ((0, 1.0, (0, 0, 0)), (pi / 3, 1.19, (0.37, 0.61, 0)), (2 * pi / 3, 0.87, (0.71, 0.29, 0)))
-_DRIFT_SCALE, _DRIFT = 0.9, (0.2, 0.2, 0.45)  # waves to the tile, and tiles; it keeps repeats from lining up
 _PATCHES = 1.7, 1.7, 0.6  # waves to the meter
 _FACING_WEIGHT, _OVERLAP = 7.0, 0.3  # beside the relief, whose ridges decide near a border; the width of the blend
 
@@ -26,31 +26,39 @@ class Texel(NamedTuple):
     mark: NodeSocket  # and its fourth
 
 
-def pattern_at(graph: Graph, grain: NodeSocket, facing: NodeSocket, lookup: Lookup, uv: Any = None) -> Texel:
-    """Wood without a grain goes by `uv`, if that is given."""
-    drift = graph.add("ShaderNodeTexNoise", {"Vector": grain, "Scale": _DRIFT_SCALE, "Detail": 0})
-    drifted = graph.vector("MULTIPLY_ADD", graph.output(drift, "Color"), _DRIFT, grain)
-    if uv is not None:
-        plain = graph.math("LESS_THAN", graph.vector("LENGTH", grain), 1e-6)
-        upright = graph.add("ShaderNodeSeparateXYZ", {0: uv}).outputs
-        drifted = graph.vector("MULTIPLY_ADD", graph.combine(0, upright[0], upright[1]), plain, drifted)
-        facing = graph.vector("MULTIPLY_ADD", plain, (1, 0, 0), facing)
-    colors, marks, scores = [], [], []
+def pattern_at(graph: Graph, grain: NodeSocket, facing: NodeSocket, lookup: Lookup) -> Texel:
+    colors, marks = {}, {}
+    for side, uv in enumerate(_projected(graph, grain), 1):
+        colors[f"color {side}"], marks[f"mark {side}"] = lookup(uv)
+    return Texel(*_blended(graph, facing, colors, marks))
+
+
+@subgroup("Bark Sides", "Side 1", "Side 2", "Side 3")
+def _projected(graph: Graph, grain: NodeSocket) -> list[NodeSocket]:
+    """The UV from each side."""
+    uvs, along = [], graph.vector("DOT_PRODUCT", grain, (0, 0, 1))
     for angle, length, start in _SIDES:
-        across = graph.vector("DOT_PRODUCT", drifted, (-sin(angle), cos(angle), 0))
-        along = graph.vector("DOT_PRODUCT", drifted, (0, 0, 1 / length))
-        color, mark = lookup(graph.vector("ADD", graph.combine(across, along, 0), start))
-        toward = graph.vector("DOT_PRODUCT", facing, (_FACING_WEIGHT * cos(angle), _FACING_WEIGHT * sin(angle), 0))
-        colors.append(color)
-        marks.append(mark)
-        scores.append(graph.math("ADD", graph.math("ABSOLUTE", toward), graph.vector("DOT_PRODUCT", color, (-1, 0, 0))))
-    least = graph.math("SUBTRACT", graph.math("MAXIMUM", graph.math("MAXIMUM", *scores[:2]), scores[2]), _OVERLAP)
-    weights = graph.vector("MAXIMUM", graph.vector("SUBTRACT", graph.combine(*scores), least), (0, 0, 0))
-    weights = graph.vector("DIVIDE", weights, graph.vector("DOT_PRODUCT", weights, (1, 1, 1)))
-    each = graph.add("ShaderNodeSeparateXYZ", {0: weights}).outputs
-    return Texel(
-        graph.weighted(*zip(colors, each, strict=True)), graph.vector("DOT_PRODUCT", graph.combine(*marks), weights)
+        across = graph.vector("DOT_PRODUCT", grain, (-sin(angle), cos(angle), 0))
+        up = graph.vector("MULTIPLY_ADD", along, (0, 1 / length, 0), start)
+        uvs.append(graph.vector("MULTIPLY_ADD", across, (1, 0, 0), up))
+    return uvs
+
+
+@subgroup("Bark Blend", "Color", "Mark")
+def _blended(graph: Graph, facing: NodeSocket, colors: dict[str, NodeSocket], marks: dict[str, NodeSocket]) -> Texel:
+    """The side that the wood faces shows. Near a border, the one with the deeper furrow does."""
+    toward = (
+        graph.vector("DOT_PRODUCT", facing, (_FACING_WEIGHT * cos(angle), _FACING_WEIGHT * sin(angle), 0))
+        for angle, _, _ in _SIDES
     )
+    reliefs = graph.combine(*(graph.vector("DOT_PRODUCT", color, (1, 0, 0)) for color in colors.values()))
+    scores = graph.vector("SUBTRACT", graph.vector("ABSOLUTE", graph.combine(*toward)), reliefs)
+    first, second, third = graph.separate(scores)
+    least = graph.math("SUBTRACT", graph.math("MAXIMUM", graph.math("MAXIMUM", first, second), third), _OVERLAP)
+    weights = graph.vector("MAXIMUM", graph.vector("SUBTRACT", scores, least), (0, 0, 0))
+    weights = graph.vector("DIVIDE", weights, graph.vector("DOT_PRODUCT", weights, (1, 1, 1)))
+    color = graph.weighted(*zip(colors.values(), graph.separate(weights), strict=True))
+    return Texel(color, graph.vector("DOT_PRODUCT", graph.combine(*marks.values()), weights))
 
 
 def noise_at(graph: Graph, place: NodeSocket, waves: Any, detail: int, output: str = "Color") -> NodeSocket:

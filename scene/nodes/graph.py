@@ -16,6 +16,15 @@ class Graph:
 
     def __init__(self, tree: NodeTree) -> None:
         self.tree = tree
+        self.flat = False  # see `subgroups`
+        self.subgroups: dict[str, NodeTree] = {}
+
+    def declare(self, name: str, kind: str, description: str = "", **settings: Any) -> Any:
+        """Add an input to the group. `kind` is as in "NodeSocketFloat"."""
+        socket = self.tree.interface.new_socket(name, description=description, socket_type=f"NodeSocket{kind}")
+        for setting, value in settings.items():
+            setattr(socket, setting, value)
+        return socket
 
     def add(self, idname: str, inputs: Mapping[Any, Any] | None = None, **properties: Any) -> Node:
         """A new node. `inputs` are keyed by name or index among the sockets that `properties` leave enabled."""
@@ -52,6 +61,9 @@ class Graph:
 
     def combine(self, x: Any, y: Any, z: Any) -> NodeSocket:
         return self.output(self.add("ShaderNodeCombineXYZ", {0: x, 1: y, 2: z}))
+
+    def separate(self, vector: Any) -> list[NodeSocket]:
+        return list(self.add("ShaderNodeSeparateXYZ", {0: vector}).outputs)
 
     def weighted(self, *terms: tuple[Any, NodeSocket]) -> NodeSocket:
         """The sum of vectors, each times a number."""
@@ -98,11 +110,6 @@ class Graph:
 
 
 class GeometryGraph(Graph):
-    def __init__(self, tree: NodeTree) -> None:
-        super().__init__(tree)
-        self.flat = False  # see `subgroups`
-        self.subgroups: dict[str, NodeTree] = {}
-
     @classmethod
     def for_modifier(cls, name: str) -> "GeometryGraph":
         group = bpy.data.node_groups.new(name, "GeometryNodeTree")
@@ -110,13 +117,6 @@ class GeometryGraph(Graph):
         for side in ("OUTPUT", "INPUT"):
             group.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
         return cls(group)
-
-    def declare(self, name: str, kind: str, description: str = "", **settings: Any) -> Any:
-        """Add an input to the group. `kind` is as in "NodeSocketFloat"."""
-        socket = self.tree.interface.new_socket(name, description=description, socket_type=f"NodeSocket{kind}")
-        for setting, value in settings.items():
-            setattr(socket, setting, value)
-        return socket
 
     def close(self, result: Any) -> NodeTree:
         self.add("NodeGroupOutput", {0: result})
@@ -128,7 +128,7 @@ class GeometryGraph(Graph):
 
     def components(self, name: str) -> list[NodeSocket]:
         """The three parts of a vector attribute."""
-        return list(self.add("ShaderNodeSeparateXYZ", {0: self.read(name, "FLOAT_VECTOR")}).outputs)
+        return self.separate(self.read(name, "FLOAT_VECTOR"))
 
     def store(
         self, geometry: Any, name: str, value: Any, data_type: str = "FLOAT", domain: str = "POINT"

@@ -7,7 +7,7 @@ import bpy
 from ..claims import may_share, remove_unused
 from ..fingerprint import is_copy, is_unedited, stamp
 from ..tree.settings import bears_name
-from .subgroups import PART_OF
+from .subgroups import remove_unused_parts
 from .tree import VERSION, build_group, group_name
 
 TAG = "budwood_nodes"
@@ -50,6 +50,4 @@ def is_generated(group: bpy.types.NodeTree) -> bool:
 
 def remove_unused_groups() -> None:
     remove_unused(bpy.data.node_groups, is_generated)
-    # Removing a part frees the parts inside it.
-    while parts := [group for group in bpy.data.node_groups if PART_OF in group and not (group.users or group.library)]:
-        bpy.data.batch_remove(parts)
+    remove_unused_parts()

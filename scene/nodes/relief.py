@@ -18,7 +18,7 @@ RELIEF_INPUTS = {
 BARK_IMAGE = "Bark Image"
 RAISED = "bark_relief"  # on the result: the share of the furrows' depth that is in its shape
 REST = "bark_rest"  # where swaying wood is at rest; its faces must not change in number as it moves
-_OUTWARD, _WARPED = "bark_outward", "bark_warped"
+_OUTWARD, _WARPED, _DEPTH, _PATCH = _SCRATCH = "bark_outward", "bark_warped", "bark_depth", "bark_patch"
 _LEVEL, _CREST = 0.5, 0.82  # heights in the pattern: that which stays where it was, and where ridges are worn flat
 _FIRST_FURROWS, _FADING = 0.35, 0.8  # of the maturity of bark; meters under the relief's height
 _DEEPENING = 1.0, 4.0, 1.2, 1.9  # between these multiples of the old radius, furrows go from this depth to that
@@ -44,28 +44,36 @@ def with_relief(
     wood = graph.store(wood, SEAM, change, "FLOAT_VECTOR")
     marked = graph.store(graph.store(wood, RAISED, raised), _WARPED, warped)
     marked = graph.store(marked, _OUTWARD, graph.vector("ADD", normal, seam), "FLOAT_VECTOR")
-    raised, warped, grain = graph.read(RAISED), graph.read(_WARPED), graph.read(GRAIN, "FLOAT_VECTOR")
+    warped = graph.read(_WARPED)
     # Nothing moves on the border of the subdivided faces, so no crack opens there.
     near, rest = graph.split(marked, math("GREATER_THAN", warped, 0), "FACE")
+    near = _lumpy(graph, near, thickness, depth)
     fine = graph.add("GeometryNodeSubdivideMesh", {"Mesh": near, "Level": levels})
-    color, mark = _texel(graph, image)
+    (color, mark), patch = _texel(graph, image), graph.read(_PATCH)
     relief = math("MINIMUM", graph.vector("DOT_PRODUCT", color, (1, 0, 0)), _CREST)
-    patch = patch_noise(graph, _at_rest(graph), "Fac")
-    deepest = math("MULTIPLY", depth, graph.map_range(thickness, *_DEEPENING))
-    excess = math("DIVIDE", deepest, math("MULTIPLY", graph.read("wood_radius"), _DEEPEST))
-    deepest = math("MULTIPLY", deepest, math("INVERSE_SQRT", math("MULTIPLY_ADD", excess, excess, 1)))
-    rise = math("MULTIPLY", math("MULTIPLY", _ridges(graph, near, relief, patch), raised), deepest)
+    rise = math("MULTIPLY", _ridges(graph, near, relief, patch), graph.read(_DEPTH))
     rise = math("MULTIPLY_ADD", _skin(graph, color, mark, relief, patch), warped, rise)
-    # By the grain, so that the lumps stay on the wood as it sways.
-    lumps = graph.vector("SUBTRACT", noise_at(graph, grain, _WARP_WAVES, 1), (0.5, 0.5, 0.5))
-    size = math("MULTIPLY", warped, graph.map_range(graph.read("wood_radius"), *_WARP))
-    moved = graph.moved(fine, graph.weighted((graph.read(_OUTWARD, "FLOAT_VECTOR"), rise), (lumps, size)))
+    moved = graph.moved(fine, graph.vector("SCALE", graph.read(_OUTWARD, "FLOAT_VECTOR"), rise))
     wanted = math("MULTIPLY", math("MULTIPLY", levels, math("FLOOR", detail)), depth)
     wanted = math("MULTIPLY", wanted, graph.add("GeometryNodeImageInfo", {0: image}))
-    return graph.either(wanted, wood, graph.without(graph.join(moved, rest), _OUTWARD, _WARPED))
+    return graph.either(wanted, wood, graph.without(graph.join(moved, rest), *_SCRATCH))
 
 
-@subgroup("Bark Pattern", "Color", "Mark")
+@subgroup("Lumps", "Geometry")
+def _lumpy(graph: GeometryGraph, wood: NodeSocket, thickness: NodeSocket, depth: NodeSocket) -> NodeSocket:
+    """All that varies more slowly than the wood's own faces, since those are far fewer than the subdivided ones."""
+    math, radius = graph.math, graph.read("wood_radius")
+    deepest = math("MULTIPLY", depth, graph.map_range(thickness, *_DEEPENING))
+    excess = math("DIVIDE", deepest, math("MULTIPLY", radius, _DEEPEST))
+    deepest = math("MULTIPLY", deepest, math("INVERSE_SQRT", math("MULTIPLY_ADD", excess, excess, 1)))
+    wood = graph.store(wood, _DEPTH, math("MULTIPLY", deepest, graph.read(RAISED)))
+    wood = graph.store(wood, _PATCH, patch_noise(graph, _at_rest(graph), "Fac"))
+    # By the grain, so that the lumps stay on the wood as it sways.
+    lumps = graph.vector("SUBTRACT", noise_at(graph, graph.read(GRAIN, "FLOAT_VECTOR"), _WARP_WAVES, 1), (0.5,) * 3)
+    size = math("MULTIPLY", graph.read(_WARPED), graph.map_range(radius, *_WARP))
+    return graph.moved(wood, graph.vector("SCALE", lumps, size))
+
+
 def _texel(graph: GeometryGraph, image: NodeSocket) -> Texel:
     def lookup(uv: NodeSocket) -> tuple[NodeSocket, NodeSocket]:
         return tuple(graph.add("GeometryNodeImageTexture", {"Image": image, "Vector": uv}).outputs)

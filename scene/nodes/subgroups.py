@@ -11,10 +11,10 @@ from typing import Any, TypeVar, cast
 import bpy
 from bpy.types import NodeSocket
 
-from .graph import GeometryGraph
+from .graph import Graph
 
-PART_OF = "budwood_part"  # marks a group that is only there for a tree's group
-_KINDS = {"VALUE": "Float", "BOOLEAN": "Bool"}  # the others are named as their type is
+PART_OF = "budwood_part"  # marks a group that is only there for a tree's group or material
+_KINDS = {"VALUE": "Float", "BOOLEAN": "Bool", "RGBA": "Color"}  # the others are named as their type is
 
 Builder = TypeVar("Builder", bound=Callable[..., Any])
 
@@ -27,7 +27,7 @@ def subgroup(name: str, *outputs: str) -> Callable[[Builder], Builder]:
 
     def decorate(build: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(build)
-        def call(graph: GeometryGraph, *arguments: Any) -> Any:
+        def call(graph: Graph, *arguments: Any) -> Any:
             if graph.flat:
                 return build(graph, *arguments)
             named = dict(zip(list(inspect.signature(build).parameters)[1:], arguments, strict=True))
@@ -35,7 +35,8 @@ def subgroup(name: str, *outputs: str) -> Callable[[Builder], Builder]:
             key = repr((name, _replaced(named, "", lambda _, socket: sockets.append(socket))))
             if key not in graph.subgroups:
                 graph.subgroups[key] = _built(graph, name, outputs, build, named)
-            node = graph.add("GeometryNodeGroup", dict(enumerate(sockets)), node_tree=graph.subgroups[key])
+            kind = graph.tree.bl_idname.replace("Tree", "Group")
+            node = graph.add(kind, dict(enumerate(sockets)), node_tree=graph.subgroups[key])
             return tuple(node.outputs) if len(outputs) > 1 else node.outputs[0]
 
         return call
@@ -43,11 +44,17 @@ def subgroup(name: str, *outputs: str) -> Callable[[Builder], Builder]:
     return cast("Callable[[Builder], Builder]", decorate)
 
 
+def remove_unused_parts() -> None:
+    # Removing a part frees the parts inside it.
+    while parts := [group for group in bpy.data.node_groups if PART_OF in group and not (group.users or group.library)]:
+        bpy.data.batch_remove(parts)
+
+
 def _built(
-    outer: GeometryGraph, name: str, outputs: tuple[str, ...], build: Callable[..., Any], arguments: dict[str, Any]
+    outer: Graph, name: str, outputs: tuple[str, ...], build: Callable[..., Any], arguments: dict[str, Any]
 ) -> bpy.types.NodeTree:
     # The dot keeps it out of Blender's menus.
-    graph = GeometryGraph(bpy.data.node_groups.new(f".Budwood {name}", "GeometryNodeTree"))
+    graph = type(outer)(bpy.data.node_groups.new(f".Budwood {name}", outer.tree.bl_idname))
     graph.tree[PART_OF], graph.subgroups = True, outer.subgroups
     _replaced(arguments, "", lambda label, socket: graph.declare(label.replace("_", " ").title(), _kind(socket)))
     inputs = iter(graph.add("NodeGroupInput").outputs)
@@ -65,7 +72,9 @@ def _kind(socket: NodeSocket) -> str:
 
 
 def _replaced(value: Any, label: str, replace: Callable[[str, NodeSocket], Any]) -> Any:
-    """With each socket replaced, also inside dictionaries."""
+    """With each socket replaced, also inside dictionaries and named tuples."""
+    if hasattr(value, "_asdict"):
+        return type(value)(**_replaced(value._asdict(), label, replace))
     if isinstance(value, dict):
         return {key: _replaced(each, key, replace) for key, each in value.items()}
     return replace(label, value) if isinstance(value, NodeSocket) else value
