@@ -13,7 +13,7 @@ from ..models.assets.engines import ENGINE_NAMES
 from ..models.errors import BudwoodError, unknown
 from ..models.parameters import SEASONS
 from ..models.photograph.viewpoint import VIEWS
-from . import commands, kinds, photographs
+from . import commands, option_types, photographs
 
 ANIMATIONS = ("growth", "wind", "turntable", "seasons")
 DEVICES = ("cpu", "gpu")
@@ -37,80 +37,103 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         sub = subparsers.add_parser(_name(run), help=run.__doc__, description=run.__doc__, allow_abbrev=False)
         sub.set_defaults(run=run)
         if photo:
-            sub.add_argument("photo", type=kinds.path, metavar="PHOTO", help="a picture of one whole tree")
+            sub.add_argument("photo", type=option_types.path, metavar="PHOTO", help="a picture of one whole tree")
         if tree:
-            sub.add_argument("tree", metavar="TREE", help="a preset's name or a TOML file")
+            sub.add_argument("tree", metavar="TREE", help="a preset's name, a common name or a TOML file")
             sub.add_argument("--age", metavar="N", help="years; for a textbook preset, branching steps")
             _add_changes(sub)
         if output:
-            kind = kinds.folder if output == "DIR" else kinds.path
+            kind = option_types.folder if output == "DIR" else option_types.path
             sub.add_argument("-o", "--output", required=True, type=kind, metavar=output)
         return sub
 
     species = command(commands.species)
     species.add_argument("name", nargs="?", metavar="NAME", help="a preset's name or a TOML file")
-    species.add_argument("-o", "--output", type=kinds.path, metavar="FILE.toml", help="write the preset there")
+    species.add_argument("-o", "--output", type=option_types.path, metavar="FILE.toml", help="write the preset there")
     grow = command(commands.grow, tree=True, output="FILE")
     grow.add_argument("--lods", action="store_true", help="write a chain of detail levels, and a collider")
     grow.add_argument("--armature", action="store_true", help="add bones with a looping wind action")
     grow.add_argument(
         "--engine",
-        type=kinds.one_of("engine", ENGINE_NAMES),
+        type=option_types.one_of("engine", ENGINE_NAMES),
         metavar="|".join(ENGINE_NAMES),
         help="follow its names, axes and conventions",
     )
     library = command(commands.library, output="FILE.blend")
     library.add_argument("trees", nargs="*", metavar="TREE", help="presets or TOML files (default: every species)")
-    library.add_argument("--variants", type=kinds.whole(1, 20), default=3, metavar="N", help="of each (default 3)")
+    library.add_argument(
+        "--variants", type=option_types.whole(1, 20), default=3, metavar="N", help="of each (default 3)"
+    )
     library.add_argument("--season", metavar="|".join(SEASONS))
     for sub in (grow, library):
         sub.add_argument(
-            "--triangles", type=kinds.whole(8, 10**9), default=0, metavar="N", help="a budget for each tree"
+            "--triangles", type=option_types.whole(8, 10**9), default=0, metavar="N", help="a budget for each tree"
         )
     render = command(commands.render, tree=True, output="FILE.png")
-    render.add_argument("--view", type=kinds.one_of("view", VIEWS), default="side", metavar="|".join(VIEWS))
-    render.add_argument("--size", type=kinds.size, default=(960, 960), metavar="WxH", help="pixels (default 960x960)")
+    render.add_argument("--view", type=option_types.one_of("view", VIEWS), default="side", metavar="|".join(VIEWS))
     render.add_argument(
-        "--samples", type=kinds.whole(1, 65_536), default=24, metavar="N", help="per pixel (default 24)"
+        "--size", type=option_types.size, default=(960, 960), metavar="WxH", help="pixels (default 960x960)"
     )
     render.add_argument(
-        "--device", type=kinds.one_of("device", DEVICES), default="cpu", metavar="|".join(DEVICES), help="for Cycles"
+        "--samples", type=option_types.whole(1, 65_536), default=24, metavar="N", help="per pixel (default 24)"
     )
-    render.add_argument("--turn", type=kinds.number(-360, 360), default=0, metavar="DEGREES", help="about the trunk")
-    render.add_argument("--animation", type=kinds.one_of("animation", ANIMATIONS), metavar="|".join(ANIMATIONS))
-    render.add_argument("--frames", type=kinds.whole(2, 9_999), metavar="N", help="of an animation (default 120)")
+    render.add_argument(
+        "--device",
+        type=option_types.one_of("device", DEVICES),
+        default="cpu",
+        metavar="|".join(DEVICES),
+        help="for Cycles",
+    )
+    render.add_argument(
+        "--turn", type=option_types.number(-360, 360), default=0, metavar="DEGREES", help="about the trunk"
+    )
+    render.add_argument("--animation", type=option_types.one_of("animation", ANIMATIONS), metavar="|".join(ANIMATIONS))
+    render.add_argument(
+        "--frames", type=option_types.whole(2, 9_999), metavar="N", help="of an animation (default 120)"
+    )
     measure = command(commands.measure, tree=True)
     measure.add_argument("other", nargs="?", metavar="OTHER", help="a second tree, to set beside the first")
     measure.add_argument("--json", action="store_true", help="print JSON, not a table")
     measure.add_argument(
-        "--disc-radius", type=kinds.number(0.001, 100), metavar="M", help="of the discs for the effective leaf area"
+        "--disc-radius",
+        type=option_types.number(0.001, 100),
+        metavar="M",
+        help="of the discs for the effective leaf area",
     )
     measure.add_argument("--sweep", action="append", metavar="KEY=FROM:TO:STEPS", help="give it twice for a grid")
-    measure.add_argument("-o", "--output", type=kinds.path, metavar="DIR", help="for the sweep's table and plot")
+    measure.add_argument("-o", "--output", type=option_types.path, metavar="DIR", help="for the sweep's table and plot")
     lifetime = command(commands.lifetime, output="DIR")
     lifetime.add_argument("trees", nargs="*", metavar="TREE", help="presets or TOML files (default: every species)")
     _add_changes(lifetime)
-    lifetime.add_argument("--ages", type=kinds.ages, metavar="N,N,...", help="(default: five stages of its life)")
-    lifetime.add_argument("--seeds", type=kinds.whole(1, 20), default=3, metavar="N", help="rows (default 3)")
-    lifetime.add_argument("--size", type=kinds.whole(64, 1024), default=360, metavar="N", help="pixels (default 360)")
+    lifetime.add_argument(
+        "--ages", type=option_types.ages, metavar="N,N,...", help="(default: five stages of its life)"
+    )
+    lifetime.add_argument("--seeds", type=option_types.whole(1, 20), default=3, metavar="N", help="rows (default 3)")
+    lifetime.add_argument(
+        "--size", type=option_types.whole(64, 1024), default=360, metavar="N", help="pixels (default 360)"
+    )
     photographs.add_commands(command)
     for sub in (grow, render, measure, subparsers.choices["compare"]):
         group = sub.add_argument_group("measured trees", "TREE may also be a table of cylinders (.csv) or an .mtg.")
-        unit = kinds.one_of("unit", METERS)
+        unit = option_types.one_of("unit", METERS)
         group.add_argument("--unit", type=unit, metavar="|".join(METERS), help="if the file states none")
         group.add_argument(
             "--diameter-unit", type=unit, metavar="UNIT", help="if radii or diameters have their own, such as 0.1mm"
         )
         group.add_argument("--like", metavar="PRESET", help="take this species' bark, twigs and leaves")
-        group.add_argument("--grow-years", type=kinds.whole(0, 500), metavar="N", help="grow on like that species")
+        group.add_argument(
+            "--grow-years", type=option_types.whole(0, 500), metavar="N", help="grow on like that species"
+        )
     twigs = command(commands.fit_twigs, output="FILE.toml")
-    twigs.add_argument("table", type=kinds.path, metavar="TABLE", help="a row for each daughter shoot, in cm")
+    twigs.add_argument("table", type=option_types.path, metavar="TABLE", help="a row for each daughter shoot, in cm")
     twigs.add_argument("--as-grown", action="store_true", help="fit a2, b3 and b4 as the model applies them")
     batch = command(commands.batch)
-    batch.add_argument("job", type=kinds.path, metavar="JOB.toml")
-    batch.add_argument("--shard", type=kinds.shard, default=(0, 1), metavar="I/N", help="do one of N shares")
+    batch.add_argument("job", type=option_types.path, metavar="JOB.toml")
+    batch.add_argument("--shard", type=option_types.shard, default=(0, 1), metavar="I/N", help="do one of N shares")
     place = batch.add_mutually_exclusive_group()
-    place.add_argument("--workers", type=kinds.whole(1, 1024), default=0, metavar="N", help="processes on this machine")
+    place.add_argument(
+        "--workers", type=option_types.whole(1, 1024), default=0, metavar="N", help="processes on this machine"
+    )
     place.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to work on")
     instead = batch.add_mutually_exclusive_group()
     instead.add_argument("--dry-run", action="store_true", help="only check the job, count it and estimate it")

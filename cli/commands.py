@@ -96,7 +96,7 @@ def fit_twigs(options: Namespace) -> None:
 
 
 def batch(options: Namespace) -> None:
-    """render and export all the trees that a job multiplies out to; a rerun does only what is left"""
+    """render and export every combination of trees that a job file lists; a rerun does only what is left"""
     from ..batch import estimate, run
     from ..formats.job import read_job
 

@@ -8,7 +8,6 @@ import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,8 +20,7 @@ from ..headless.tree import Tree
 from ..models.errors import BudwoodError
 from ..models.parameters import SEASONS
 from ..models.photograph import FIT_SECONDS
-from . import kinds
-from .rendering import following_renders
+from . import option_types
 from .trees import chosen_trees
 
 if TYPE_CHECKING:
@@ -31,25 +29,32 @@ if TYPE_CHECKING:
 
 _OUTPUTS = ("scores.json", "sheet.png", "photo_mask.png", "tree_mask.png", "composite.png")
 _PHOTOGRAPHS = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp")
-_SAMPLES = 4
 
 
 def add_commands(command: Callable[..., ArgumentParser]) -> None:
     comparing, fitting = command(compare, photo=True, tree=True, output="DIR"), command(fit, photo=True, output="DIR")
     for sub in (comparing, fitting):
-        sub.add_argument("--mask", type=kinds.path, metavar="FILE", help="the tree in white, at the photograph's size")
-        sub.add_argument("--limbs", type=kinds.path, metavar="FILE", help="its trunk and limbs in white, likewise")
+        sub.add_argument(
+            "--mask", type=option_types.path, metavar="FILE", help="the tree in white, at the photograph's size"
+        )
+        sub.add_argument(
+            "--limbs", type=option_types.path, metavar="FILE", help="its trunk and limbs in white, likewise"
+        )
         sub.add_argument("--box", type=_box, metavar="X0,Y0,X1,Y1", help="around the tree, in pixels from the top left")
-    comparing.add_argument("--turn", type=kinds.number(-360, 360), metavar="DEGREES", help="(default: the best)")
+    comparing.add_argument("--turn", type=option_types.number(-360, 360), metavar="DEGREES", help="(default: the best)")
     fitting.add_argument("--species", metavar="NAME", help="a preset or TOML file (default: the likely ones)")
-    fitting.add_argument("--season", type=kinds.one_of("season", SEASONS), metavar="|".join(SEASONS))
-    fitting.add_argument("--height", type=kinds.number(0.5, 100), default=0, metavar="METERS", help="of the real tree")
+    fitting.add_argument("--season", type=option_types.one_of("season", SEASONS), metavar="|".join(SEASONS))
+    fitting.add_argument(
+        "--height", type=option_types.number(0.5, 100), default=0, metavar="METERS", help="of the real tree"
+    )
     fitting.add_argument("--steer", action="store_true", help="also hold the growth inside the outline")
     length = fitting.add_mutually_exclusive_group()
     length.add_argument(
-        "--seconds", type=kinds.number(1, 86_400), default=FIT_SECONDS, metavar="N", help="at most (default 55)"
+        "--seconds", type=option_types.number(1, 86_400), default=FIT_SECONDS, metavar="N", help="at most (default 55)"
     )
-    length.add_argument("--trials", type=kinds.whole(1, 100_000), default=0, metavar="N", help="a repeatable search")
+    length.add_argument(
+        "--trials", type=option_types.whole(1, 100_000), default=0, metavar="N", help="a repeatable search"
+    )
 
 
 def compare(options: Namespace) -> None:
@@ -120,41 +125,17 @@ def _write(
     turn: float | None,
     fitted: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
-    """The scores are those of the rendered tree, not of the quick silhouette that finds its turn."""
-    from ..figures.comparison import comparison_sheet
+    """Compare, and write the results. `fitted` holds what a fit adds to the scores, which are returned."""
     from ..formats.png import encode_png
-    from ..models.photograph.composite import composite
-    from ..models.photograph.drafting import visible_limbs
-    from ..models.photograph.judge import Judge, scores_of
-    from ..models.photograph.seen import foliage_scores, limbs_met
-    from ..scene.photograph.lettering import lettering
-    from ..scene.photograph.posing import photograph_like
-    from ..scene.tree.record import required_skeleton
+    from .comparing import compared
 
-    limbs, before = visible_limbs(subject.picture, subject.figure, wood), subject.figure
-    obj = tree.add(scene)
-    with following_renders(Meter("Rendering", 2, logged=False)):
-        posed = photograph_like(scene, obj, subject, turn, _SAMPLES)
-    subject, picture, figure, turn, height = posed[:5]
-    species, photo = tree.species, subject.figure
-    skeleton = required_skeleton(obj)
-    met = limbs_met(limbs, before, skeleton, Judge(before).verdict(skeleton, species, (turn,)).pose)
-    scores = scores_of(photo, figure, species, turn) | foliage_scores((subject.picture, picture), (photo, figure))
-    scores |= {"limbs_met": met, "species": species.name}
-    scores |= {"age": species.age, "seed": species.seed, "height": round(height, 2), **(fitted or {})}
-    scores["light"] = posed.light.reported()
-    traced = photo.mask & False
-    if limbs:  # the picture may have been widened since
-        traced = replace(limbs, point=limbs.point + photo.base[0] - before.base[0]).drawn(photo.mask.shape)
-    sheet = comparison_sheet((subject.picture, picture), (photo, figure), traced, scores, lettering)
-    framed = (subject.in_frame(each.mask)[..., None] for each in (photo, figure))
-    pictures = sheet, *framed, composite(subject, posed.foreground, posed.cover)
+    scores, pictures = compared(scene, subject, wood, tree, turn, fitted or {})
     with replacing_with_companions(folder / _OUTPUTS[0]) as path:
         path.write_text(json.dumps(scores, indent=2) + "\n", encoding="utf-8")
         for name, pixels in zip(_OUTPUTS[1:], pictures, strict=True):
             path.with_name(name).write_bytes(encode_png(pixels[::-1]))
         if fitted:
-            path.with_name("tree.toml").write_text(preset_text(species), encoding="utf-8")
+            path.with_name("tree.toml").write_text(preset_text(tree.species), encoding="utf-8")
     return scores
 
 

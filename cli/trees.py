@@ -51,7 +51,7 @@ def _shaped_like(species: Species, scan: Tree) -> Tree:
 
 def _read(path: Path, options: Namespace) -> Tree:
     from ..formats.measured import read_measured
-    from ..models.scans.reviving import lacks_twigs, reviving
+    from ..models.scans.reviving import growing_on_scan, lacks_twigs
 
     like = load_species(options.like) if options.like else None
     skeleton, notes = read_measured(path, options.unit or "", options.diameter_unit or "")
@@ -59,8 +59,8 @@ def _read(path: Path, options: Namespace) -> Tree:
     as_measured = Tree(dressed(name, int(skeleton.born.max()), like), preset, skeleton, legible(path.name), notes)
     if years is None and not lacks_twigs(skeleton, path.name, like):
         return as_measured
-    species = metered("Reading", reviving(skeleton, name, like, years or 0))
-    return Tree(species, preset, notes=notes, scan=as_measured if years is None else None)
+    plant = metered("Reading", growing_on_scan(skeleton, name, like, years or 0))
+    return Tree(plant.asked, preset, notes=notes, scan=as_measured if years is None else None, plant=plant)
 
 
 def _changes(options: Namespace) -> list[tuple[str, str]]:

@@ -16,9 +16,9 @@ from budwood.models.numeric import masks
 from budwood.models.numeric.arrays import smoothstep
 from budwood.models.parameters import SEASONS
 from budwood.models.photograph.choosing import LIKENESSES, Likenesses, habit_of, likenesses
+from budwood.models.photograph.cutouts import CutoutPainter, View
 from budwood.models.photograph.looks import looks
 from budwood.models.photograph.pixels import blurred
-from budwood.models.photograph.portrait import Sitter, View
 from budwood.models.photograph.scores import TreeMask
 
 PIXELS = 192
@@ -69,15 +69,15 @@ def times(kind):
     return found
 
 
-def portraits(name, number):
+def cutouts(name, number):
     """The age, season and cutout of each picture of one individual."""
     kind, random = individual(load_species(name), number), np.random.default_rng([zlib.crc32(name.encode()), number])
-    sitter = Sitter(grow(kind), kind, PIXELS, random)
+    painter = CutoutPainter(grow(kind), kind, PIXELS, random)
     for season, time in times(kind).items():
         for fullness in FULLNESS[season]:
-            specks = sitter.at(time, fullness)
+            specks = painter.at(time, fullness)
             view = View(*random.uniform((0, 1.4, -110, 20, -0.5), (360, 3, 110, 60, 1.3)))
-            yield kind.age, season, sitter.portrait(specks, view._replace(clouds=np.clip(view.clouds, 0, 1)))
+            yield kind.age, season, painter.cutout(specks, view._replace(clouds=np.clip(view.clouds, 0, 1)))
 
 
 def reshaped(cutout, random):
@@ -137,7 +137,7 @@ def photographed(cutout, season, random):
 
 
 def measured(name, pictures):
-    """The rows of one preset, from its `portraits`."""
+    """The rows of one preset, from its `cutouts`."""
     kind, random = load_species(name), np.random.default_rng(zlib.crc32(name.encode()))
     ages, seasons, cutouts = zip(*pictures, strict=True)
     cutouts = [cutout * (IN_NEEDLES if kind.blade.is_spray else 1) for cutout in cutouts]
@@ -161,9 +161,7 @@ def main(names):
     parts = []
     for name in preset_names():
         if name in names or not names:
-            parts.append(
-                measured(name, [each for number in range(len(INDIVIDUALS)) for each in portraits(name, number)])
-            )
+            parts.append(measured(name, [each for number in range(len(INDIVIDUALS)) for each in cutouts(name, number)]))
             print(name, flush=True)
         else:
             parts.append(likenesses().take(likenesses().species == load_species(name).name))

@@ -61,8 +61,10 @@ class BUDWOOD_OT_import_tree(Stepped):
 
     def steps(self, context: Context) -> Steps[None]:
         from ..formats.measured import read_measured
-        from ..models.scans.reviving import lacks_twigs, reviving
-        from ..scene.tree.building import add_grown, adding
+        from ..models.growth.grove import Planting
+        from ..models.scans.reviving import growing_on_scan, lacks_twigs
+        from ..models.tree.build import build
+        from ..scene.tree.building import add_grown, planted
 
         if not self.filepath:
             raise BudwoodError("choose a file to import")
@@ -72,8 +74,9 @@ class BUDWOOD_OT_import_tree(Stepped):
         preset = "" if self.like == _BARE else self.like
         name, like = legible(path.stem), load_species(preset) if preset else None
         if self.grow_years or lacks_twigs(skeleton, path.name, like):
-            species = yield from reviving(skeleton, name, like, self.grow_years)
-            obj = yield from adding(species, context.collection, preset)
+            plant = yield from growing_on_scan(skeleton, name, like, self.grow_years)
+            (built,) = yield from build([Planting(plant.asked, plant=plant)])
+            obj = planted(plant.asked, built, context.collection, preset)
         else:
             species = dressed(name, int(skeleton.born.max()), like)
             obj = add_grown(species, skeleton, context.collection, preset, legible(path.name))

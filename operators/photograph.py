@@ -178,7 +178,7 @@ class BUDWOOD_OT_fit(Stepped):
 
 def _compare(scene: bpy.types.Scene, tree: bpy.types.Object) -> None:
     """The scores are those of a quick silhouette, since a render would hold up the window."""
-    from ..models.photograph.judge import quick_scores
+    from ..models.photograph.matching import quick_scores
     from ..models.photograph.scores import TreeMask
     from ..models.photograph.subject import Subject
     from ..scene.photograph.camera import match_camera

@@ -1,7 +1,7 @@
 """Growing a tree around given wood.
 
 Each piece appears in the year in which the crown reaches it, and never bends. It lives until `given.year`, and after
-that for as long as it leads to a bud. The species' rule does the rest: it clothes the pieces with twigs, fills gaps
+that for as long as it leads to a bud. The species' rule does the rest: it grows twigs on the pieces, fills gaps
 with limbs, and carries their ends on.
 """
 
@@ -44,23 +44,16 @@ def _plan(species: Species) -> _Plan:
     whole = float(norm(pieces.tip - pieces.start).sum())
     pieces = pieces.split(max(species.allocation.shoot_length, whole / MOST_PIECES))
     mother, start, tip, count = pieces.mother, pieces.start, pieces.tip, len(pieces.mother)
-    length, years = norm(tip - start), range(last + 1)
-    tops, radii = (np.maximum.accumulate([each(species, y) for y in years]) for each in (reach.top, reach.radius))
-    aside = tip[:, :2] - tip[:, 2:] * (_apex(tip)[:2] / max(tip[:, 2].max(), 1e-3))
-    born = np.maximum((_LEAD * tops).searchsorted(tip[:, 2]), (_LEAD * radii).searchsorted(hypot(*aside.T)))
-    born[0] = 0
-    # What lies outside the envelope still comes in time to bear twigs.
-    born = -links.least_inherited(mother, -np.minimum(born, last - min(species.twigs.years, last // 3)))
+    length, apex = norm(tip - start), _apex(tip)
+    off_axis = hypot(*(tip[:, :2] - tip[:, 2:] * (apex[:2] / max(tip[:, 2].max(), 1e-3))).T)
+    born = _years_of_birth(mother, tip[:, 2], off_axis, species)
 
     ends = np.bincount(mother[1:], minlength=count) == 0
-    claim = links.greatest_carried(mother, pieces.radius) ** 2 + 1e-6 * links.carried(mother, length)
-    order = 1 + rows_of(pieces.place[1:] == 1)
-    order = order[claim[order].argsort(kind="stable")]
-    heir = np.zeros(count, np.int64)
-    heir[mother[order]] = order  # of several writes, the last stays
-    follows = np.bincount(np.append(heir, 0), minlength=count) > 0
+    # An axis goes on through the thickest wood; among equals, through the longest.
+    load = links.greatest_carried(mother, pieces.radius) ** 2 + 1e-6 * links.carried(mother, length)
+    follows = links.continuations(mother, pieces.place == 1, load, last_wins=True)
     stem = ends & (pieces.radius > _STEM_SHARE * pieces.radius[0]) & (unit(tip - start)[:, 2] > _STEM_RISE)
-    stem[np.argmax(np.where(ends, tip[:, 2] - hypot(*aside.T), -np.inf))] = True
+    stem[np.argmax(np.where(ends, tip[:, 2] - off_axis, -np.inf))] = True
     shoots = Shoots(
         parent=mother,
         end=np.ones(count, np.int64),
@@ -80,8 +73,21 @@ def _plan(species: Species) -> _Plan:
         sprouted=np.zeros(count, bool),
         given=np.ones(count, bool),
     )
-    room = reach.depth_in_envelope(tip, np.ones(count), shoots.rank, _apex(tip), species, last) > _ROOM
-    return _Plan(shoots, ends, ends & (room | (stem & (tip[:, 2] < tops[-1]))))
+    room = reach.depth_in_envelope(tip, np.ones(count), shoots.rank, apex, species, last) > _ROOM
+    top = max(reach.top(species, year) for year in range(last + 1))
+    return _Plan(shoots, ends, ends & (room | (stem & (tip[:, 2] < top))))
+
+
+def _years_of_birth(mother: Array, height: Array, off_axis: Array, species: Species) -> Array:
+    """When the crown's envelope reaches each piece's tip, which is so many meters high and from the crown's axis."""
+    last = species.given.year
+    tops, radii = (
+        np.maximum.accumulate([size(species, year) for year in range(last + 1)]) for size in (reach.top, reach.radius)
+    )
+    born = np.maximum((_LEAD * tops).searchsorted(height), (_LEAD * radii).searchsorted(off_axis))
+    born[0] = 0
+    # What lies outside the envelope still comes in time to bear twigs, and no piece comes before its mother.
+    return -links.least_inherited(mother, -np.minimum(born, last - min(species.twigs.years, last // 3)))
 
 
 def _apex(tips: Array) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
+from ..analysis.trunk import BREAST_HEIGHT
 from ..numeric import chance
 from ..numeric.arrays import Array, pick, put, rows_of, running_total
 from ..parameters import Species
@@ -13,7 +14,6 @@ from ..rules.buds import Buds
 from ..tree.skeleton import ALIVE, Branchwork, Kind
 
 _NEVER = -1
-_BREAST_HEIGHT = 1.3  # meters
 _MEAN_DORMANCY = 12  # years
 _SNAG = 0.12  # share of its pipes that is left at the broken end of a stub
 _LEAST_DORMANCY = 2.0  # years
@@ -24,7 +24,7 @@ _FOREST_THINNING = 0.8  # the share of its yearly thickening that a forest tree 
 @dataclass
 class Shoots(Branchwork):
     living_length: Array  # (n,) meters; 0 for a stub
-    pipes: Array  # (n,) the most that the shoot has served, plus its old wood
+    pipes: Array  # (n,) cross-section in the pipe model, in tips served: the most so far, plus its old wood
     load: Array  # (n,) kg that it has already bent under
     rank: Array  # (n,) the Rank that it grew with
     wakes: Array  # (n,) the year in which its resting bud may sprout
@@ -92,7 +92,7 @@ class Shoots(Branchwork):
         return mask
 
     def branches(self, rows: Array, most: float) -> Array:
-        """For each of these ascending rows, the number of the largest branch with it and at most `most` of them."""
+        """Group these ascending rows by the largest branches that hold at most `most` of them: a number for each."""
         before = self.marked_before(rows)
         small = before.take(self.end) - before[:-1] <= most
         first = np.zeros(len(rows) + 1, bool)
@@ -146,5 +146,5 @@ def radius(pipes: Array, wood: Wood) -> Array:
 def trunk_width(shoots: Shoots, wood: Wood) -> float:
     """Meters across the thickest stem at breast height; on a sapling, at half its height."""
     heights = shoots.tip[:, 2]
-    level = min(_BREAST_HEIGHT, heights.max() / 2)
+    level = min(BREAST_HEIGHT, heights.max() / 2)
     return 2 * float(radius(shoots.pipes[heights >= level].max(initial=1), wood))

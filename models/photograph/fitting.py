@@ -22,7 +22,7 @@ from .choosing import Candidate, ranked
 from .colors import colored, crown_colors
 from .drafting import Draft, drafting
 from .envelope import SECTORS, Envelope
-from .judge import Judge, Verdict, gap_fraction
+from .matching import OutlineMatch, OutlineMatcher, gap_fraction
 from .scores import TreeMask
 from .steering import steered
 
@@ -54,7 +54,7 @@ class FitOptions:
 class Trial:
     loss: float
     species: Species  # as grown and judged
-    verdict: Verdict
+    match: OutlineMatch
     density: float  # the factor on its leaves that would suit the photograph best
     girth: float  # and that on its trunk
     top: float  # meters
@@ -75,7 +75,7 @@ class Fit:
         self._picture, self._photo, self._wood = picture, photo, wood
         if wood is not None and np.count_nonzero(wood.any(axis=1)) < _FEWEST_ROWS:
             raise BudwoodError("the limbs that are marked are only a few pixels tall; mark more, or none")
-        self._options, self._judge = options, Judge(photo)
+        self._options, self._matcher = options, OutlineMatcher(photo)
         self.candidates = ranked(picture, photo, kinds)[:_CANDIDATES]
         self._draft: Draft | None = None
         self.trials = 0
@@ -89,7 +89,7 @@ class Fit:
 
     def search(self) -> Steps[None]:
         for _ in self._stages():
-            best = f"{self.best.species.name}, IoU {self.best.verdict.overlap:.2f}" if self.best else "Growing"
+            best = f"{self.best.species.name}, IoU {self.best.match.overlap:.2f}" if self.best else "Growing"
             yield Progress(min(self._spent, 1), best)
             if self._spent >= 1 and self.best:
                 return
@@ -127,13 +127,13 @@ class Fit:
 
     def _correct(self, draft: Draft) -> Iterator[None]:
         envelope = wanted = Envelope.seen(self._photo)
-        bulges, (_, base, height) = np.ones(SECTORS), self._judge.frame
-        radii = wanted.radii(TreeMask(self._judge.outline), base, height)
+        bulges, (_, base, height) = np.ones(SECTORS), self._matcher.frame
+        radii = wanted.radii(TreeMask(self._matcher.outline), base, height)
         for number, gain in self._gains():
             if not (trial := (yield from self._try(draft.grown_in(envelope, bulges), _FILLING))):
                 return
-            shown = TreeMask(trial.verdict.outline)
-            got = Envelope.seen(shown, self._shown_height(trial.verdict) / draft.height)
+            shown = TreeMask(trial.match.outline)
+            got = Envelope.seen(shown, self._shown_height(trial.match) / draft.height)
             if number >= _AS_A_WHOLE:
                 lacking = np.log(radii / wanted.radii(shown, base, height))
                 bulges = (bulges * np.exp(gain * lacking)).clip(*reach.BULGES)
@@ -148,11 +148,11 @@ class Fit:
             free = draft.grown_in(envelope, np.ones(SECTORS)).updated({"seed": draft.species.sibling(number).seed})
             if not (trial := (yield from self._try(steered(free, self._photo, draft.height, widening), _FILLING))):
                 return
-            wider = np.sqrt(self._judge.outline.sum() / trial.verdict.outline.sum()) - 1
+            wider = np.sqrt(self._matcher.outline.sum() / trial.match.outline.sum()) - 1
             widening = float(np.clip(widening + 0.4 * gain * wider, -0.03, 0.02))
 
-    def _shown_height(self, verdict: Verdict) -> float:
-        return self._photo.height / verdict.pose.scale
+    def _shown_height(self, match: OutlineMatch) -> float:
+        return self._photo.height / match.pose.scale
 
     def _evolve(self, first: Trial) -> Iterator[None]:
         from cmaes import CMA
@@ -174,29 +174,29 @@ class Fit:
             for plant in grow_years(species):  # noqa: B007
                 yield
             skeleton = plant.skeleton()
-            verdict = self._judge.verdict(skeleton, species, (0,))
+            match = self._matcher.match(skeleton, species, (0,))
         except LimitError:
-            verdict = None
+            match = None
         self.trials += 1
-        if verdict is None or np.count_nonzero(verdict.outline.any(axis=1)) < _FEWEST_ROWS:
+        if match is None or np.count_nonzero(match.outline.any(axis=1)) < _FEWEST_ROWS:
             return None
 
         def misfit(density: float) -> float:
-            gaps = abs(gap_fraction(verdict, density) - self._judge.gap_fraction)
+            gaps = abs(gap_fraction(match, density) - self._matcher.gap_fraction)
             return 0.8 * max(gaps - 0.03, 0) + 0.05 * gaps + 0.01 * abs(np.log(density))
 
         density = min(_DENSITIES, key=misfit)
-        loss = 1 - verdict.overlap + misfit(density) + 0.0002 * float(steps @ steps)
+        loss = 1 - match.overlap + misfit(density) + 0.0002 * float(steps @ steps)
         top = float(skeleton.tip[:, 2].max())
         if options.height:
             loss += max(abs(np.log(top / options.height)) - _TOLERATED, 0)
         assert self._draft
         if species.has_given_wood:  # at another height, its limbs would not lie on the photograph's
-            loss += max(abs(np.log(self._shown_height(verdict) / self._draft.height)) - _TOLERATED, 0)
+            loss += max(abs(np.log(self._shown_height(match) / self._draft.height)) - _TOLERATED, 0)
         girth, trunk = 1.0, self._draft.trunk
         if trunk and species.stem.count == 1:
-            girth = trunk.width / trunk.width_of(skeleton, self._shown_height(verdict))
-        trial = Trial(loss, species, verdict, density, girth, top, start, steps)
+            girth = trunk.width / trunk.width_of(skeleton, self._shown_height(match))
+        trial = Trial(loss, species, match, density, girth, top, start, steps)
         if self.best is None or loss < self.best.loss:
             self.best = trial
         return trial

@@ -10,10 +10,8 @@ from .tracing import Limbs
 from .viewpoint import Viewpoint
 
 _SLOPES = 0.3, 1.0  # meters toward or from the viewer for each in the picture: the least and the most
-_WANDER, _WANDER_LENGTH = (
-    0.12,
-    0.35,
-)  # a slope, and its wavelength in heights, so that no limb is straight from the side
+# A slope, and its wavelength in heights, so that no limb is straight from the side.
+_WANDER, _WANDER_LENGTH = 0.12, 0.35
 _UPRIGHT = 9  # where no girth is known, how strongly the piece that rises is taken to continue its mother
 _SHALLOWEST = 0.3  # of the crown's radius: the depth that a limb may have at the picture's edge
 
@@ -40,9 +38,7 @@ def _slopes(limbs: Limbs, length: Array) -> Array:
     """Each limb leaves its mother toward or away from the viewer, and the largest ones to opposite sides."""
     load = links.carried(limbs.mother, length * (limbs.radius**2 + 1e-6))
     load *= np.where(limbs.radius > 0, 1, np.exp(_UPRIGHT * -np.sin(np.angle(limbs.step))))
-    order, heir = load[1:].argsort(kind="stable") + 1, np.zeros(len(limbs), np.int64)
-    heir[limbs.mother[order]] = order  # of several writes, the last stays
-    heads = rows_of(np.bincount(heir, minlength=len(limbs))[1:] == 0) + 1
+    heads = rows_of(~links.continuations(limbs.mother, np.ones(len(limbs), bool), load, last_wins=True))
     rank = np.zeros(len(limbs))
     rank[heads[np.argsort(-load[heads], kind="stable")]] = 1 + np.arange(len(heads))
     rank = rank[links.nearest(limbs.mother, (rank > 0) | (limbs.mother < 0))]

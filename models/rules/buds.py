@@ -25,21 +25,21 @@ class Buds(Table):
     """One row per living tip. A rule returns daughters in the same form."""
 
     row: Array  # the shoot that bears the bud; for a new daughter, her mother
-    lineage: Array
-    kind: Array
-    rank: Array
+    lineage: Array  # uint64: the shoot's lasting label, from which its random numbers come
+    kind: Array  # a `Kind`
+    rank: Array  # a `Rank`
     follows: Array  # continues the mother's axis
     place: Array  # along the mother, 0 to 1
     direction: Array  # (n, 3) unit; in single precision on a natural tree
     opening: Array  # (n, 3) unit, across the shoot: where its next fork opens or its first side bud sits
-    vigor: Array  # meters: the length that the rule reckons with, before age and shade shorten it
+    vigor: Array  # meters: the length that the rule gives it, before age and shade shorten it
     length: Array  # meters, as grown
     hand: Array  # +1 or -1: the side to which the next main daughter turns
     generation: Array  # forks since the first shoot
-    second_phase: Array
-    flow: Array  # stored per year
-    store: Array
-    barren_years: Array
+    second_phase: Array  # whether it has passed from upright, equal forks to leaning, unequal ones
+    flow: Array  # what it adds to its store each year (Park and Choi)
+    store: Array  # it forks when this reaches 1
+    barren_years: Array  # for which it has made no daughter
     aim: Array  # radians from the vertical that a limb seeks
     luck: Array  # scales a limb's reach
     light: Array  # share of full daylight
@@ -131,6 +131,7 @@ class Buds(Table):
         self.opening = square_to(side, self.direction)
 
     def deflect(self, toward: Array, angle: Array) -> None:
+        """Turn each shoot `angle` radians toward a unit vector (n, 3) across it. The caller must renew `opening`."""
         self.direction = turn(self.direction, toward, angle)
 
     def around(self, angle: Array) -> Array:
@@ -138,7 +139,7 @@ class Buds(Table):
         return turn(self.opening, cross(self.direction, self.opening), angle)
 
     def varied(self, mean: float | Array, deviation: float | Array, purpose: str) -> Array:
-        """One draw per bud around `mean`."""
+        """One normal draw per bud around `mean`. Each `purpose` gives other numbers."""
         if not np.count_nonzero(deviation):
             return mean + np.zeros(len(self))
         return mean + deviation * chance.normal(self.lineage, purpose)

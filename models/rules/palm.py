@@ -9,7 +9,8 @@ from ..parameters import Species
 from .buds import Buds
 from .rule import Rule
 
-_LEAST_LEAN, _KEPT_LEAN = 0.25, 0.2  # of the mean lean; the share of its own that a stem never makes good
+_LEAST_LEAN = 0.25  # of the mean lean
+_KEPT_LEAN = 0.2  # the share of its first lean that is left when a stem has straightened
 
 
 class PalmRule(Rule):

@@ -12,7 +12,7 @@ from .buds import Buds
 
 
 class Rule(ABC):
-    """A rule must `branch`. The rest has answers that suit one without types or clocks of its own."""
+    """A subclass must write `branch`. The other members have defaults. docs/developing.md has a worked example."""
 
     # The kinds that growth gives to shoots that it starts itself. None leaves a shoot's own.
     leader_kind: Kind | None = None
@@ -23,13 +23,18 @@ class Rule(ABC):
 
     @abstractmethod
     def branch(self, mothers: Buds, species: Species, year: int) -> Buds:
-        """The daughters of all of a year's growing buds."""
+        """The daughters of all of a year's growing buds.
+
+        Make them with `mothers.brood`, and then set their `direction`, `opening`, `vigor` and `kind`, and the `place`
+        of any that is not at its mother's tip. Growth sets `length` from `vigor`, and all other columns.
+        """
 
     def limb_vigor(self, species: Species) -> float:
         """The length in meters of a limb's shoot at full vigor."""
         return species.stem.length
 
     def first_kind(self, species: Species) -> Kind:
+        """The kind of the seedling's first shoot."""
         return Kind.MAIN
 
     def first_opening(self, species: Species) -> tuple[float, float, float]:
@@ -49,7 +54,7 @@ class Rule(ABC):
         return np.ones(len(buds))
 
     def leaf_area_keys(self, species: Species) -> tuple[str, ...]:
-        """The settings to which `leaf_area` is in proportion. None if the rule leaves leaves to the species."""
+        """The settings to which `leaf_area` is in proportion. Empty if the rule does not set leaf area itself."""
         return ()
 
     def leaf_area(self, length: Array, species: Species) -> Array:

@@ -49,7 +49,7 @@ def assemble(cylinders: Cylinders) -> Skeleton:
     limits.check(reach, limits.EXTENT, "meters from its base", "check the unit")
 
     chord = tip - start
-    follows = _continuations(parent, ~wood.lateral, links.carried(parent, norm(chord)))
+    follows = links.continuations(parent, ~wood.lateral, links.carried(parent, norm(chord)))
     # Scanned branches start on their mother's bark, and successive cylinders leave small gaps.
     beside = dot(start - start[parent], chord[parent]) / dot(chord, chord)[parent]
     place = np.where(np.isnan(wood.place), np.where(follows, 1, np.round(beside, 4)), wood.place).clip(0, 1)
@@ -98,12 +98,3 @@ def _with_one_root(wood: Cylinders) -> Cylinders:
         others = roots[roots != trunk]
         wood.parent[others], wood.place[others], wood.lateral[others] = trunk, 0, True
     return wood
-
-
-def _continuations(parent: Array, able: Array, load: Array) -> Array:
-    """A mask of the first shoot, and of each mother's daughter that carries most among those `able`."""
-    rows = np.flatnonzero(able & (parent >= 0))
-    rows = rows[np.argsort(-load[rows], kind="stable")]
-    follows = parent < 0
-    follows[rows[np.unique(parent[rows], return_index=True)[1]]] = True
-    return follows

@@ -51,6 +51,18 @@ def greatest_carried(parent: Array, values: Array) -> Array:
     return greatest
 
 
+def continuations(parent: Array, able: Array, load: Array, *, last_wins: bool = False) -> Array:
+    """A mask of the rows that continue an axis: the root, and each mother's daughter with the greatest `load` (n,).
+
+    Only rows in the mask `able` can. Of equal sisters it is the first, or with `last_wins` the last.
+    """
+    rows = np.flatnonzero(able & (parent >= 0))[:: -1 if last_wins else 1]
+    rows = rows[np.argsort(-load[rows], kind="stable")]
+    follows = parent < 0
+    follows[rows[np.unique(parent[rows], return_index=True)[1]]] = True
+    return follows
+
+
 def depth_first(parent: Array, last: Array | None = None) -> tuple[Array, Array]:
     """Each row's place in depth-first order, and the size of its subtree. There must be one root.
 

@@ -8,6 +8,8 @@ import numpy as np
 from ..analysis.trunk import trunk_diameter
 from ..errors import BudwoodError
 from ..growth import grow_years, reach
+from ..growth.plant import Plant
+from ..growth.resuming import catch_up
 from ..growth.shoots import trunk_width
 from ..numeric.arrays import hypot
 from ..parameters import PARAMETERS, Species
@@ -33,7 +35,15 @@ def lacks_twigs(skeleton: Skeleton, file_name: str, like: Species | None) -> boo
 
 
 def reviving(skeleton: Skeleton, name: str, like: Species | None, years: int = 0) -> Steps[Species]:
-    """It has this wood at the age at which a tree `like` it has such a trunk, and is so many `years` older."""
+    """Only the settings of `growing_on_scan`."""
+    return (yield from growing_on_scan(skeleton, name, like, years)).asked
+
+
+def growing_on_scan(skeleton: Skeleton, name: str, like: Species | None, years: int = 0) -> Steps[Plant]:
+    """A plant with this wood, at the age at which a tree `like` it has such a trunk.
+
+    Its `asked` settings are for so many `years` more, and give the same tree from the seed as from this plant.
+    """
     if like is None or not like.allocates:
         raise BudwoodError("a measured tree can grow on only like a species with limbs and allocation.enabled")
     like = replace(like, name=name, common_name="", cuts=(), edits=(), keep=Keep(), kept=(), care=Care())
@@ -55,9 +65,12 @@ def reviving(skeleton: Skeleton, name: str, like: Species | None, years: int = 0
     species = like.updated(UNSWOLLEN | {"given.wood": _pieces(skeleton).text(), "given.year": age, "stem.count": 1})
     species = species.clamped({"crown.depth": 1 - lowest / waist, "shedding.bole": lowest, "stem.suckers": 0})
     species = reach.resized(replace(species, age=age), age, height, waist, float(spread))
-    own_tips = (yield from growing(species)).buds.tips.sum()
-    density = np.clip(math.sqrt(tips * open_tips) / max(own_tips, 1), *_DENSITIES)
-    return species.clamped({"twigs.density": like.twigs.density * density}).updated({"age": age + years})
+    plant = yield from growing(species)
+    density = np.clip(math.sqrt(tips * open_tips) / max(plant.buds.tips.sum(), 1), *_DENSITIES)
+    # Density acts only when a tree is drawn, so the plant need not be grown again.
+    plant.follow(species.clamped({"twigs.density": like.twigs.density * density}).updated({"age": age + years}))
+    catch_up(plant, species)
+    return plant
 
 
 def _grown_to(species: Species, diameter: float, height: float) -> Steps[tuple[int, float]]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...formats.png import to_srgb
 from ...models.numeric.arrays import Array
-from ...models.photograph.judge import Judge, with_room
 from ...models.photograph.light import Light, crown_light, exposure_of, light_of
+from ...models.photograph.matching import OutlineMatcher, with_room
 from ...models.photograph.pixels import resampled, to_linear
 from ...models.photograph.scores import TreeMask
 from ...models.photograph.subject import Subject
@@ -37,7 +37,7 @@ def photograph_like(
     scene: bpy.types.Scene, tree: bpy.types.Object, subject: Subject, turn: float | None, samples: int
 ) -> Posed:
     studio, species = Studio(scene, tree, samples), read_species(tree.data)
-    pose = Judge(subject.figure).verdict(studio.skeleton, species, () if turn is None else (turn,)).pose
+    pose = OutlineMatcher(subject.figure).match(studio.skeleton, species, () if turn is None else (turn,)).pose
     light = light_of(subject.picture, subject.figure.mask)
     subject = with_room(subject, studio.skeleton, species, pose.turn)
     photo = subject.figure

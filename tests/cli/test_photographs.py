@@ -16,7 +16,7 @@ import budwood
 from budwood.models.numeric import masks
 from budwood.models.photograph.colors import colored, crown_colors
 from budwood.models.photograph.fitting import Fit, FitOptions
-from budwood.models.photograph.judge import Judge, fine_mask
+from budwood.models.photograph.matching import OutlineMatcher, fine_mask
 from budwood.models.photograph.scores import TreeMask, likeness
 from budwood.models.photograph.subject import Subject, tree_mask
 from budwood.models.steps import finish
@@ -165,8 +165,8 @@ def test_a_tree_matches_its_own_picture_at_its_own_turn():
     skeleton, blank = budwood.grow(YOUNG), np.zeros((260, 300), bool)
     blank[20:240, 149:151] = True
     own = TreeMask(fine_mask(skeleton, YOUNG, TreeMask(blank), 135))
-    verdict = Judge(own).verdict(skeleton, YOUNG)
-    assert (verdict.pose.turn, verdict.overlap > 0.85) == (135, True)
+    match = OutlineMatcher(own).match(skeleton, YOUNG)
+    assert (match.pose.turn, match.overlap > 0.85) == (135, True)
 
 
 def test_scores_do_not_depend_on_how_the_photograph_is_cropped(cli, tmp_path):
@@ -193,7 +193,7 @@ def test_a_search_improves_and_keeps_to_the_height():
     search = Fit(np.asarray(picture) / 255, TreeMask(np.asarray(mask) > 0), [YOUNG], FitOptions(height=3, trials=40))
     first = next(search.best for _ in search.search() if search.best)
     finish(search.search())
-    assert search.best.verdict.overlap > first.verdict.overlap + 0.05
+    assert search.best.match.overlap > first.match.overlap + 0.05
     assert budwood.grow(search.result()).tip[:, 2].max() == pytest.approx(3, rel=0.07)
 
 

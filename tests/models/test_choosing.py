@@ -12,9 +12,9 @@ from budwood.formats.names import is_textbook, preset_names
 from budwood.formats.presets import load_species
 from budwood.models.growth import grow
 from budwood.models.photograph.choosing import HABITS, LIKENESSES, genus_of, habit_of, likenesses, ranked
+from budwood.models.photograph.cutouts import CutoutPainter
 from budwood.models.photograph.looks import foliage_looks, looks
 from budwood.models.photograph.pixels import blurred
-from budwood.models.photograph.portrait import Sitter
 from budwood.models.photograph.scores import TreeMask
 
 KINDS = [load_species(name) for name in preset_names()]
@@ -34,8 +34,8 @@ def pictured(name, time_of_year=0.5, age=None):
     """Against the sky, from a seed that no shipped picture has."""
     kind = load_species(name)
     kind = kind.updated({"seed": 3, "age": age or kind.age})
-    sitter = Sitter(grow(kind), kind, 160, np.random.default_rng(0))
-    colors, alpha = np.split(sitter.portrait(sitter.at(time_of_year)), [3], axis=2)
+    painter = CutoutPainter(grow(kind), kind, 160, np.random.default_rng(0))
+    colors, alpha = np.split(painter.cutout(painter.at(time_of_year)), [3], axis=2)
     return colors * alpha + np.multiply((0.7, 0.8, 0.95), 1 - alpha), TreeMask(alpha[..., 0] > 0.5)
 
 

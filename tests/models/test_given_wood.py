@@ -13,9 +13,10 @@ from budwood.formats.measured import read_measured
 from budwood.formats.presets import parse_preset, preset_text
 from budwood.formats.state import decode_state, encode_state
 from budwood.models.analysis.dimensions import dimensions
-from budwood.models.growth import grow_years
+from budwood.models.growth import given_wood, grow_years
 from budwood.models.parameters.cuts import Cut
 from budwood.models.parameters.given import read_pieces
+from budwood.models.scans.links import continuations
 from budwood.models.scans.reviving import reviving
 from budwood.models.site import OPEN_GROUND
 from budwood.models.steps import finish
@@ -139,6 +140,26 @@ def test_a_scan_gets_a_crown_and_grows_on(cli, tmp_path):
         status, _, error = cli("measure", tmp_path / name if "." in name else name, *options)
         assert (status, cause in error) == (2, True), error
     assert cli("grow", tmp_path / "scan.csv", *like, "-o", tmp_path / "scan.csv")[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("change", "from_seed"), [((), 0), (("--set", "twigs.density=1.3", "--season", "autumn"), 0), (("--seed", 5), 1)]
+)
+def test_a_scan_is_grown_once_and_its_preset_gives_the_same_tree(cli, tmp_path, monkeypatch, change, from_seed):
+    scan, planted, first_piece = scan_table(tmp_path / "scan.csv"), [], given_wood.first_piece
+    with monkeypatch.context() as patch:
+        patch.setattr(given_wood, "first_piece", lambda species: planted.append(species) or first_piece(species))
+        status, out, _ = cli("measure", scan, "--json", "--like", "quercus-serrata", "--grow-years", 3, *change)
+    assert (status, len(planted)) == (0, 1 + from_seed)
+    species = finish(reviving(read_measured(scan).skeleton, "scan", load_species("quercus-serrata"), 3))
+    (tmp_path / "scan.toml").write_text(preset_text(species), encoding="utf-8")
+    assert json.loads(out) == json.loads(cli("measure", tmp_path / "scan.toml", "--json", *change)[1])
+
+
+def test_an_axis_goes_on_through_the_most_loaded_daughter():
+    parent, load, able = np.array([-1, 0, 0, 0, 1, 1]), np.array([9, 2, 2, 5, 1, 3]), np.arange(6) != 3
+    assert np.flatnonzero(continuations(parent, able, load)).tolist() == [0, 1, 5]
+    assert np.flatnonzero(continuations(parent, able, load, last_wins=True)).tolist() == [0, 2, 5]
 
 
 @pytest.mark.slow

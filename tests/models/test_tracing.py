@@ -5,12 +5,12 @@ import pytest
 from PIL import Image, ImageDraw
 
 from budwood import BudwoodError, grow, load_species
+from budwood.models.photograph.detail_scores import limbs_met
 from budwood.models.photograph.drafting import visible_limbs
 from budwood.models.photograph.fitting import Fit, FitOptions
-from budwood.models.photograph.judge import Judge, fine_mask
 from budwood.models.photograph.lifting import lifted
+from budwood.models.photograph.matching import OutlineMatcher, fine_mask
 from budwood.models.photograph.scores import TreeMask
-from budwood.models.photograph.seen import limbs_met
 from budwood.models.photograph.trunk import trunk_of
 from budwood.models.photograph.viewpoint import Viewpoint
 from budwood.models.steps import finish
@@ -80,13 +80,13 @@ def test_a_fit_grows_the_limbs_that_show_or_are_painted(painted):
     finish(search.search())
     species, limbs = search.result(), visible_limbs(picture, photo, wood)
     skeleton = grow(species)
-    assert limbs_met(limbs, photo, skeleton, Judge(photo).verdict(skeleton, species).pose) > 0.8
+    assert limbs_met(limbs, photo, skeleton, OutlineMatcher(photo).match(skeleton, species).pose) > 0.8
     assert trunk_of(TreeMask(fine_mask(skeleton, species, photo, 0))).width == pytest.approx(13 / 300, rel=0.25)
     depth, width = np.ptp(skeleton.tip[:, 1]), np.ptp(skeleton.tip[:, 0])
     assert depth > 0.5 * width
 
     other = grow(free := species.updated({"given.enabled": False}))
-    assert limbs_met(limbs, photo, other, Judge(photo).verdict(other, free, (0,)).pose) < 0.7
+    assert limbs_met(limbs, photo, other, OutlineMatcher(photo).match(other, free, (0,)).pose) < 0.7
 
 
 def test_a_dab_is_not_taken_for_limbs():

@@ -1,4 +1,4 @@
-"""The kinds of value that options take."""
+"""Checks for the values of options, as argparse types."""
 
 import argparse
 import os

@@ -1,5 +1,6 @@
 """Quick cutouts of a tree in any season and light, from specks on its real leaves, flowers and wood.
 
+docs/likenesses.py measures them, to make the table by which `choosing` tells species apart.
 Unlike `shaded`, they show the shapes and the sheen of single leaves and fronds, in a twentieth of the time of Cycles.
 """
 
@@ -51,7 +52,7 @@ class Specks(Table):
     facing: Array  # how far its own normal sets its light, from 0 for a speck that stands for many leaves, to 1
 
 
-class Sitter:
+class CutoutPainter:
     """A grown tree, ready for pictures in which the geometric mean of its height and width is `pixels`."""
 
     def __init__(self, skeleton: Skeleton, species: Species, pixels: int, random: np.random.Generator) -> None:
@@ -72,7 +73,7 @@ class Sitter:
         organs = [self._organ_specks(part, size, time_of_year) for part, size in shown.items() if size.any()]
         return Specks.join([*self._wood, *organs])
 
-    def portrait(self, specks: Specks, view: View = _USUAL) -> Array:
+    def cutout(self, specks: Specks, view: View = _USUAL) -> Array:
         """In sRGB and alpha from 0 to 1, shape (rows, columns, 4) from the top down."""
         turning = about_z(np.radians([view.turn]))[0].T.astype(np.float32)
         points, normals = specks.points @ turning, specks.normals @ turning

@@ -1,4 +1,4 @@
-"""Judging grown trees against a photograph's mask, on small quick silhouettes."""
+"""Finding the turn at which a grown tree best matches a photograph's mask, on small quick silhouettes."""
 
 from typing import Any, NamedTuple
 
@@ -9,9 +9,9 @@ from ..numeric import masks
 from ..numeric.arrays import Array
 from ..parameters import Species
 from ..tree.skeleton import Skeleton
+from .detail_scores import trunk_scores
 from .pixels import resampled
 from .scores import TreeMask, likeness
-from .seen import trunk_scores
 from .silhouette import Cloud, Frame, Pose
 from .subject import Subject
 
@@ -21,7 +21,7 @@ _IN_LEAF = 0.8  # the share of its outline that a leafy tree covers, at least
 _MOST_ROOM = 2  # heights of the tree, beyond each edge of a photograph
 
 
-class Verdict(NamedTuple):
+class OutlineMatch(NamedTuple):
     overlap: float  # of the outlines
     pose: Pose
     outline: Array
@@ -33,7 +33,7 @@ def turns_of(species: Species) -> tuple[float, ...]:
     return (0,) if species.has_given_wood and species.given.from_picture else TURNS
 
 
-class Judge:
+class OutlineMatcher:
     """Works on the part of the photograph around the tree, with the tree `pixels` tall."""
 
     def __init__(self, photo: TreeMask, pixels: int = 96) -> None:
@@ -54,21 +54,21 @@ class Judge:
         # At this size, as a tree's is: pixels on the edge count as partly gap.
         self.gap_fraction = 1 - float(cover[self.outline].sum()) / max(np.count_nonzero(self.outline), 1)
 
-    def verdict(self, skeleton: Skeleton, species: Species, turns: tuple[float, ...] = ()) -> Verdict:
+    def match(self, skeleton: Skeleton, species: Species, turns: tuple[float, ...] = ()) -> OutlineMatch:
         """For the turn at which the outlines agree best, among these or else all that the tree may be seen at."""
-        cloud, verdicts = Cloud.of(skeleton, species, self.frame.height), []
+        cloud, matches = Cloud.of(skeleton, species, self.frame.height), []
         for turn in turns or turns_of(species):
             pose, leaves, wood = cloud.drawn(self.frame, turn)
             outline = masks.outline(leaves + wood > self._shows)
-            verdicts.append(Verdict(masks.overlap(outline, self.outline), pose, outline, leaves, wood))
-        best = max(verdicts, key=lambda verdict: verdict.overlap)
+            matches.append(OutlineMatch(masks.overlap(outline, self.outline), pose, outline, leaves, wood))
+        best = max(matches, key=lambda match: match.overlap)
         pose = best.pose._replace(scale=best.pose.scale * self.photo.height / self.frame.height)
         return best._replace(pose=pose)
 
 
-def gap_fraction(verdict: Verdict, density: float = 1.0) -> float:
+def gap_fraction(match: OutlineMatch, density: float = 1.0) -> float:
     """With `density` times the leaves. A mask misses the gaps that are smaller than its pixels, and so must this."""
-    return float(np.mean(np.exp(-1.25 * (density * verdict.leaves + verdict.wood)), where=verdict.outline))
+    return float(np.mean(np.exp(-1.25 * (density * match.leaves + match.wood)), where=match.outline))
 
 
 def with_room(subject: Subject, skeleton: Skeleton, species: Species, turn: float) -> Subject:
@@ -99,7 +99,7 @@ def scores_of(photo: TreeMask, tree: TreeMask, species: Species, turn: float) ->
 
 def quick_scores(subject: Subject, skeleton: Skeleton, species: Species, height: float) -> tuple[dict[str, Any], Pose]:
     """Of a silhouette at its best turn; and its pose in a picture in which the tree is `height` pixels tall."""
-    pose = Judge(subject.figure).verdict(skeleton, species).pose
+    pose = OutlineMatcher(subject.figure).match(skeleton, species).pose
     photo = with_room(subject, skeleton, species, pose.turn).figure
     scores = scores_of(photo, TreeMask(fine_mask(skeleton, species, photo, pose.turn)), species, pose.turn)
     return scores, pose._replace(scale=pose.scale * height / photo.height)
