@@ -76,20 +76,17 @@ def place_new(context: Context, tree: bpy.types.Object) -> None:
 
 
 def frame_in_view(context: Context, tree: bpy.types.Object) -> None:
-    """Unless the view is a camera's."""
+    """Unless the view is a camera's. Among other trees it never moves closer, which would lose sight of them."""
     from ..scene.tree.record import shown_size
 
     view = getattr(context.space_data, "region_3d", None)
-    if view and view.view_perspective != "CAMERA":
-        height, width, _ = (tree.scale.z * each for each in shown_size(tree.data))
-        view.view_location = tree.location + Vector((0, 0, height / 2))
-        view.view_distance = (
-            _FRAMING
-            * max(height, width)
-            * context.space_data.lens
-            / _SENSOR
-            * max(context.area.width / context.area.height, 1)
-        )
+    if not view or view.view_perspective == "CAMERA":
+        return
+    height, width, _ = (tree.scale.z * each for each in shown_size(tree.data))
+    zoom = context.space_data.lens / _SENSOR * max(context.area.width / context.area.height, 1)
+    distance = _FRAMING * max(height, width) * zoom
+    if distance > view.view_distance or not any(is_tree(obj) and obj != tree for obj in context.visible_objects):
+        view.view_location, view.view_distance = tree.location + Vector((0, 0, height / 2)), distance
 
 
 def shown_progress() -> Progress | None:

@@ -85,6 +85,9 @@ class Pointing(Stepped):
         self._to_world = tree_matrix(context.object)
         arguments = self._lines, self._to_world, self.color
         self._overlay = bpy.types.SpaceView3D.draw_handler_add(_draw, arguments, "WINDOW", "POST_VIEW")
+        # The outline of a selected tree goes round every twig, and would hide the limbs.
+        overlay = context.space_data.overlay
+        self._outlined, overlay.show_outline_selected = overlay.show_outline_selected, False
         context.window.cursor_modal_set(self.cursor)
         context.workspace.status_text_set(f"{self.prompt} Esc cancels.")
         context.window_manager.modal_handler_add(self)
@@ -112,7 +115,8 @@ class Pointing(Stepped):
             self._overlay = None
             context.window.cursor_modal_restore()
             context.workspace.status_text_set(None)
-            if context.area:
+            if context.area and context.area.type == "VIEW_3D":
+                context.area.spaces.active.overlay.show_outline_selected = self._outlined
                 context.area.tag_redraw()
             self.abandon(context)
         super().cancel(context)

@@ -26,7 +26,7 @@ def _skeleton(context: Context) -> Skeleton:
 
 
 def _grew(data: TreeData, lineage: int) -> bool:
-    """Whether growth knows this shoot, and so can answer its cut."""
+    """Whether growth knows this shoot, and so can let its stump sprout."""
     from ..models.foliage.clusters.tree import whole
     from ..scene.tree.record import stored_tree
 
@@ -38,7 +38,7 @@ def _grew(data: TreeData, lineage: int) -> bool:
 
 
 class BUDWOOD_OT_prune(Pointing):
-    """Click a branch to cut it off at the tree's present age. It answers with new shoots in later years"""
+    """Click a branch to cut it off at the tree's present age. The stump sprouts in later years"""
 
     bl_idname = "budwood.prune"
     bl_label = "Cut a Branch"

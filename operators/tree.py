@@ -14,6 +14,8 @@ from ..models.steps import Steps
 from ..scene.tree.settings import choice_items, is_measured, is_tree, season_items, species_items
 from .base import Growing, Stepped, frame_in_view, place_new, tentatively, why_not_here
 
+_SAME_WIDTH = 0.002  # the share by which a width may differ from that as grown, and count as that
+
 
 def regrowing_active(operator: bpy.types.Operator, context: Context, force: bool = False) -> Steps[None]:
     """Regrow the active tree, and tell the user what went wrong."""
@@ -150,6 +152,28 @@ class BUDWOOD_OT_set_output(Stepped):
             yield from regrowing_active(self, context)
 
 
+class BUDWOOD_OT_as_grown(Stepped):
+    """Go back to the size that the tree has grown to"""
+
+    bl_idname = "budwood.as_grown"
+    bl_label = "As Grown"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    size: EnumProperty(name="Size", items=[(name, name.title(), "") for name in ("height", "width")])
+
+    def steps(self, context: Context) -> Steps[None]:
+        from ..scene.tree.record import grown_size
+
+        settings, size = context.object.data.budwood, grown_size(context.object.data)
+        with tentatively(context.object.data):
+            if self.size == "height" and settings.proportional:
+                settings.height = size.height  # which scales width and girth back too
+                settings.adjust.girth = round(settings.adjust.girth, 3)
+                settings.adjust.width *= abs(settings.adjust.width - size.width) > _SAME_WIDTH * size.width
+            setattr(settings.adjust, self.size, 0)
+            yield from regrowing_active(self, context)
+
+
 class BUDWOOD_OT_bake_growth(Growing):
     """Keep the tree's whole past, and keyframe its Shown Age over the scene's frames unless it has keyframes"""
 
@@ -174,5 +198,6 @@ CLASSES = (
     BUDWOOD_OT_set_species,
     BUDWOOD_OT_regrow,
     BUDWOOD_OT_set_output,
+    BUDWOOD_OT_as_grown,
     BUDWOOD_OT_bake_growth,
 )

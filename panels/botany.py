@@ -1,4 +1,4 @@
-"""The closed panel that holds the settings of a species."""
+"""The panels for a species' settings, and for the user's own leaves and materials."""
 
 import bpy
 from bpy.types import Context
@@ -19,7 +19,7 @@ class BUDWOOD_PT_models(TreePanel, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         from ..scene.nodes.modifier import find_modifier, has_input, input_property
-        from ..scene.nodes.tree import DETAIL, MATERIAL_INPUTS, OBJECT_INPUTS, TWIG_OBJECT
+        from ..scene.nodes.tree import MATERIAL_INPUTS, OBJECT_INPUTS, TWIG_OBJECT
 
         obj, form = context.object, tree_form(self.layout, context)
         form.use_property_split = True
@@ -33,9 +33,6 @@ class BUDWOOD_PT_models(TreePanel, bpy.types.Panel):
             passed = obj.type == "CURVES" and has_input(modifier, name)
             owner = input_property(modifier, name) if passed else (slot, "material")
             form.prop_search(*owner, bpy.data, "materials", text=name, icon="MATERIAL")
-        if has_input(modifier, DETAIL):
-            form.separator()
-            form.prop(*input_property(modifier, DETAIL), text=DETAIL)
 
 
 CLASSES = (BUDWOOD_PT_botany, *(subpanel(label, BUDWOOD_PT_botany) for label in _SUBPANELS), BUDWOOD_PT_models)

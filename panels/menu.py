@@ -5,6 +5,7 @@ from collections.abc import Callable
 import bpy
 
 from ..formats.presets import long_label, preset_groups
+from ..operators import outdoors
 from ..scene.tree.own_presets import own_presets
 from ..scene.tree.thumbnails import thumbnail
 
@@ -42,6 +43,8 @@ class BUDWOOD_MT_add(bpy.types.Menu):
         for menu in _ADDING:
             self.layout.menu(menu.__name__)
         _list_own(self.layout, "budwood.add_tree")
+        self.layout.separator()
+        self.layout.operator("budwood.add_outdoors", text="Daylight and Meadow", icon="LIGHT_SUN")
 
 
 class BUDWOOD_MT_species(bpy.types.Menu):
@@ -104,7 +107,8 @@ def _command(operator: str, text: str) -> Callable[..., None]:
     return lambda menu, _context: menu.layout.operator(operator, text=text)
 
 
-CLASSES = (*_ADDING, *_SETTING, BUDWOOD_MT_add, BUDWOOD_MT_species, BUDWOOD_MT_presets, BUDWOOD_MT_object)
+_MENUS = (*_ADDING, *_SETTING, BUDWOOD_MT_add, BUDWOOD_MT_species, BUDWOOD_MT_presets, BUDWOOD_MT_object)
+CLASSES = (*outdoors.CLASSES, *_MENUS)
 # What to append to each of Blender's menus.
 ENTRIES = {
     "VIEW3D_MT_add": _entry(BUDWOOD_MT_add),

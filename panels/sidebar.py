@@ -28,7 +28,9 @@ class BUDWOOD_PT_tree(Sidebar, bpy.types.Panel):
         layout = self.layout
         layout.menu(BUDWOOD_MT_add.__name__, text="Add Tree", icon=ICON)
         if is_tree(context.object):
-            _draw_controls(tree_form(layout, context), context.object.data)
+            form = tree_form(layout, context)
+            _draw_controls(form, context.object.data)
+            _draw_viewport_detail(form, context.object)
             row = layout.row(align=True)
             row.operator("budwood.regrow", icon="FILE_REFRESH")
             row.menu(BUDWOOD_MT_presets.__name__)
@@ -64,6 +66,15 @@ def _draw_controls(form: UILayout, data: TreeData) -> None:
     line = form.row()
     line.alignment = "CENTER"
     line.label(text=size_note(data))
+
+
+def _draw_viewport_detail(form: UILayout, tree: bpy.types.Object) -> None:
+    """On the first panel, because it explains why the view shows coarser leaves than a render."""
+    from ..scene.nodes.modifier import find_modifier, has_input, input_property
+    from ..scene.nodes.tree import DETAIL
+
+    if (modifier := find_modifier(tree)) and has_input(modifier, DETAIL):
+        labelled(form, DETAIL, _LABEL_SHARE).prop(*input_property(modifier, DETAIL), text="")
 
 
 def size_note(data: TreeData) -> str:
