@@ -63,6 +63,8 @@ def _conditions(when: str) -> str:
         key, _, allowed = condition.removeprefix("!").partition("=")
         if allowed:
             state = "not " * negated + " or ".join(f"`{name}`" for name in allowed.split("|"))
+        elif isinstance(PARAMETERS[key].default, str):
+            state = "empty" if negated else "set"
         elif isinstance(PARAMETERS[key].default, bool):
             state = "off" if negated else "on"
         else:

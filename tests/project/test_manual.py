@@ -1,9 +1,13 @@
 """The manual's examples run, and its tables agree with the code."""
 
+import json
 import re
 import runpy
 import shlex
 import shutil
+import subprocess
+import sys
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -40,6 +44,49 @@ def test_the_blender_example():
     names = {}
     exec(example("blender.md", "python"), names)
     assert (names["tree"].type, names["tree"].data.budwood.age) == ("CURVES", 7)
+
+
+def test_the_public_names_are_those_of_the_manual():
+    rows = re.findall(r"^\| (`.*?) \|", page("commands.md").partition("## Python API")[2], re.MULTILINE)
+    documented = {name for row in rows for name in re.findall(r"`(\w+)", row)}
+    assert documented == {*budwood.__all__, "__version__", "register", "unregister"}
+    assert all(hasattr(budwood, name) for name in documented)
+
+
+def test_the_files_that_the_developers_page_names_exist():
+    named = re.findall(r"`((?:models|formats|scene|operators|panels|tests)/[\w/.]*)`", page("developing.md"))
+    assert len(named) > 20
+    assert [name for name in named if not (ROOT / name).exists()] == ["models/rules/trident.py"]
+
+
+def test_the_recipe_for_a_new_rule(tmp_path):
+    blocks = re.findall(r"```python\n(.*?) *```", page("developing.md"), re.DOTALL)
+    group, choice, section, rule = map(textwrap.dedent, blocks)
+    unneeded = shutil.ignore_patterns(".*", "tests", "docs", "dist", "thumbnails", "__pycache__")
+    models = shutil.copytree(ROOT, tmp_path / "budwood", ignore=unneeded) / "models"
+
+    def insert(name, before, text):
+        source = (models / name).read_text(encoding="utf-8")
+        assert before in source
+        (models / name).write_text(source.replace(before, text + before, 1), encoding="utf-8")
+
+    insert("parameters/branching.py", "class Fork(", group)
+    insert("parameters/branching.py", '"palm": ', choice)
+    insert("parameters/__init__.py", "from .condition", "from .branching import Trident\n")
+    insert("parameters/__init__.py", "    tier: Tier", "    " + section)
+    (models / "rules/trident.py").write_text(rule, encoding="utf-8")
+    insert("rules/__init__.py", "from .rule import", "from .trident import TridentRule\n")
+    insert("rules/__init__.py", '"fork": ', '"trident": TridentRule(), ')
+
+    def measured(*arguments):
+        settings = "--set", "stem.rule=trident", "--set", "trident.angle=35"
+        command = [sys.executable, "-m", "budwood", "measure", *arguments, *settings, "--json"]
+        return json.loads(subprocess.check_output(command, cwd=tmp_path))
+
+    alone, oak = measured("h-model", "--age", "3"), measured("quercus-robur", "--age", "12")
+    assert alone["shoots"] == 1 + 3 + 9 + 27
+    assert (alone["branch_angle"]["1"], alone["length_ratio"]["1"]) == pytest.approx((35, 0.7), rel=1e-3)
+    assert (oak["height"] > 3, oak["leaf_area"] > 5) == (True, True)
 
 
 def test_the_preset_example():
