@@ -56,6 +56,7 @@ def decode_tree(archive: bytes) -> Tree | None:
 def encode_state(plant: Plant) -> bytes:
     columns = _named("shoots.", plant.shoots) | _named("buds.", plant.buds) | {"apex": plant.apex}
     columns |= {name: np.array(getattr(plant, name)) for name in _COUNTS}
+    columns["unclipped"] = np.array(plant.confinement.unclipped)
     columns["cuts_made"] = np.array(sorted(plant.cuts_made), [("lineage", "u8"), ("year", "i8"), ("place", "f8")])
     if plant.dead:
         columns |= _named("dead.", lasting(plant.dead, plant.species, plant.year))
@@ -77,6 +78,8 @@ def decode_state(archive: bytes, species: Species, site: Site) -> Plant:
     for name in columns.keys() & _COUNTS:
         setattr(plant, name, columns[name].item())
     plant.follow(species)
+    # That went by the tree before the year's growth, which may since have reached its block.
+    plant.confinement.unclipped = bool(columns.get("unclipped", plant.confinement.unclipped))
     plant.apex, plant.cuts_made = columns["apex"], {Cut(*cut) for cut in columns["cuts_made"].tolist()}
     plant.dead = [_table(DeadShoots, columns, "dead.")] if "dead.lineage" in columns else []
     if plant.guide and "guide.next" in columns:

@@ -68,6 +68,14 @@ def test_cuts_made_one_by_one_give_the_tree_of_the_preset(more):
     np.testing.assert_equal(plant.skeleton().columns(), grow(now).columns())
 
 
+@pytest.mark.parametrize("kind", ["hedge", "pleach", "ball"])
+def test_a_clipped_tree_is_drawn_from_its_state_as_it_was_in_every_year(kind):
+    for plant in grow_years(species := small(age=7, care__kind=kind, care__first_year=2)):
+        again = decode_state(encode_state(plant), species, OPEN_GROUND)
+        assert again.confinement.unclipped == plant.confinement.unclipped, plant.year
+        np.testing.assert_equal(again.skeleton().columns(), plant.skeleton().columns())
+
+
 def test_what_goes_on_and_what_starts_again():
     early, late = Cut(1, 5), Cut(2, 13)
     before = replace(small(), cuts=(early, late))
