@@ -112,9 +112,11 @@ def sized(tree: Tree, size: Size, level: float = 0.0) -> tuple[Tree, Outline]:
         now, twigs = outline.size, Size(outline.own[-1], 2 * outline.own[:-1].mean())
         if np.allclose(now, size, rtol=_CLOSE_ENOUGH, atol=1e-9):
             break
-        if isinstance(tree, ClusteredTree) and twigs.width > _MOST_TWIGS * size.width * (1 + _CLOSE_ENOUGH):
-            scale = tree.clusters.scale * np.float32(_MOST_TWIGS * size.width / twigs.width)
-            tree = replace(tree, clusters=replace(tree.clusters, scale=scale))
+        # On an upright whip no stretch of the wood adds any width, so there the twigs must give all of it.
+        whip = now.width - twigs.width < _CLOSE_ENOUGH * twigs.width
+        fit = (1 if whip else _MOST_TWIGS) * size.width / max(twigs.width, 1e-9)
+        if isinstance(tree, ClusteredTree) and (abs(fit - 1) if whip else 1 - fit) > _CLOSE_ENOUGH:
+            tree = replace(tree, clusters=replace(tree.clusters, scale=tree.clusters.scale * np.float32(fit)))
             continue
         up = _factor(size.height - twigs.height - level, now.height - twigs.height - level)
         tree = stretched(tree, _factor(size.width - twigs.width, now.width - twigs.width), 1 if level else up)

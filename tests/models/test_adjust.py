@@ -13,6 +13,7 @@ from budwood.formats.names import preset_names, species_names
 from budwood.models.foliage.clusters.organs import all_organs
 from budwood.models.foliage.clusters.tree import whole
 from budwood.models.foliage.table import Part
+from budwood.models.shaping.reshaping import without
 from budwood.models.tree.showing import shown
 from budwood.models.wood.axes import trace_axes
 
@@ -50,6 +51,16 @@ def test_every_species(name):
         rows = rows_in(tree, free.lineage[kept])
         for key, value in values.items():
             assert shifts(tree, adjusted(pair, **values | {key: 1.01 * value}), rows).max() < 0.02 * values["height"]
+
+
+@pytest.mark.parametrize(("up", "across"), [(1.5, 0), (0, 0.5), (0, 1.6)])
+def test_an_upright_whip_gets_its_width_from_its_twigs(up, across):
+    species, tree = grown("ginkgo-biloba", age=2, given__wood="-1 0 0 0 1 0.01", given__year=2)
+    pair = species, without(tree, np.flatnonzero(tree.scaffold.tip[:, :2].any(axis=1)))
+    assert len(pair[1].clusters)
+    height, width = size(whole(pair[1]))
+    wanted = (up or 1) * height, (across or 1) * width
+    assert size(adjusted(pair, height=up * height, width=across * width)) == pytest.approx(wanted, rel=0.01)
 
 
 def assert_only_trunk_under(tree, level, stems):
