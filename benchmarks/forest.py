@@ -1,7 +1,7 @@
 """What a mixed forest of default trees costs: its .blend, and the memory of a render from inside and from above.
 
 `python benchmarks/forest.py [FOLDER]` keeps the files and pictures in FOLDER. Each forest is scattered in one process
-and rendered in another, without the add-on. The four trees that it was made from are deleted first.
+and rendered in another, without the add-on. The four editable trees that it was made from stay in the file, hidden.
 """
 
 import math
@@ -56,15 +56,14 @@ def scattering(path, count):
     start = time.perf_counter()
     assert bpy.ops.budwood.scatter(spacing=SPACING, age_range=0.4) == {"FINISHED"}
     seconds = time.perf_counter() - start
-    bpy.ops.wm.save_as_mainfile(filepath=path, compress=False)
-    with_trees = os.path.getsize(path)
-    bpy.data.batch_remove([*trees, *(tree.data for tree in trees)])
+    for tree in trees:
+        tree.hide_viewport = tree.hide_render = True
     placed = bpy.context.evaluated_depsgraph_get().object_instances
     count = sum(each.is_instance and each.persistent_id[2] == NO_ID for each in placed)
     add_daylight(bpy.context.scene)
     bpy.context.scene["side"] = side
     bpy.ops.wm.save_as_mainfile(filepath=path, compress=False)
-    print(f"RESULT {count:,} | {seconds:.0f} | {os.path.getsize(path) / 1e6:.0f} | {with_trees / 1e6:.0f}")
+    print(f"RESULT {count:,} | {seconds:.0f} | {os.path.getsize(path) / 1e6:.0f}")
     budwood.unregister()
 
 
@@ -100,8 +99,8 @@ def measured(work, *arguments):
 
 
 def main(folder):
-    print("| Trees | Scatter, s | .blend, MB | With the four | Inside: peak MB | Seconds | Above: MB | Seconds |")
-    print("|--:" * 8 + "|")
+    print("| Trees | Scatter, s | .blend, MB | Inside: peak MB | Seconds | Above: MB | Seconds |")
+    print("|--:" * 7 + "|")
     for count in COUNTS:
         path = Path(folder, f"forest-{count}.blend").absolute()
         cells = [measured(scattering, path, count), *(measured(rendering, path, view) for view in ("inside", "above"))]

@@ -1,5 +1,8 @@
 """An asset's looks as image files."""
 
+import struct
+import zlib
+
 import numpy as np
 
 from ..models.assets.engines import ENGINES, Engine
@@ -10,8 +13,8 @@ from .png import encode_png, to_srgb
 
 TRANSMITTED = 0.4  # the share of the light that the translucency's image is a color of, as glTF splits it
 _LARGE = 2**20  # pixels from which a texture is a shared atlas
-# Finer steps do not show in an atlas, and would double its bytes.
-_BARK_STEPS, _CUTOUT_STEPS = {"color": 128, "normal": 48, "orm": 64}, {"color": 56, "normal": 24, "orm": 32}
+# Of 255. Finer steps do not show in an atlas, and would double its bytes. Whole ones make differences repeat.
+_BARK_STEPS, _CUTOUT_STEPS = {"color": 2, "normal": 5, "orm": 4}, {"color": 4, "normal": 10, "orm": 8}
 _COMPRESSION = 6
 
 
@@ -30,10 +33,31 @@ def encode_images(look: Look, roles: tuple[str, ...], engine: Engine = ENGINES["
     images = {}
     for role in (role for role in roles if not lacking.get(role)):
         pixels = _pixels(look, role, engine)
-        if _is_atlas(look) and (steps := (_CUTOUT_STEPS if look.cutout else _BARK_STEPS).get(role)):
-            pixels = np.rint(pixels * steps) / steps
-        images[role] = encode_png(pixels, _COMPRESSION)
+        if _is_atlas(look) and (step := (_CUTOUT_STEPS if look.cutout else _BARK_STEPS).get(role)):
+            pixels = _stepped(pixels, step, role)
+        images[role] = _unfiltered_png(pixels) if _is_atlas(look) and look.cutout else encode_png(pixels, _COMPRESSION)
     return images
+
+
+def _stepped(pixels: Array, step: int, role: str) -> Array:
+    """A flat normal stays flat."""
+    origin = 128 if role == "normal" else 0
+    return (np.rint((255 * pixels - origin) / step) * step + origin) / 255
+
+
+def _unfiltered_png(pixels: Array) -> bytes:
+    """Leaves differ too much from row to row for PNG's filters: without one, their atlas is a quarter smaller."""
+    png = encode_png(pixels, 0)
+    start, end = png.index(b"IDAT"), png.rindex(b"IEND")
+    # A chunk's name follows its length, and its checksum ends it.
+    chunk = b"IDAT" + zlib.compress(zlib.decompress(png[start + 4 : end - 8]), _COMPRESSION)
+    return (
+        png[: start - 4]
+        + struct.pack(">I", len(chunk) - 4)
+        + chunk
+        + struct.pack(">I", zlib.crc32(chunk))
+        + png[end - 4 :]
+    )
 
 
 def _is_atlas(look: Look) -> bool:

@@ -18,6 +18,7 @@ from .texture import ALPHA, COLOR, atlas, cut_out
 TRIANGLES = 4  # per cluster
 _ATLAS_ROWS = 4
 _PAINTED_PER_PIXEL = 0.4  # triangles; with more, a cluster's leaves are so small in its picture that flat ones do
+_SMALL_SPREAD, _MOST_DRAWN = 1.0, 1_500_000  # pixels; triangles
 _MOST_STRETCH = 1.3  # of a picture, and so of its leaves, to fit a cluster
 
 
@@ -119,7 +120,7 @@ def build_cards(source: Source, bits: Bits, count: int, flats: Sequence[Piece], 
     places = np.column_stack([bits.center, source.size * light])
     ring = bits.ring[groups.most_typical(cluster, places, groups.means(cluster, places, weight * (light + 0.01) ** 2))]
     outward = _crown_normals(source, center[:, None, None] + offsets, center, ring)
-    return _fitted(look, bits, center, offsets, cells[picture], outward, ring)
+    return _fitted(source, look, bits, center, offsets, cells[picture], outward, ring)
 
 
 def _gathered(source: Source, bits: Bits, weight: Array, count: int) -> Array:
@@ -179,7 +180,9 @@ def _crown_normals(source: Source, corners: Array, center: Array, ring: Array) -
     return unit((rounded + 0.7 * light[:, None, None] + 0.05 * UP).reshape(-1, 3)).reshape(corners.shape)
 
 
-def _fitted(look: Look, bits: Bits, center: Array, offsets: Array, cells: Array, normal: Array, ring: Array) -> Piece:
+def _fitted(
+    source: Source, look: Look, bits: Bits, center: Array, offsets: Array, cells: Array, normal: Array, ring: Array
+) -> Piece:
     """The cards, at the one scale at which they hide as much as the foliage does."""
     # Engines flip the normal of a back face. So each card's front is the side that is seen from the ground outside,
     # and a card that shows both sides gets normals that do not point straight down when flipped.
@@ -199,10 +202,7 @@ def _fitted(look: Look, bits: Bits, center: Array, offsets: Array, cells: Array,
         return piece
 
     views = [View.around(scaled(1.2).position, side_axes(degrees), 160) for degrees in (0, 60, 120)]
-    wanted = 0
-    for view in views:
-        areas = bits.seen_along(view.axes[2]) / view.pixel_area
-        wanted += np.count_nonzero(raster.squares(view.project(bits.center), areas, (view.pixels, view.pixels)))
+    wanted = _cover(source, bits, views)
     scale, power, before = 1.0, 1.0, None
     for _ in range(4):
         shown = sum(np.count_nonzero(silhouette([scaled(scale)], view)) for view in views)
@@ -213,3 +213,20 @@ def _fitted(look: Look, bits: Bits, center: Array, offsets: Array, cells: Array,
             power = np.clip((excess - before[1]) / np.log(scale / before[0]), 0.3, 2)
         before, scale = (scale, excess), float(np.clip(scale * np.exp(-excess / power), 0.6, 1.6))
     return scaled(scale)
+
+
+def _cover(source: Source, bits: Bits, views: Sequence[View]) -> int:
+    """The pixels that the bits hide in all these views.
+
+    A small one counts as a square. A palm's long leaves are drawn, as their squares would pile up along each frond.
+    """
+    long = (bits.organ >= 0) & (bits.spread.max(axis=1) > _SMALL_SPREAD * views[0].pixel_area ** 0.5)
+    copies = source.copies(bits.organ[long])
+    if sum(each.triangle_count for each in copies) > _MOST_DRAWN:
+        long, copies = np.zeros_like(long), []
+    pieces, small, pixels = [each.realized() for each in copies], bits.take(~long), 0
+    for view in views:
+        areas = small.seen_along(view.axes[2]) / view.pixel_area
+        squares = raster.squares(view.project(small.center), areas, (view.pixels, view.pixels))
+        pixels += np.count_nonzero(squares | silhouette(pieces, view))
+    return pixels

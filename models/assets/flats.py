@@ -7,14 +7,15 @@ import numpy as np
 
 from ..foliage.organs.patches import sheet
 from ..numeric.arrays import UP, Array, norm, unit
-from .painter import SQUARE, View, paint, side_axes, silhouette
+from .painter import SQUARE, View, hidden_area, mean_hidden_area, paint, side_axes
 from .parts import Look, Piece
 from .source import Source
 from .texture import COLOR, OCCLUSION, atlas, cut_out
 
 # An organ seen along its X, Y and Z.
 _ORGAN_VIEWS = np.eye(3)[[(1, 2, 0), (2, 0, 1), (0, 1, 2)],]
-_ORGAN_PIXELS = 128
+_ORGAN_PIXELS, _AREA_PIXELS = 128, 96
+_MOST_WIDENING = 1.5
 _APART, _OUTWARD = 2e-4, 0.25  # of an impostor's pictures: from the trunk, in sizes of the tree; and their normals
 _DRAPED_FROM, _DRAPE_CELLS = 0.5, 6  # meters of length and width from which a leaf would look wrong flat
 
@@ -29,8 +30,7 @@ def quads(look: Look, corners: Array, cells: Array, normal: Array) -> Piece:
 
 def silhouette_areas(model: Piece) -> Array:
     """The m² that an organ hides when seen along its X, Y and Z."""
-    views = [View.around(model.position, axes, 96) for axes in _ORGAN_VIEWS]
-    return np.array([np.count_nonzero(silhouette([model], view)) * view.pixel_area for view in views])
+    return np.array([hidden_area(model, axes, _AREA_PIXELS) for axes in _ORGAN_VIEWS])
 
 
 def flat_organs(models: Sequence[Piece]) -> list[Piece]:
@@ -51,8 +51,19 @@ def flat_organs(models: Sequence[Piece]) -> list[Piece]:
         piece = _pictures(look, views, own, model.position.mean(axis=0))
         if np.ptp(model.position, axis=0)[:2].min() > _DRAPED_FROM:
             piece = _draped(look, views[-1], own[-1], model)
+        elif len(views) == 1 and views[0].axes[2, 2]:
+            piece = _fitted(piece, model)
         result.append(replace(piece, flutter=norm(piece.position) * model.flutter.any()))
     return result
+
+
+def _fitted(flat: Piece, model: Piece) -> Piece:
+    """A leaf's picture from above, which droops as the leaf does, and is wider by what its fold hides from the side."""
+    position = flat.position.copy()
+    position[:, 2] = np.polyval(np.polyfit(model.position[:, 1], model.position[:, 2], 1), position[:, 1])
+    flat = Piece.of(flat.look, flat.triangles, position, flat.uv)
+    gain = np.clip(mean_hidden_area(model, _AREA_PIXELS) / mean_hidden_area(flat, _AREA_PIXELS), 1, _MOST_WIDENING)
+    return replace(flat, position=flat.position * np.array([gain, 1, 1], np.float32))
 
 
 def _draped(look: Look, view: View, cell: Array, model: Piece) -> Piece:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..numeric import raster
-from ..numeric.arrays import Array, unit, vectors
+from ..numeric.arrays import GOLDEN_ANGLE, Array, cross, perpendicular, unit, vectors
 from .parts import Piece
 from .texture import ALPHA, CHANNELS, COLOR, NORMAL, OCCLUSION
 
+_DIRECTIONS = 12
 _REAR_LIGHT = 0.55  # the share of the sky that reaches the hindmost part of a picture
 
 
@@ -61,6 +62,21 @@ def silhouette(pieces: Sequence[Piece], view: View) -> Array:
         for _, pixel in _Drawn(piece, view).fragments(lambda _, pixel: ~mask[pixel]):
             mask[pixel] = True
     return mask.reshape(view.pixels, view.pixels)
+
+
+def hidden_area(piece: Piece, axes: Array, pixels: int) -> float:
+    """The m² that it hides in a view with these axes."""
+    view = View.around(piece.position, axes, pixels)
+    return np.count_nonzero(silhouette([piece], view)) * view.pixel_area
+
+
+def mean_hidden_area(piece: Piece, pixels: int) -> float:
+    """As a mean over directions that are spread over a hemisphere."""
+    height, angle = (np.arange(_DIRECTIONS) + 0.5) / _DIRECTIONS, GOLDEN_ANGLE * np.arange(_DIRECTIONS)
+    toward = np.column_stack([np.sqrt(1 - height**2) * wave(angle) for wave in (np.cos, np.sin)] + [height])
+    right = perpendicular(toward)
+    views = np.stack([right, cross(toward, right), toward], 1)
+    return max(float(np.mean([hidden_area(piece, axes, pixels) for axes in views])), 1e-9)
 
 
 def paint(pieces: Sequence[Piece], view: View, brightness: Array | None = None) -> Array:

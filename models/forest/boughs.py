@@ -1,4 +1,4 @@
-"""A crown as a few hundred copies of a dozen of its own parts, so that its leaves can keep their size."""
+"""A crown as a few hundred copies of sixteen of its own parts, so that its leaves can keep their size."""
 
 from dataclasses import dataclass, replace
 
@@ -56,7 +56,9 @@ def as_boughs(crown: Crown, count: int) -> Boughs:
     slants[:, 1:] *= handed[:, None]
     traits = np.column_stack([_SHAPE_WEIGHT * np.log(spread), slants, np.log(areas)])
     weights = areas**_OUTLIER_POWER
-    kind = groups.split(traits, weights, _KINDS)
+    # The top shows against the sky, and any other bough would blunt a spire.
+    others, kind = np.arange(len(areas)) != group[crown.center[:, 2].argmax()], np.zeros(len(areas), int)
+    kind[others] = 1 + groups.split(traits[others], weights[others], _KINDS - 1)
     chosen = groups.most_typical(kind, traits, groups.means(kind, traits, weights))
 
     rows = np.flatnonzero(chosen[kind[group]] == group)

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..assets.painter import View, side_axes
+from ..assets.painter import View, hidden_area, mean_hidden_area, side_axes
+from ..assets.parts import NO_LOOK, Piece
 from ..assets.source import Source
 from ..foliage.organs import Organ
 from ..foliage.table import ALL_YEAR, MEAN_TINT, Foliage, Part
@@ -140,27 +141,19 @@ def middle_of(organ: Organ) -> Array:
     return (organ.vertices.min(axis=0) + organ.vertices.max(axis=0)) / 2
 
 
-def _cover(organ: Organ, axes: Array) -> float:
-    view = View.around(organ.vertices, axes, _COVER_PIXELS)
-    covered = raster.Triangles(view.project(organ.vertices), organ.triangles, (view.pixels,) * 2).covered()
-    return np.count_nonzero(covered) * view.pixel_area
+def _solid(organ: Organ) -> Piece:
+    return Piece.of(NO_LOOK, organ.triangles, organ.vertices, organ.uv)
 
 
 def mean_cover(organ: Organ) -> float:
-    """The m² that it hides, as a mean over directions that are spread over a hemisphere."""
-    height, angle = (np.arange(12) + 0.5) / 12, 2.4 * np.arange(12)
-    toward = np.column_stack([np.sqrt(1 - height**2) * wave(angle) for wave in (np.cos, np.sin)] + [height])
-    right = perpendicular(toward)
-    return max(
-        float(np.mean([_cover(organ, axes) for axes in np.stack([right, cross(toward, right), toward], 1)])), 1e-9
-    )
+    return mean_hidden_area(_solid(organ), _COVER_PIXELS)
 
 
 def stand_in(organ: Organ, *, generated: bool) -> Organ:
     """A diamond or two around the origin, that hide as much. A user's own model lends them one spot of its picture."""
     if len(organ.triangles) <= _FEW_TRIANGLES:
         return centered(organ)
-    side, top = (_cover(organ, np.eye(3)[order]) for order in ([1, 2, 0], [0, 1, 2]))
+    side, top = (hidden_area(_solid(organ), np.eye(3)[order], _COVER_PIXELS) for order in ([1, 2, 0], [0, 1, 2]))
     length = float(np.ptp(organ.vertices[:, 1])) + 1e-6
     flat = np.column_stack([_DIAMOND * (top / length, length / 2), np.zeros(4)])
     upright = np.column_stack([np.zeros(4), _DIAMOND[:, ::-1] * (length / 2, side / length)])

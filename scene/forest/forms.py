@@ -1,13 +1,10 @@
-"""The objects that stand for one tree in a forest."""
+"""The objects that stand for one grown tree in a forest."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import bpy
 import numpy as np
 
-from ...models.assets.request import IMPOSTOR_TRIANGLES
 from ...models.assets.source import Own, Source
 from ...models.foliage.clusters.library import Library
 from ...models.foliage.clusters.organs import own_twigs
@@ -16,7 +13,6 @@ from ...models.forest.levels import STAGES, STEPS, Level
 from ...models.forest.light import light_levels
 from ...models.forest.near import library_geometry, near_level, shared_library
 from ...models.forest.packing import packed
-from ...models.numeric.arrays import hypot
 from ...models.parameters import Species
 from ...models.steps import Steps
 from ...models.tree.build import growing
@@ -30,13 +26,13 @@ from ..nodes.modifier import set_input
 from ..nodes.tree import OBJECT_INPUTS
 from ..tree import record
 from ..tree.building import regrowing
-from ..tree.geometry import read_positions, write_mesh
+from ..tree.geometry import write_mesh
 from ..tree.handwork import strip
 from ..tree.notes import listed, warn
 from ..tree.settings import write_species
 from .groups import shared_group
 from .table import Form
-from .tags import FOREST_BLEND, is_real_tree
+from .tags import FOREST_BLEND
 
 _LIGHT = "Boughs", "Far", "Speck"
 _MOST_EDITABLE = 2_000  # shoots; a smaller tree is light enough to be scattered as it is
@@ -44,7 +40,6 @@ _EDITABLE_TRIANGLES = 10  # in the window, for each of its instances
 # A level ends where the leaves of the next are 1 / so many radians across: 5 pixels in 1080 lines at 50 mm.
 _GRAINS_AWAY = 500
 _NEAREST_BOUGHS = 60  # meters
-_REAL_REACHES = 4, 8, 20  # heights of a Make Real tree, up to which its first three levels show
 _FOOT = 1.6  # the radius at the ground over that of the trunk
 _ROOTED_SLOPE = np.radians(20)  # that fused wood reaches deep enough for
 
@@ -159,19 +154,3 @@ def _main_material(model: bpy.types.Object) -> bpy.types.Material | None:
     slots = [face.material_index for face in getattr(model.data, "polygons", ())] or [0]
     materials = [*getattr(model.data, "materials", ()), None]
     return materials[min(int(np.bincount(slots).argmax()), len(materials) - 1)]
-
-
-def real_form(tree: bpy.types.Object) -> Form:
-    """Of a Make Real tree, with the lighter levels that were made with it. New objects share their meshes."""
-    names = (re.sub(r"_LOD0(?=(\.\d+)?$)", f"_LOD{number}", tree.name) for number in range(1, 4))
-    others = (obj for name in names if name != tree.name and (obj := bpy.data.objects.get(name)) and is_real_tree(obj))
-    # An impostor's pictures would cross in plain sight, as a renderer does not pick one.
-    meshes = [tree.data, *(obj.data for obj in others if len(obj.data.polygons) > IMPOSTOR_TRIANGLES)]
-    objects = [bpy.data.objects.new(mesh.name, mesh) for mesh in meshes]
-    levels: Sequence[bpy.types.Object] = [*objects, *objects[-1:] * 3][:4]
-    x, y, z = read_positions(tree.data).T
-    height, width = float(z.max()), float(np.ptp(x) + np.ptp(y)) / 2
-    foot = float(hypot(x, y)[z <= max(z.min(), 0) + 0.002 * height].max())
-    reaches, triangles = [height * each for each in _REAL_REACHES], len(tree.data.polygons)
-    sizes = height, width, min(foot, 0.05 * height), -z.min()
-    return Form(levels, [()] * 3, (1, 1), reaches, levels[0], triangles, levels[0], *sizes)

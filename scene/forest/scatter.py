@@ -18,9 +18,10 @@ from ..scratch import discarding
 from ..tree.record import shown_size
 from ..tree.settings import is_tree, read_species
 from ..tree.site import world_triangles
-from .forms import Variants, real_form
+from .forms import Variants
 from .groups import shared_group
 from .motion import follow
+from .real import real_form
 from .table import Form, write_mix, write_table
 from .tags import FOREST, FOREST_TREE
 

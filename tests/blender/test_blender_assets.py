@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
@@ -12,8 +13,14 @@ import pytest
 from evaluated import add, array, change, shown
 from outside import gltf_json, node_script
 
+import budwood
 from budwood.formats import files
+from budwood.formats.names import species_names
+from budwood.models.assets.asset import build_asset
+from budwood.models.assets.request import Request
+from budwood.models.assets.source import Source
 from budwood.models.errors import BudwoodError
+from budwood.models.steps import finish
 from budwood.scene.assets import export
 from budwood.scene.assets.source import full_triangles
 from budwood.scene.materials.images import image_pixels
@@ -112,6 +119,26 @@ def test_an_export_reads_back_whole(suffix, triangles, tmp_path):
     assert np.ptp(foliage["Alpha"][:, 3]) > 0.9
     red, green, *_ = foliage["Base Color"].mean(axis=0)
     assert red > green, "the leaves of autumn"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", species_names())
+def test_every_species_fits_a_games_budgets(name, tmp_path):
+    species, request = budwood.load_species(name), Request(15_000, lods=True, engine="web")
+    chain = finish(build_asset(Source.of(species, budwood.grow(species)), request, "Tree", instances=False))
+    for level, budget in zip(chain.levels, (15_000, 3_000, 750, 16), strict=True):
+        assert budget / 2 <= level.triangle_count <= budget
+    sizes = {}
+    for suffix, engine in {"glb": "web", "usdz": "web", "fbx": "", "obj": ""}.items():
+        (folder := tmp_path / suffix).mkdir()
+        export.write_asset(replace(chain, request=replace(request, engine=engine)), folder / f"tree.{suffix}")
+        sizes[suffix] = sum(file.stat().st_size for file in folder.rglob("*.*"))
+    assert max(sizes.values()) < 8e6, sizes
+    document = gltf_json(tmp_path / "glb" / "tree.glb")
+    assert max(len(mesh["primitives"]) for mesh in document["meshes"]) <= 2
+    assert len(document["materials"]) <= 3
+    assert len(document["images"]) <= 10
+    assert len(list((tmp_path / "obj").rglob("*.png"))) <= 10
 
 
 @pytest.mark.parametrize("suffix", [".glb", ".usdc"])

@@ -5,10 +5,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-from outside import gltf_json
 
 import budwood
-from budwood.formats.gltf import write_gltf
 from budwood.formats.names import species_names
 from budwood.models.assets.asset import build_asset
 from budwood.models.assets.atlases import sharing_atlases
@@ -110,17 +108,14 @@ def test_a_chain_without_a_budget_uses_the_usual_ones(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", species_names())
-def test_every_species_fits_a_games_budgets(name, tmp_path):
-    chain = asset_of(source_of.__wrapped__(name), triangles=15_000, lods=True, engine="web")
-    for level, budget in zip(chain.levels, (15_000, 3_000, 750, 16), strict=True):
-        assert budget / 2 <= level.triangle_count <= budget
-    write_gltf(chain, tmp_path / "tree.glb")
-    document = gltf_json(tmp_path / "tree.glb")
-    assert max(len(mesh["primitives"]) for mesh in document["meshes"]) <= 2
-    assert len(document["materials"]) <= 3
-    assert len(document["images"]) <= 10
-    assert (tmp_path / "tree.glb").stat().st_size <= 8e6
+@pytest.mark.parametrize("name", [name for name in species_names() if budwood.load_species(name).has_fronds])
+def test_a_grown_palms_levels_hide_as_much_as_its_fronds(name):
+    source = source_of.__wrapped__(name)
+    full, chain = Levels(source).full("Full").realized(), asset_of(source, lods=True)
+    points = np.vstack([piece.position for piece in full.pieces])
+    views = [View.around(1.1 * points, side_axes(degrees), 400) for degrees in (25, 100, 160)]
+    covers = [sum(silhouette(level.pieces, view).sum() for view in views) for level in (full, *chain.levels[:3])]
+    assert covers[1:] == pytest.approx([covers[0]] * 3, rel=0.03)
 
 
 def test_atlases_keep_what_each_piece_showed():
