@@ -6,8 +6,11 @@ from functools import cache
 import numpy as np
 
 from budwood import load_species
-from budwood.models.foliage.clusters.tree import whole
+from budwood.models.foliage.clusters.tree import drawn, whole, wood_of
 from budwood.models.growth import grow_years
+from budwood.models.parameters.edits import FACTORS, Edit
+from budwood.models.shaping.limbs import Grip, limb_bases
+from budwood.models.shaping.strokes import drawing
 from budwood.models.tree.showing import shown
 
 
@@ -29,7 +32,7 @@ def edited(pair, *edits):
 
 def size(skeleton):
     """Height, and the mean of eight widths."""
-    points, angles = np.vstack([skeleton.start[:1], skeleton.tip[skeleton.alive]]), np.arange(8) * np.pi / 8
+    points, angles = np.vstack([skeleton.start[:1], skeleton.tip[skeleton.counted]]), np.arange(8) * np.pi / 8
     return points[:, 2].max(), np.ptp(points[:, :2] @ [np.cos(angles), np.sin(angles)], axis=0).mean()
 
 
@@ -58,3 +61,23 @@ def side_limb(skeleton):
     base = int(np.argmax(tips * (tips < 0.3 * skeleton.terminal.sum())))
     axis = base + np.flatnonzero((skeleton.order == 1)[base : skeleton.end[base]])
     return base, int(axis[len(axis) // 2])
+
+
+def any_edit(tree, kind, year, random, gentle=False):
+    """Anywhere on the tree as it is shown, and as strong as can be; or `gentle`, on a living side limb."""
+    wood = wood_of(tree := drawn(tree))
+    rows = np.flatnonzero(wood.alive & (wood.order == 1) if gentle else ~wood.stubs)
+    grip = Grip.at(tree, int(random.choice(rows)), float(random.choice([0, 0.5, 1])))
+    row, seed = grip.row if kind in {"break", "saw"} else limb_bases(wood, grip.row)[0], int(random.integers(1, 99))
+    edit, factor = Edit(str(kind), int(wood.lineage[row]), year), 1.25 if gentle else float(random.choice(FACTORS))
+    match kind:
+        case "draw":
+            return drawing(tree, grip, grip.point + random.normal(0, 1, (4, 3)), year, seed)
+        case "move":
+            turn = random.normal(0, 0.2 if gentle else 1, 3).round(3)
+            return edit._replace(grip=int(wood.lineage[grip.row]), turn=tuple(turn.tolist()), factor=factor)
+        case "thicken":
+            return edit._replace(factor=factor)
+        case "break" | "saw":
+            return edit._replace(place=grip.place)
+    return edit._replace(seed=seed) if kind == "reseed" else edit

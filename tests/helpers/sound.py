@@ -1,5 +1,7 @@
 """What must hold of every skeleton, and the values that try it hardest."""
 
+import os
+
 import numpy as np
 
 from budwood.models.parameters import PARAMETERS
@@ -55,3 +57,17 @@ def extremes(random):
     """For many keys at once, with a low age."""
     keys = random.choice(list(PARAMETERS), random.integers(5, 90), replace=False).tolist()
     return {key: extreme(PARAMETERS[key], random) for key in keys} | {"age": int(random.integers(0, 11))}
+
+
+def nearby(species, key, random):
+    """Another value that a user might well try."""
+    declared, value = PARAMETERS[key], species[key]
+    if type(declared.default) not in (int, float):
+        return extreme(declared, random)
+    step = abs(value) or min(declared.high - declared.low, 10) / 2
+    return species.clamped({key: value + step * random.uniform(-0.7, 0.7)})[key]
+
+
+def seeds(count, first=0):
+    """Those of a property test. SEEDS=1000-1200 in the environment tries others."""
+    return range(*map(int, os.environ["SEEDS"].split("-"))) if "SEEDS" in os.environ else range(first, first + count)

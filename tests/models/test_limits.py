@@ -4,7 +4,9 @@ import json
 
 import numpy as np
 import pytest
-from sound import assert_sound, extremes, limits_of
+from clustered import small
+from folders import FORMAT_1
+from sound import GIVEN_WOOD, assert_sound, extremes, limits_of, seeds
 
 from budwood import BudwoodError, grow, load_species, measure
 from budwood.formats.names import preset_names
@@ -14,6 +16,8 @@ from budwood.models.parameters import PARAMETERS, SECTIONS, applies
 from budwood.models.tree.geometry import build_geometry
 
 pytestmark = [pytest.mark.usefixtures("low_limits"), pytest.mark.filterwarnings("error::RuntimeWarning")]
+FIRST_RELEASE = json.loads((FORMAT_1 / "interface.json").read_text(encoding="utf-8"))
+NEWER_KEYS = [key for key in PARAMETERS if f"key {key}" not in FIRST_RELEASE]
 
 
 def assert_sound_or_refused(species):
@@ -29,9 +33,8 @@ def assert_sound_or_refused(species):
     assert np.isfinite([value for value in measures.values() if isinstance(value, float)]).all()
 
 
-def heeding(key):
-    """A young tree on which the key has an effect."""
-    species = load_species("cornus-kousa").updated({"age": 4, "bloom.first_year": 0, "bloom.fruit": 0.5})
+def heeding(key, species):
+    """Changed so that the key has an effect."""
     for condition in PARAMETERS[key].when.split():
         other, _, allowed = condition.removeprefix("!").partition("=")
         declared = PARAMETERS[other]
@@ -48,10 +51,21 @@ def heeding(key):
 
 @pytest.mark.parametrize("section", ["", *SECTIONS])
 def test_each_parameter_alone(section):
+    young = load_species("cornus-kousa").updated({"age": 4, "bloom.first_year": 0, "bloom.fruit": 0.5})
     for key, declared in PARAMETERS.items():
         if key.rpartition(".")[0] == section:
             for value in limits_of(declared):
-                assert_sound_or_refused(heeding(key).updated({key: value}))
+                assert_sound_or_refused(heeding(key, young).updated({key: value}))
+
+
+@pytest.mark.parametrize("key", NEWER_KEYS)
+def test_each_newer_parameter_alone_on_a_tree_with_clusters_and_fused_wood(key):
+    """Whatever begins in a year has begun, and kept limbs have something to hold off."""
+    species = small(age=6, twigs__sapling_tips=200, care__first_year=4, keep__year=4, given__year=4)
+    species = heeding(key, species.updated({"given.wood": GIVEN_WOOD[2]} if key.startswith("given.") else {}))
+    for value in limits_of(PARAMETERS[key]):
+        changed = species.updated({key: value})
+        assert_sound_or_refused(changed.updated({"cluster.angle": 70}) if changed.keep.enabled else changed)
 
 
 def test_each_number_is_refused_beyond_its_limits(cli):
@@ -64,14 +78,14 @@ def test_each_number_is_refused_beyond_its_limits(cli):
             assert (status, key in error) == (2, True)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", seeds(120))
 def test_many_at_once_through_a_preset(seed):
     random = np.random.default_rng(seed)
     species = load_species(random.choice(preset_names())).updated(extremes(random))
     assert_sound_or_refused(parse_preset(preset_text(species)))
 
 
-@pytest.mark.parametrize("seed", range(200, 215))
+@pytest.mark.parametrize("seed", seeds(15, 200))
 def test_many_at_once_through_the_command_line(cli, seed, tmp_path):
     random = np.random.default_rng(seed)
     options = [f"--set={key}={value}" for key, value in extremes(random).items()]
@@ -85,7 +99,7 @@ def test_many_at_once_through_the_command_line(cli, seed, tmp_path):
 
 
 @pytest.mark.usefixtures("addon")
-@pytest.mark.parametrize("seed", range(300, 325))
+@pytest.mark.parametrize("seed", seeds(25, 300))
 def test_many_at_once_through_blenders_properties(seed):
     from evaluated import add, array, change, shown
 
