@@ -156,6 +156,7 @@ def main(arguments):
         if subprocess.call([PYTHON, "-P", "-c", CHECK_BLENDER]):
             sys.exit(1)
         os.chdir(ROOT)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers use every core already
         arguments[:1] = ["-m", "pytest", "--numprocesses", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
     elif arguments[0] == "zip":
         sys.exit(build_zip())

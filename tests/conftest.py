@@ -3,12 +3,28 @@
 import atexit
 import os
 import sys
+import tomllib
+from collections import defaultdict
 
 import pytest
+from folders import ROOT
 
 import budwood
 from budwood.cli import main
 from budwood.models import limits
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses
+def pytest_collection_modifyitems(items):
+    """Mark what slow.toml lists."""
+    listed, cases = tomllib.loads((ROOT / "tests" / "slow.toml").read_text(encoding="utf-8")), defaultdict(list)
+    for item in items:
+        quick = listed.get("/".join(item.path.parts[-2:]), {}).get(item.originalname)
+        if quick is not None and not item.get_closest_marker("slow"):
+            cases[item.path, item.originalname, quick].append(item)
+    for (*_, quick), each in cases.items():
+        for number in set(range(len(each))) - {step * len(each) // quick for step in range(quick)}:
+            each[number].add_marker(pytest.mark.slow)
 
 
 def pytest_sessionfinish(session):

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 import pytest
 from clustered import small
-from evaluated import area, change, distances, shown, triangles, warnings_of
+from evaluated import area, change, distances, shown, triangle_count, triangles, warnings_of
 from mathutils.bvhtree import BVHTree
 
 import budwood
@@ -40,7 +40,7 @@ def planted(**changes):
 
 @pytest.fixture(params=["mesh", "curves"])
 def tree(request, addon):
-    return planted(wood__output=request.param, **BLOOM)
+    return planted(age=9, wood__output=request.param, **BLOOM)
 
 
 def measured(obj, time_of_year=0.5):
@@ -131,7 +131,9 @@ def test_an_export_has_the_organs_that_show(tree):
     assert farthest(points[::20], triangles(tree, "Leaf").mean(axis=1)) < 0.02
 
 
-def test_wind_moves_clusters_with_their_limbs_and_closes_its_loop(tree):
+@pytest.mark.parametrize("output", ["mesh", "curves"])
+def test_wind_moves_clusters_with_their_limbs_and_closes_its_loop(output):
+    tree = planted(wood__output=output, **BLOOM)
     # With short shoots, every cluster is near a ring of its limb.
     tree = change(tree, wind__enabled=True, wind__loop=48, allocation__shoot_length=0.12, allocation__flushes=5)
     frames = []
@@ -195,7 +197,8 @@ def test_clusters_stay_in_place_when_the_transform_is_applied(tree):
 
 
 def test_joined_trees_keep_their_own_clusters():
-    first, second = planted(), planted(seed=5)
+    first, second = planted(age=8), planted(age=8, seed=5)
+    assert min(shown(first).clusters, shown(second).clusters) > 100
     second.location.x = 9
     before = area(triangles(first)) + area(triangles(second))
     bpy.ops.object.join()
@@ -225,7 +228,7 @@ def test_a_small_tree_needs_no_stand_ins():
     tree = planted(age=4, wood__relief=0)  # which the window leaves out on any tree
     full = triangles(tree)
     allow_stand_ins(True)
-    assert (len(triangles(tree)), area(triangles(tree))) == (len(full), pytest.approx(area(full), rel=1e-4))
+    assert (triangle_count(tree), area(triangles(tree))) == (len(full), pytest.approx(area(full), rel=1e-4))
 
 
 def test_as_an_obstacle_a_tree_is_the_same_with_stand_ins():
@@ -241,17 +244,17 @@ def test_as_an_obstacle_a_tree_is_the_same_with_stand_ins():
 @pytest.mark.parametrize("output", ["mesh", "curves"])
 def test_stand_ins_are_light_and_cover_as_much(output):
     tree = planted(age=24, twigs__sapling_tips=1000, wood__output=output)
-    modifier, full, leaves = find_modifier(tree), len(triangles(tree)), triangles(tree, "Leaf")
+    modifier, full, leaves = find_modifier(tree), triangle_count(tree), triangles(tree, "Leaf")
     allow_stand_ins(True)
     light = triangles(tree, "Leaf")
-    assert len(triangles(tree)) < full / 15
+    assert triangle_count(tree) < full / 15
     assert sum(each.is_instance for each in bpy.context.evaluated_depsgraph_get().object_instances) <= 2
     assert area(light) == pytest.approx(area(leaves), rel=0.35)
     assert np.ptp(light, axis=(0, 1)) == pytest.approx(np.ptp(leaves, axis=(0, 1)), rel=0.1)
     set_input(modifier, DETAIL, 0.3)
     assert len(triangles(tree, "Leaf")) == pytest.approx(3 * len(light), rel=0.25)
     set_input(modifier, DETAIL, 1.0)
-    assert len(triangles(tree)) == full
+    assert triangle_count(tree) == full
 
 
 def test_a_render_and_a_saved_file_have_the_full_tree(tmp_path):

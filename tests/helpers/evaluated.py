@@ -89,6 +89,14 @@ def triangles(obj, material=""):
     return np.concatenate(pieces)
 
 
+def triangle_count(obj):
+    """The length of `triangles`, without their memory."""
+    instances = bpy.context.evaluated_depsgraph_get().object_instances
+    own = (each for each in instances if (each.parent if each.is_instance else each.object).original == obj)
+    meshes = (each.object.data for each in own)
+    return sum(len(mesh.loops) - 2 * len(mesh.polygons) for mesh in meshes if isinstance(mesh, bpy.types.Mesh))
+
+
 def area(corners):
     return np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1).sum() / 2
 

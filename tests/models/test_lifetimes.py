@@ -129,6 +129,7 @@ STREET_TREES = {
         45: ((10.5, 18.1), (2.5, 4.0), (0.332, 0.535)),
     },
 }
+OAK_AGES = 75, 150, 220
 OLD = {"quercus-robur": 250, "pinus-sylvestris": 150, "picea-abies": 150, "betula-pendula": 80}
 # The 10th and 90th percentiles of `slender` and `spread` in pytreedb (Weiser et al. 2022), with Quercus petraea for the
 # oak. For birch, the range of four scans from Wytham Woods (Jackson et al.).
@@ -146,9 +147,16 @@ def grown_ages(name):
     return np.linspace(species.age, OLD.get(name, species.allocation.old_age), 4).round().astype(int).tolist()
 
 
-@cache
 def lives(name, ages, setting=0):
-    """By age and then by measure, a value for each seed."""
+    """By age and then by measure, a value for each seed. The tests of open-grown trees share one life."""
+    shared = [*STREET_TREES.get(name, ()), *grown_ages(name), *OAK_AGES * (name == "quercus-robur")]
+    shared *= name in BRANCHING and not setting
+    found = _lives(name, frozenset([*ages, *shared]), setting)
+    return {age: found[age] for age in ages}
+
+
+@cache
+def _lives(name, ages, setting):
     found = {age: {} for age in ages}
     for seed in SEEDS:
         species = load_species(name).updated({"seed": seed, "age": max(ages), "light.setting": setting})
@@ -190,7 +198,7 @@ def test_a_grown_tree_stays_leafy_and_full_on_limbs_that_run_straight(name):
 
 def test_an_old_oak_has_the_trunk_of_a_real_one():
     """Eight urban oaks of 147 to 220 years have trunks of 1.2 to 1.5 m (Urban Tree Database)."""
-    at_75, at_150, at_220 = medians("quercus-robur", (75, 150, 220), "trunk_diameter")
+    at_75, at_150, at_220 = medians("quercus-robur", OAK_AGES, "trunk_diameter")
     assert 1.1 <= at_150 < at_220 <= 1.7
     assert at_220 - at_150 < (at_150 - at_75) / 1.5 < at_75 / 3
 

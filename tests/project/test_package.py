@@ -58,6 +58,12 @@ def test_the_wheel_lists_every_package():
     assert set(PROJECT["tool"]["setuptools"]["packages"]) == found | {"budwood"}
 
 
+def test_the_list_of_slow_tests_names_only_tests_that_exist():
+    for file, names in tomllib.loads((ROOT / "tests" / "slow.toml").read_text(encoding="utf-8")).items():
+        source = (ROOT / "tests" / file).read_text(encoding="utf-8")
+        assert [name for name in names if f"def {name}(" not in source] == [], file
+
+
 def test_the_extension_has_the_packages_version():
     manifest = tomllib.loads((ROOT / "blender_manifest.toml").read_text(encoding="utf-8"))
     assert manifest["version"] == budwood.__version__
