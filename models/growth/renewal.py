@@ -59,11 +59,14 @@ def sprouts(
         shoots.directions(rows),
     )
     outward = square_to(0.5 * chance.scatter(lineage, "sprout") + _TO_LIGHT * unit(light[1]) + _UPWARD * UP, along)
-    direction = unit(outward + _FORWARD * along).astype(np.float32)
+    # In a crown of flat tiers a sprout keeps to its tier, or it would rise through those above.
+    flat = species.gravity.flatten * bool(species.tier.count)
+    direction = unit((outward + _FORWARD * along) * (1, 1, 1 - flat)).astype(np.float32)
     born = Buds.fresh(rows, lineage, direction, perpendicular(direction), limb_vigor(species))
     born.light, born.toward_light = light
     born.follows[:], born.second_phase[:], born.place[:] = False, True, 0.3 + 0.7 * chance.uniform(lineage, "place")
     born.aim[:] = (inclination(direction) + np.radians(species.gravity.limb_angle)) / 2
+    born.aim += flat * (np.pi / 2 - born.aim)
 
     depth = reach.depth_in_envelope(points, born.luck, born.rank, apex, species, year)
     daylight = born.light * (born.toward_light[:, 2] > _FROM_ABOVE)

@@ -55,6 +55,9 @@ class Wood(Group):
         0.0, "Twist", "How tightly the grain and the flutes wind round thick wood", -2, 2, when=_FUSED
     )
     hollows: float = declare(0.0, "Hollows", "Depth of the clefts that rot opens in a thick trunk", when=_FUSED)
+    dead_twigs: float = declare(
+        0.0, "Dead Twigs", "Bare twigs to the meter on the trunk and the inner part of low limbs", 0, 40, when=_FUSED
+    )
     roots: float = declare(0.0, "Surface Roots", "How far roots run on the ground before they sink", 0, 3, when=_FUSED)
     underground: bool = declare(
         True, "Underground", "Go on under the soil, as a slope needs; off for a tree shown without ground", when=_FUSED

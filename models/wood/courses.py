@@ -15,7 +15,7 @@ _THINNEST_STUB, _THINNEST_END, _THINNEST_ON_TRUNK = 0.009, 0.005, 0.004  # meter
 _THICK_HOST = 0.12  # meters of radius, on which a limb as thin as a stub is fused too; half that on the trunk
 _WITHIN_REACH = 4.0  # meters of height, up to which dead wood on the trunk is fused from the last of those
 _STUB_TAPER = 0.85  # the least share of its radius with which a stub ends
-_WEATHERED, _WEATHERED_LENGTH = 0.4, 10.0  # the share of its radius that it has also lost, if it is so many radii long
+_WEATHERED, _WEATHERED_LENGTH = 0.2, 10.0  # the share of its radius that it has also lost, if it is so many radii long
 _TRUNK_DEPTH = 0.4  # radii under the ground
 _LEAST_SINE = 0.4  # of the angle at a fork
 # In a limb's radii: the length, depth and width of its trace in its host; and how deep a limb without one is set.

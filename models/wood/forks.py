@@ -14,7 +14,7 @@ from .limbs import Limbs, fork_spans
 from .lines import between
 
 _FILLET, _EQUAL_FILLET, _ROOT_FILLET = 1.9, 0.9, 1.5  # in the thinner's radii: beside a far thicker host, and an equal
-_SCAR_FILLET = 0.7
+_SCAR_FILLET, _UNDER_SCAR = 0.7, 0.25  # the second is how far its host sinks under it, so as not to show through
 _PARALLEL_FILLET = 0.22  # its share where the two run side by side, and would only bulge
 _THINNEST_NEIGHBOR, _MOST_NEIGHBORS = 0.03, 400  # meters of radius; limbs that also join those of nearby forks
 _BLEND = 0.85  # in the thinner's radii: how far apart two surfaces are where the bark of one has given way
@@ -94,6 +94,9 @@ def contacts(limbs: Limbs, reach: Array, fusion: float) -> Contacts:
         swelling = fillet * _union((gap - (1 - facing) * swelling) / fillet) * fading
     beyond = (gap - (1 - facing) * swelling) / girth
     ridge = np.exp(-((beyond / _RIDGE_WIDTH) ** 2)) * smoothstep(0.5, -0.3, facing) * fading
+    under_scar = limbs.on_scar.take(ring)
+    ridge *= ~(under_scar | limbs.on_scar.take(rings.take(on)))
+    swelling -= _UNDER_SCAR * girth * under_scar * smoothstep(-0.1, -0.5, gap / girth)
     theirs = np.minimum(smoothstep(_BLEND, -_BLEND, beyond), 0.9) * fading
     offset += np.array([dot(normal, each) for each in frame]).T * swelling[:, None]
     swelling += _RIDGE_HEIGHT * girth * ridge

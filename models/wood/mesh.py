@@ -11,6 +11,8 @@ from ..site.ground import Ground
 from ..tree.skeleton import Skeleton
 from .axes import Axes
 from .courses import fused_axes
+from .dead_twigs import YEARS_DEAD, dead_twigs
+from .grain import drifted
 from .lines import between
 from .skin import build_skin, trace_limbs, years_dead
 from .surface import SurfacePart
@@ -52,23 +54,35 @@ def fused_wood(axes: Axes, skeleton: Skeleton, species: Species, past: Array | N
     """The shoots in the mask `past` stay plain."""
     chosen = fused_axes(axes, skeleton, past)
     skin = build_skin(trace_limbs(axes, chosen, skeleton, species.wood), axes, skeleton, species, ground)
-    thin, rings = axes.only(~chosen)
-    tubes = build_tubes(thin, replace(species, wood=beside_skin(species.wood))) if len(rings) else []
-    rings = np.concatenate([rings[:0], *(rings.take(each.vertex_rings) for each in tubes)])
     share, whole = np.modf(skin.limbs.source)
-    ring = np.append(skin.limbs.each(whole.astype(np.int64)), rings)
-    marks = np.zeros((len(ring), 3), np.float32, "F")
-    marks[: len(skin.marks)], marks[len(skin.marks) :, 0] = (
-        skin.marks,
-        years_dead(axes, skeleton, species.age).take(rings),
-    )
-    attributes = {
-        "wood_radius": np.append(skin.radius, axes.radius.take(rings)),
-        GRAIN: skin.grain / species.bark.tile,
+    dead, (thin, rings) = years_dead(axes, skeleton, species.age), axes.only(~chosen)
+    own = {"wood_radius": skin.radius, MARKS: skin.marks}
+    on_axes = skin.limbs.each(whole.astype(np.int64)), skin.limbs.each(share.astype(np.float32))
+    parts = [WoodMesh([skin.surface], *on_axes, own)]
+    if len(rings):
+        parts.append(_tubes_on(thin, species, rings, np.zeros(len(rings), np.float32), dead.take(rings)))
+    gone = np.zeros(len(dead), bool) if past is None else past.take(axes.shoot)
+    if species.wood.dead_twigs and (twigs := dead_twigs(axes, dead, gone, species.wood)):
+        years = np.maximum(dead.take(twigs.ring + 1), YEARS_DEAD)
+        parts.append(_tubes_on(twigs.axes, species, twigs.ring, twigs.share, years))
+    attributes = {name: np.concatenate([part.attributes[name] for part in parts]) for name in own}
+    attributes |= {
+        GRAIN: drifted(skin.grain / species.bark.tile),
         FACING: skin.facing,
         FOLD: skin.fold,
         SEAM: skin.seam,
-        MARKS: marks,
     }
-    share = np.append(skin.limbs.each(share.astype(np.float32)), np.zeros(len(rings), np.float32))
-    return WoodMesh([skin.surface, *tubes], ring, share, attributes)
+    return WoodMesh(
+        [piece for part in parts for piece in part.pieces],
+        np.concatenate([part.ring for part in parts]),
+        np.concatenate([part.share for part in parts]),
+        attributes,
+    )
+
+
+def _tubes_on(thin: Axes, species: Species, ring: Array, share: Array, dead: Array) -> WoodMesh:
+    """For each ring of the `thin` axes: its place on the tree's axes, and the years that it has been dead."""
+    tubes = plain_wood(thin, replace(species, wood=beside_skin(species.wood)))
+    marks = np.zeros((len(tubes.ring), 3), np.float32, "F")
+    marks[:, 0] = dead.take(tubes.ring)
+    return WoodMesh(tubes.pieces, ring.take(tubes.ring), share.take(tubes.ring), tubes.attributes | {MARKS: marks})

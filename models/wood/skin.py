@@ -30,6 +30,8 @@ _CALLUS, _LIP_GAP, _SOCKET_STAIN = 0.6, 4.0, 0.3  # on that lip; and how dark it
 _CREEP, _OLDEST_COLLAR = (16.0, 1.5), 3.0  # in the same: between which its host's bark fades; the most that it goes by
 _FOLD_WIDTH = 0.009, 0.16  # meters, and more for each of the limb's radius
 _BARE_HOLLOW, _HEARTWOOD_YEARS, _HOLLOW_STAIN = (0.3, 0.6), 8.0, 1.4  # radii of depth over which a hollow has no bark
+_SCAR_FOLDS = 0.4  # beside those of a collar; more would look like a fingerprint
+_HOST_ON_SCAR = 1000.0  # the weight of its grain, beside 1 for that of the scar
 _BURIED = 0.005  # meters under the soil
 _SETTLED_HEIGHT = 8  # radii of the trunk that the ground can move
 
@@ -115,6 +117,7 @@ def _folds(limbs: Limbs, touching: Contacts, count: int) -> Array:
     own, other = limbs.ring.take(touching.vertex), touching.ring
     girth = np.minimum(limbs.girth.take(own), limbs.girth.take(other))
     folds = np.maximum(FARTHEST_GAP - touching.gap, 0) * girth / (_FOLD_WIDTH[0] + _FOLD_WIDTH[1] * girth)
+    folds *= np.where(limbs.on_scar.take(own) | limbs.on_scar.take(other), _SCAR_FOLDS, 1)
     root, fold = limbs.joints.root.take(limbs.line), np.zeros(count, np.float32)
     np.maximum.at(
         fold, touching.vertex, (folds * touching.pressed * ~(root.take(own) | root.take(other))).astype(np.float32)
@@ -149,17 +152,34 @@ def _across_seams(
     """The `radius`, `grain`, `facing` and `seam` of a skin. On a seam each is the same for both limbs."""
     grain, other, share = Grain.of(limbs, radius, twist), touching.ring, touching.share
     values = np.array([limbs.each(radius), *grain.on_vertices(limbs, reach, lift)], np.float32)
-    theirs = [between(radius, other, share), *grain.at(other, share, touching.offset), *touching.normal.T]
+    theirs = [between(radius, other, share), *grain.at(other, share, touching.offset)]
     weight = np.bincount(touching.vertex, touching.weight, len(reach))
-    shared = rows_of(weight > 0)
-    sums = np.array([np.bincount(touching.vertex, touching.weight * each, len(reach)).take(shared) for each in theirs])
-    values[:, shared] = (values.take(shared, 1) + sums[:-3]) / (1 + weight.take(shared))
+    # A scar is under its host's bark. Its own grain would run to its middle, as spokes.
+    bark = np.where(limbs.on_scar.take(limbs.ring.take(touching.vertex)), _HOST_ON_SCAR, touching.weight)
+    bark *= ~limbs.on_scar.take(other)
+    shared = rows_of(np.bincount(touching.vertex, touching.weight + bark, len(reach)) > 0)
+
+    def summed(weights: Array, columns: list[Array]) -> Array:
+        return np.array([np.bincount(touching.vertex, weights * each, len(reach)).take(shared) for each in columns])
+
+    values[:, shared] = (values.take(shared, 1) + summed(bark, theirs)) / (1 + summed(bark, [np.ones(len(bark))]))
+    _close_over_scars(values, limbs, tips)
     seam = np.zeros((len(reach), 3), np.float32, "F")
     holding = smoothstep(0, _SHARED_NORMAL, weight.take(shared))[:, None]
-    put(seam, shared, unit(pick(limbs.outward, shared) + sums[-3:].T) * holding)
+    put(seam, shared, unit(pick(limbs.outward, shared) + summed(touching.weight, list(touching.normal.T)).T) * holding)
     seam[tips.vertex[limbs.end_ring.take(limbs.ring.take(tips.vertex)) > 1]] = 0
     values[4:, tips.vertex[tips.bare > 0]] *= tips.width[tips.bare > 0]
     return values[0], values[1:4].T, values[4:].T, seam
+
+
+def _close_over_scars(values: Array, limbs: Limbs, tips: Ends) -> None:
+    """The `values` (k, vertices) on a scar's rings are those of its rim. Draw them in as its vertices are."""
+    on = rows_of(limbs.on_scar.take(limbs.ring.take(tips.vertex)))
+    vertex = tips.vertex.take(on)
+    ring = limbs.ring.take(vertex)
+    for row in values:
+        middle = np.bincount(ring, row.take(vertex)).take(ring) / limbs.sides.take(ring)
+        row[vertex] = middle + tips.width.take(on) * (row.take(vertex) - middle)
 
 
 def _room_in_bends(limbs: Limbs) -> Array:

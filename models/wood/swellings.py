@@ -22,6 +22,7 @@ _FLUTE_DEPTH, _FLUTE_LENGTH, _LUMP_LENGTH = 0.42, 34.0, 9.0  # of `wood.fluting`
 _LUMP_CRESTS = 1.3, 2.8  # the deviations of the noise between which a burr rises
 _LUMPED = 0.03, 0.25  # meters of radius at which lumps begin, and are full-grown
 _KNOT, _KNOTTED = 0.075, (0.4, 2.5)  # radii; and the radii between rings at which they begin, and have that size
+_EROSION, _DEAD_KNOTS, _ERODED = 0.1, 0.9, (0.06, 0.2)  # radii; as `wood.burrs`; meters of radius at which both fade
 _KNUCKLE, _KNUCKLE_CUTS, _KNUCKLE_LENGTH = 0.85, 3.0, 3.2  # radii that it nears; cuts in which it has 63%; radii
 _KNOBS, _KNOB_LENGTH, _KNUCKLE_RING = (
     0.3,
@@ -43,10 +44,15 @@ def section(limbs: Limbs, wood: Wood) -> Array:
     rows = (limbs.each(wrap(rise * (SIZE / length)) * SIZE) for length in (_FLUTE_LENGTH, _LUMP_LENGTH))
     flutes, lumps = (noise(3, 4.0).take(row + column) for row in rows)
     fluted = _FLUTE_DEPTH * wood.fluting * smoothstep(0.01, 0.12, limbs.radius)
+    broken = (limbs.joints.end == End.BROKEN).take(limbs.line) & (limbs.line > 0)
+    # Wood rots away between its hard strands and knots, so a stub is far from round.
+    worn = broken * smoothstep(*_ERODED[::-1], limbs.radius)
+    fluted = np.maximum(fluted, _EROSION * worn)
     burred = wood.burrs * smoothstep(*_LUMPED, limbs.radius)
     lumps = 0.5 * _UNDULATION * lumps + _BURR * smoothstep(*_LUMP_CRESTS, lumps)
     factor = 1 + limbs.each(fluted) * flutes + limbs.each(burred) * lumps + _ribs(limbs, wood).astype(np.float32)
-    return np.maximum(factor + wood.burrs * _knots(limbs) + wood.collar * limbs.each(_butts(limbs)), 0.4)
+    knots = limbs.each(wood.burrs + _DEAD_KNOTS * worn) * _knots(limbs)
+    return np.maximum(factor + knots + wood.collar * limbs.each(_butts(limbs)), 0.4)
 
 
 def _rise(limbs: Limbs) -> Array:

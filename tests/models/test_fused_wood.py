@@ -13,6 +13,7 @@ from budwood import grow, measure
 from budwood.models.parameters.cuts import Cut
 from budwood.models.site.ground import Ground
 from budwood.models.wood.courses import End
+from budwood.models.wood.grain import bark_scale
 
 TREES = [
     ("quercus-robur", 30, 0),
@@ -240,3 +241,16 @@ def test_stout_wood_with_a_dead_top_keeps_its_taper(dieback):
     tree, species = grown("olea-europaea", 250, 2, dieback)
     limbs, high = skin_on(tree, species).limbs, 5.0
     assert limbs.radius[limbs.center[:, 2] > high].max() < 1.15 * tree.radius0[tree.tip[:, 2] > high - 0.5].max()
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_bark_on_a_scar_is_not_stretched_toward_its_middle(seed):
+    skin = skin_on(*grown("quercus-robur", 30, seed))
+    limbs, (one, two) = skin.limbs, skin.surface.edges.T
+    inward = limbs.each(limbs.on_scar & (limbs.end_ring > 0))[one] & (limbs.ring[one] != limbs.ring[two])
+    grain, wood = (
+        np.linalg.norm((each[one] - each[two])[inward], axis=1) for each in (skin.grain, skin.surface.vertices)
+    )
+    assert len(wood) > 50
+    stretch = wood / (grain * bark_scale(skin.radius[one[inward]]))
+    assert np.quantile(stretch, 0.75) < 2
