@@ -5,7 +5,6 @@ from collections.abc import Callable
 import bpy
 
 from ..formats.presets import long_label, preset_groups
-from ..operators import outdoors
 from ..scene.tree.own_presets import own_presets
 from ..scene.tree.thumbnails import thumbnail
 
@@ -107,8 +106,7 @@ def _command(operator: str, text: str) -> Callable[..., None]:
     return lambda menu, _context: menu.layout.operator(operator, text=text)
 
 
-_MENUS = (*_ADDING, *_SETTING, BUDWOOD_MT_add, BUDWOOD_MT_species, BUDWOOD_MT_presets, BUDWOOD_MT_object)
-CLASSES = (*outdoors.CLASSES, *_MENUS)
+CLASSES = (*_ADDING, *_SETTING, BUDWOOD_MT_add, BUDWOOD_MT_species, BUDWOOD_MT_presets, BUDWOOD_MT_object)
 # What to append to each of Blender's menus.
 ENTRIES = {
     "VIEW3D_MT_add": _entry(BUDWOOD_MT_add),

@@ -238,7 +238,7 @@ class Light(Group):
     enabled: bool = declare(
         False, "Competition for Light", "Let leaves shade each other, and shed what earns too little"
     )
-    setting: float = declare(0.0, "Setting", "From open-grown (0) to forest-grown (1)", when="light.enabled")
+    setting: float = declare(0.0, "Forest-Grown", "From open-grown (0) to forest-grown (1)", when="light.enabled")
     cell: float = declare(
         0.3, "Cell Size", "Size of the cells in which shade is reckoned", 0.05, 3, "m", when="light.enabled"
     )

@@ -47,8 +47,8 @@ class Care(Group):
         },
     )
     first_year: int = declare(8, "From Age", "The age at which the care begins", 1, 1000, when=_TENDED)
-    interval: int = declare(3, "Every", "Years between cuts", 1, 50, when="care.kind=pollard|coppice")
-    clipping: int = declare(1, "Every", "Years between clippings", 1, 10, when=_CLIPPED)
+    interval: int = declare(3, "Years Between Cuts", "Years between cuts", 1, 50, when="care.kind=pollard|coppice")
+    clipping: int = declare(1, "Years Between Clippings", "Years between clippings", 1, 10, when=_CLIPPED)
     trunk: float = declare(
         2.2, "Trunk", "Height of the heads, or of the panel's underside", 0.5, 20, "m", when="care.kind=pollard|pleach"
     )

@@ -1,11 +1,13 @@
 """Making and regrowing a tree's object."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import bpy
 import numpy as np
 
 from ...models.errors import BudwoodError
+from ...models.foliage.clusters.tree import Tree
 from ...models.growth.grove import Planting
 from ...models.numeric.arrays import Array
 from ...models.parameters import PARAMETERS, Species
@@ -67,33 +69,14 @@ def regrowing(data: TreeData, *, force: bool = False, preview: bool = False) -> 
     species = read_species(data)
     stages = record.outdated(data, species)
     unmodified = not all(map(find_modifier, objects_of(data)))
-    shape = Stage.SHAPE in stages or (force and not stages) or handwork.is_applied(data, unmodified)
-    if preview and (shape or Stage.GROWTH in stages):
-        preview = all(map(takes_preview, grove_of(data)))
-    shape |= record.is_preview(data) and not preview
-    growth = Stage.GROWTH in stages or (force and has_surroundings(data))
-    growth |= shape and species.animation.growth and not preview
-    if data.budwood.measured:
-        if species.animation.growth:
-            raise BudwoodError("a measured tree has no past to animate; switch animation.growth off")
-        shape, growth = shape or growth, False
-    skeleton = record.stored_tree(data) if shape and not growth else None
-    if shape and skeleton is None and data.budwood.measured:
+    work = _work(data, species, stages, force, preview, unmodified)
+    skeleton = record.stored_tree(data) if work.mesh and not work.grow else None
+    if work.mesh and skeleton is None and data.budwood.measured:
         raise BudwoodError(f"this tree has lost its skeleton; import {data.budwood.measured} again")
-    if growth or (shape and skeleton is None):
-        yield from _growing(grove_of(data), force and has_surroundings(data), preview)
+    if work.grow or (work.mesh and skeleton is None):
+        yield from _growing(grove_of(data), force and has_surroundings(data), work.preview)
     elif skeleton is not None:
-        frame = frame_of(data)
-        ground = read_planting(data).ground if chosen(data, "ground") and not preview else None
-        built = Built.on(skeleton, species, preview=preview, ground=ground)
-        geometry = in_frame(built.geometry, frame)
-        check_memory(geometry)
-        _refuse_losses(data, geometry)
-        _clear_notes(data)
-        data.budwood.stale &= not data.budwood.measured
-        data = _fill(data, species, geometry, frame, preview)
-        record.store_shown(data, built)
-        _update(data, species)
+        _remesh(data, species, skeleton, work.preview)
     else:
         # The timer also runs after an operator has done the work, whose notes must stay.
         if stages or unmodified:
@@ -101,6 +84,46 @@ def regrowing(data: TreeData, *, force: bool = False, preview: bool = False) -> 
         _update(data, species, report=bool(stages or unmodified))
     remove_unused_groups()
     remove_unused_materials()
+
+
+class _Work(NamedTuple):
+    grow: bool
+    mesh: bool
+    preview: bool  # whether a preview will do
+
+
+def _work(
+    data: TreeData, species: Species, stages: set[Stage | None], force: bool, preview: bool, unmodified: bool
+) -> _Work:
+    """What the outdated `stages` call for. An `unmodified` tree has an object without its modifier."""
+    mesh = Stage.SHAPE in stages or (force and not stages) or handwork.is_applied(data, unmodified)
+    if preview and (mesh or Stage.GROWTH in stages):
+        preview = all(map(takes_preview, grove_of(data)))
+    # A preview that is showing must give way to the full tree.
+    mesh |= record.is_preview(data) and not preview
+    grow = Stage.GROWTH in stages or (force and has_surroundings(data))
+    # The past that a film needs is not stored, so its mesh is made by growing again.
+    grow |= mesh and species.animation.growth and not preview
+    if not data.budwood.measured:
+        return _Work(grow, mesh, preview)
+    if species.animation.growth:
+        raise BudwoodError("a measured tree has no past to animate; switch animation.growth off")
+    return _Work(False, mesh or grow, preview)
+
+
+def _remesh(data: TreeData, species: Species, grown: Tree, preview: bool) -> None:
+    """From the tree that is stored with it."""
+    frame = frame_of(data)
+    ground = read_planting(data).ground if chosen(data, "ground") and not preview else None
+    built = Built.on(grown, species, preview=preview, ground=ground)
+    geometry = in_frame(built.geometry, frame)
+    check_memory(geometry)
+    _refuse_losses(data, geometry)
+    _clear_notes(data)
+    data.budwood.stale &= not data.budwood.measured
+    data = _fill(data, species, geometry, frame, preview)
+    record.store_shown(data, built)
+    _update(data, species)
 
 
 def rebuild_as(data: TreeData, snapshot: dict[str, bytes | str]) -> None:
