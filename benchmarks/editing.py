@@ -40,12 +40,12 @@ def frames(tree, species):
     return [timed(partial(bpy.context.scene.frame_set, frame)) for frame in range(230, 250)]
 
 
-def grove(species):
+def grove(species, count=20, age=20):
     bpy.ops.wm.read_homefile(use_empty=True)
-    for number in range(20):
+    for number in range(count):
         tree = add_tree(species.updated({"age": 1, "seed": number}), bpy.context.scene.collection)
         tree.location = 4 * (number % 5), 4 * (number // 5), 0
-        tree.data.budwood.age = 20
+        tree.data.budwood.age = age
         tree.select_set(True)
     return timed(bpy.ops.budwood.grow_grove)
 

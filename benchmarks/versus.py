@@ -20,7 +20,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
-from editing import edits
+from editing import edits, grove
 from speed import with_branches
 
 import budwood
@@ -31,11 +31,11 @@ from budwood.scene.tree import building
 from budwood.scene.tree import geometry as writing
 
 BRANCHES, LEAVES = 12_434, 52_360  # of Sapling's Japanese maple
-SEEDS = range(21, 30)
+SEEDS, GROVE_AGE = range(21, 30), 12
 STAGES = {
     "Growth": [(Plant, "advance")],
     "Clusters": [(Plant, "drawn")],
-    "Wood and leaves": [(geometry, "bodies_of"), (geometry, "_mesh")],
+    "Wood and leaves": [(geometry, "bodies_of"), (geometry, "mesh_of")],
     "Into Blender": [(building, "write_mesh")],
     "Materials": [(building, "assign_materials")],
     "Node group": [(building, "update_modifier")],
@@ -146,6 +146,18 @@ def scaling(oak):
     return f"{10 * seconds / shoots:.1f} times the time, {10 * memory / shoots:.1f} times the memory"
 
 
+def grove_scaling(species):
+    """The same for 30 trees over 3. They are young, so that the larger grove is quick too."""
+    rows = []
+    for count in (3, 30):
+        seconds = grove(species, count, GROVE_AGE)
+        tracemalloc.start()
+        grove(species, count, GROVE_AGE)
+        rows.append((seconds, tracemalloc.get_traced_memory()[1]))
+        tracemalloc.stop()
+    return "{:.1f} times the time, {:.1f} times the memory".format(*np.divide(rows[1], rows[0]))
+
+
 def output_of(*arguments):
     """With Python's cache of compiled files, as users have it."""
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
@@ -177,6 +189,7 @@ def main(folder=None):
             seconds = edits(bpy.context.object, [species.updated({key: value}) for value in values], preview)
             print(f"Changing {key}{', preview' * preview}: {1000 * statistics.median(seconds):.0f} ms")
     print("Ten times the shoots:", scaling(budwood.load_species("quercus-robur")))
+    print("Ten times the trees of a grove:", grove_scaling(oak))
     old = json.loads(re.search("{.*}", output_of(Path(__file__).with_name("speed.py"), "--one", "old-oak"))[0])
     print(
         f"Old oak, {old['shoots']:,} shoots and {old['leaves']:,} leaves: {old['seconds']:.1f} s, {old['peak']:.0f} MB"

@@ -71,6 +71,15 @@ def rendering_large(folder):
     return rendering(folder, 960)
 
 
+def readme(folder):
+    """The README's render, with a ninth of its pixels."""
+    from budwood.cli import main
+
+    start = time.perf_counter()
+    assert main(["render", "cornus-kousa", "--size", "320x320", "-o", f"{folder}/tree.png"]) == 0
+    return {"Seconds to render the kousa at 320 pixels": time.perf_counter() - start}
+
+
 def editing(_folder):
     import bpy
 
@@ -82,6 +91,14 @@ def editing(_folder):
     year = timed(bpy.ops.budwood.regrow)
     cut = timed(lambda: bpy.ops.budwood.prune(location=(4, 0, 9)))
     return {f"Seconds to regrow an oak of {OLD_AGE}": whole, "A year more on it": year, "A cut on it": cut}
+
+
+def old_oak(_folder):
+    import budwood
+
+    start = time.perf_counter()
+    budwood.grow(budwood.load_species(SPECIES).updated({"age": MESHED_AGE}))
+    return {f"Seconds to grow an oak of {MESHED_AGE}, as a skeleton": time.perf_counter() - start}
 
 
 def meshing():
@@ -111,7 +128,9 @@ def main():
         subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
         Path(new, "budwood").symlink_to(ROOT)
         print(f"| | {RELEASE} | Now | Ratio |\n|---|--:|--:|--:|")
-        for work, runs in ((sizes, 1), (rendering, 1), (rendering_large, 1), (adding, RUNS), (editing, RUNS)):
+        once = sizes, rendering, rendering_large, readme, old_oak
+        for work in (*once, adding, editing):
+            runs = 1 if work in once else RUNS
             results = [[measured(work, package) for package in (old, new)] for _ in range(runs)]
             for name in results[0][0]:
                 before, now = (min(pair[side][name] for pair in results) for side in (0, 1))
