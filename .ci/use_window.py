@@ -9,37 +9,20 @@ import importlib
 import os
 import subprocess
 import sys
-import time
-import traceback
 from pathlib import Path
 
 import bpy
 import numpy as np
-from bpy_extras.view3d_utils import location_3d_to_region_2d
-from mathutils import Euler
 
-FOLDER = Path(sys.argv[-1])
-PATIENCE = 120  # seconds, for software OpenGL on a busy machine
+sys.path.append(str(Path(__file__).parent))  # Blender does not add a script's folder
+from simulated_input import FOLDER, Hands, area, look_at, on_screen, photograph, region, run, show_panel, until, window
+
 LIGHT = 2_000_000  # triangles
 
 record, base, settings, reference = (
     importlib.import_module(f"bl_ext.user_default.budwood.{name}")
     for name in ("scene.tree.record", "operators.base", "scene.tree.settings", "scene.photograph.reference")
 )
-bpy.context.preferences.view.show_splash = False
-bpy.context.preferences.view.show_tooltips = False
-
-
-def window():
-    return bpy.context.window_manager.windows[0]
-
-
-def area():
-    return next(area for area in window().screen.areas if area.type == "VIEW_3D")
-
-
-def region(kind):
-    return next(region for region in area().regions if region.type == kind)
 
 
 def tree():
@@ -53,112 +36,6 @@ def skeleton():
 def finished(age):
     grown = settings.is_tree(tree()) and not record.is_preview(tree().data)
     return grown and not base.shown_progress() and skeleton().born.max() == tree().data.budwood.age == age
-
-
-def until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline, "waited in vain"
-        yield
-
-
-def on_screen(point):
-    view = region("WINDOW")
-    return np.add(location_3d_to_region_2d(view, view.data, point), (view.x, view.y))
-
-
-def look_at(point, distance):
-    view = area().spaces.active.region_3d
-    view.view_perspective, view.view_location, view.view_distance = "PERSP", point, distance
-    view.view_rotation = Euler((1.45, 0, 0.3)).to_quaternion()
-
-
-class Hands:
-    x = y = 0
-
-    def move(self, x, y):
-        self.x, self.y = round(x), round(y)
-        # A button lights up only when the pointer moves over it.
-        for nudge in (1, 0):
-            window().event_simulate("MOUSEMOVE", "NOTHING", x=self.x + nudge, y=self.y)
-            yield
-
-    def press(self, key, **modifiers):
-        window().event_simulate(key, "PRESS", x=self.x, y=self.y, **modifiers)
-        modifiers.pop("unicode", None)
-        window().event_simulate(key, "RELEASE", x=self.x, y=self.y, **modifiers)
-        yield
-        yield
-
-    def write(self, text):
-        for letter in text:
-            window().event_simulate("A", "PRESS", unicode=letter, x=self.x, y=self.y)
-            window().event_simulate("A", "RELEASE", x=self.x, y=self.y)
-        yield
-        yield
-
-    def search(self, command):
-        yield from self.to_view()
-        yield from self.press("F3")
-        yield from self.write(command)
-        yield from self.press("RET")
-
-    def drag(self, start, end, **modifiers):
-        yield from self.move(*start)
-        for kind, value, (x, y) in (
-            ("LEFTMOUSE", "PRESS", start),
-            ("MOUSEMOVE", "NOTHING", end),
-            ("LEFTMOUSE", "RELEASE", end),
-        ):
-            window().event_simulate(kind, value, x=round(x), y=round(y), **modifiers)
-            yield
-        yield
-
-    def trace(self, points, name):
-        """Drag along them, and take a picture before letting go."""
-        yield from self.move(*points[0])
-        window().event_simulate("LEFTMOUSE", "PRESS", x=self.x, y=self.y)
-        for point in points[1:]:
-            yield from self.move(*point)
-        yield
-        yield from photograph(name)
-        window().event_simulate("LEFTMOUSE", "RELEASE", x=self.x, y=self.y)
-        yield
-
-    def to_sidebar(self, down):
-        sidebar = region("UI")
-        yield from self.move(sidebar.x + 0.65 * sidebar.width, sidebar.y + sidebar.height - down)
-
-    def to_view(self):
-        view = region("WINDOW")
-        yield from self.move(view.x + view.width / 3, view.y + 0.8 * view.height)
-
-    def to_property(self, name):
-        """Blender does not say where a button is, so feel for it."""
-        for down in range(40, 560, 16):
-            yield from self.to_sidebar(down)
-            with bpy.context.temp_override(window=window(), area=area(), region=region("UI")):
-                if (bpy.context.property or ("", ""))[1].endswith(name):
-                    return
-        raise AssertionError(f"the sidebar has no {name}")
-
-    def enter(self, name, value):
-        yield from self.to_property(name)
-        yield from self.press("RET")
-        yield from self.write(str(value))
-        yield from self.press("RET")
-
-
-def photograph(name):
-    """Blender's own screenshots are black under Xvfb, so this reads the server's frame buffer."""
-    yield
-    raw = (FOLDER / "Xvfb_screen0").read_bytes()
-    width, height = np.frombuffer(raw, ">u4", 6)[4:].tolist()
-    pixels = np.frombuffer(raw[-4 * width * height :], np.uint8).reshape(height, width, 4)[::-1, :, [2, 1, 0, 3]]
-    image = bpy.data.images.new(name, width, height)
-    image.pixels.foreach_set(np.maximum(pixels / np.float32(255), np.float32([0, 0, 0, 1])).ravel())
-    image.save(filepath=str(FOLDER / f"{name}.png"))
-    bpy.data.images.remove(image)
 
 
 def add_from_the_menu(hands):
@@ -408,20 +285,6 @@ def scatter_a_forest(hands):
     window().view_layer.objects.active = oak
 
 
-def show_panel(hands, name, picture=""):
-    """Blender only prints what goes wrong while it draws one."""
-    errors, sys.excepthook = [], lambda *error: errors.append(traceback.format_exception(*error))
-    yield from hands.to_view()
-    with bpy.context.temp_override(window=window(), area=area(), region=region("WINDOW")):
-        bpy.ops.wm.call_panel(name=name)
-    yield
-    if picture:
-        yield from photograph(picture)
-    yield from hands.press("ESC")
-    sys.excepthook = sys.__excepthook__
-    assert not errors, errors
-
-
 def open_every_panel(hands):
     with bpy.context.temp_override(window=window(), area=area(), region=region("WINDOW")):
         tree().data.budwood.age, tree().data.budwood.keep.enabled = 4, True
@@ -477,17 +340,4 @@ def everything():
         print("Done:", task.__name__, flush=True)
 
 
-def tick(steps=everything()):  # noqa: B008
-    try:
-        next(steps)
-    except StopIteration:
-        print("All done", flush=True)
-        os._exit(0)
-    except Exception:
-        traceback.print_exc()
-        list(photograph("failure"))
-        os._exit(1)
-    return 0.05
-
-
-bpy.app.timers.register(tick, first_interval=1, persistent=True)
+run(everything())
