@@ -16,7 +16,7 @@ TWIG_LINE, TWIG_SITE, TWIG_MODEL = -3, -2, 11  # values of the attribute `part`,
 # Attributes: the sites of clusters that do not rock in the wind; a further scale across a stand-in; see `Stages`.
 FIXED, BREADTH, STAGE = "fixed", "breadth", "stage"
 STAGES = 128
-STEPS = 16, 8, 8  # in which a tree passes from each level to the next
+STEPS = 16, 8, 8  # in which a tree passes from each level to the next; each divides the one before
 NEAR_INSTANCES, BOUGH_INSTANCES = 90_000, 240_000  # in all the trees of a forest at that level
 # A forest's wood lacks these. Surface roots would stand off a slope.
 PLAIN_WOOD = {"wood.burrs": 0, "wood.roots": 0}

@@ -15,11 +15,9 @@ from ..parameters import PARAMETERS, Species
 from ..tree.bodies import Body, library_body, scaffold_body
 from ..tree.geometry import WOOD, MeshGeometry, mesh_of
 from ..wood.mesh import GRAIN
-from ..wood.rings import side_count
 from ..wood.surface import Surface
 from .levels import FIXED, NEAR_INSTANCES, PLAIN_WOOD, STAGE, TWIG_LINE, Level, Stages
 
-TWIG_SIDES = 3
 _SHARED_CLUSTERS = 22
 # The share of the wood's detail, from a scaffold of the first so many shoots to one of the second.
 _NEAR_DETAIL = (1_000, 2_500), (0.5, 0.3)
@@ -46,7 +44,7 @@ def near_level(source: Source, library: Library | None, stages: Stages) -> Level
     assert body.sway is not None
     body.sway[:, 0] = 0  # the forest leans each tree as a whole
     body.on_sites[STAGE] = stages.at(body.foliage.position)
-    return Level(_with_twig_lines(body), len(body.foliage) + 1, 0, 0)
+    return Level(_with_twig_lines(_with_models(body)), len(body.foliage) + 1, 0, 0)
 
 
 def _tips(clusters: Clusters, library: Library) -> float:
@@ -79,25 +77,24 @@ def _swaying(species: Species) -> Species:
     return species.updated({"wind.enabled": True})
 
 
-def _with_twig_lines(body: Body) -> MeshGeometry:
-    """Its thinnest tubes are only their center lines, which take a sixth of the bytes. Nodes make them round again."""
-    axes, body.on_rings = body.axes, {"ring": np.arange(len(body.axes.radius))}
-    geometry = _with_models(body)
-    attributes = geometry.attributes
-    ring, wood = attributes.pop("ring").astype(int), attributes["part"] == WOOD
-    thin = side_count(axes.girth, body.species.wood.detail) == TWIG_SIDES
-    thin[0] = False  # the trunk, whose mesh carries the bark's material
-    if GRAIN in attributes:
-        thin[axes.axis[ring[attributes[GRAIN].any(axis=1)]]] = False
-    tubes = wood & thin[axes.axis[ring]]
-    rings, firsts = np.unique(ring[tubes], return_index=True)
-    lines = Surface.of_points(axes.center[rings])
-    lines.edges = np.flatnonzero(~axes.is_tip[rings])[:, None] + (0, 1)
-    rest, faces = _only(geometry.surface, ~tubes)
-
-    rows, count = np.append(np.flatnonzero(~tubes), np.flatnonzero(tubes)[firsts]), len(rest.vertices)
-    attributes = {name: values[rows] for name, values in attributes.items()}
-    attributes["part"][count:] = TWIG_LINE
+def _with_twig_lines(geometry: MeshGeometry) -> MeshGeometry:
+    """Its three-sided tubes are only their center lines, in a sixth of the bytes. Nodes make them round again."""
+    surface, attributes = geometry.surface, geometry.attributes
+    wood, own = attributes["part"] == WOOD, np.arange(len(surface.vertices))
+    plain = wood & ~attributes[GRAIN].any(axis=1) if GRAIN in attributes else wood
+    # A tube's quad goes around its lower ring, and back around its upper one.
+    quads = surface.corner_vertices[(np.cumsum(surface.face_sizes) - 4)[surface.face_sizes == 4, None] + np.arange(4)]
+    quads, ahead = quads[plain[quads].all(axis=1)], own.copy()
+    ahead[quads[:, [0, 3]]] = quads[:, [1, 2]]
+    tubes = (ahead != own) & (ahead[ahead[ahead]] == own)
+    if not (wood & ~tubes).any():  # the mesh that is left carries the bark's material
+        return geometry
+    first = tubes & (own < ahead) & (own < ahead[ahead])
+    lines = Surface.of_points(surface.vertices[np.stack([own, ahead, ahead[ahead]])[:, first]].mean(axis=0))
+    lines.edges = (np.cumsum(first) - 1)[quads[first[quads[:, 0]]][:, [0, 3]]]
+    rest, faces = _only(surface, ~tubes)
+    attributes = {name: np.concatenate([values[~tubes], values[first]]) for name, values in attributes.items()}
+    attributes["part"][len(rest.vertices) :] = TWIG_LINE
     return MeshGeometry(Surface.join([rest, lines]), geometry.material[faces], attributes)
 
 

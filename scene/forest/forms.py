@@ -1,5 +1,6 @@
 """The objects that stand for one grown tree in a forest."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import bpy
@@ -20,7 +21,7 @@ from ...models.tree.geometry import MeshGeometry
 from ...models.tree.showing import shown
 from ..assets.source import own_models, own_objects, own_twig
 from ..materials.assignment import shown_materials
-from ..nodes.forest_blend import CHANGED, FARTHER, NEARER
+from ..nodes.forest_blend import CHANGED, FARTHER, LEVEL, NEARER, PARTS
 from ..nodes.forest_tree import CLUSTERS, FOR_RENDERS
 from ..nodes.modifier import set_input
 from ..nodes.tree import OBJECT_INPUTS
@@ -32,7 +33,7 @@ from ..tree.notes import listed, warn
 from ..tree.settings import write_species
 from .groups import shared_group
 from .table import Form
-from .tags import FOREST_BLEND
+from .tags import FOREST_BLEND, FOREST_PARTS
 
 _LIGHT = "Boughs", "Far", "Speck"
 _MOST_EDITABLE = 2_000  # shoots; a smaller tree is light enough to be scattered as it is
@@ -50,7 +51,8 @@ class Variants:
     def __init__(self, tree: bpy.types.Object, group: bpy.types.NodeTree) -> None:
         self._tree, self._group, self._own = tree, group, Own(own_models(tree))
         self._library: tuple[Library, bpy.types.Object] | None = None
-        self._blend_group, self._nothing = shared_group(FOREST_BLEND, False), bpy.data.meshes.new("Blend")
+        self._blending = {tag: shared_group(tag, False) for tag in (FOREST_BLEND, FOREST_PARTS)}
+        self._nothing = bpy.data.meshes.new("Blend")
         self.made: list[bpy.types.Object] = []
 
     def growing(self, species: Species) -> Steps[Form]:
@@ -65,6 +67,7 @@ class Variants:
         objects = [self._object(level.geometry, label, light=True) for level, label in zip(levels, _LIGHT, strict=True)]
         set_input(objects[0].modifiers[0], FOR_RENDERS, True)
         window, triangles, main = objects[1], levels[1].triangles, objects[1]
+        parts = [self._derived(FOREST_PARTS, {LEVEL: obj, PARTS: n}) for obj, n in zip(objects, STEPS, strict=True)]
         first_blends = []
         if len(source.skeleton) <= _MOST_EDITABLE:
             near = window = main = yield from self._editable(species)
@@ -72,7 +75,7 @@ class Variants:
             triangles = _EDITABLE_TRIANGLES * instances
         elif level := near_level(source, self._clusters(tree, species), stages):
             near, instances = self._near(level, tree), level.instances
-            first_blends = self._blends(near, objects[0], STEPS[0])
+            first_blends = self._blends(near, parts[0], STEPS[0])
         else:
             near, instances = objects[0], levels[0].instances
         # Wind takes its phase from an object's place, which the forest does not read.
@@ -81,19 +84,23 @@ class Variants:
         reaches = [max(_GRAINS_AWAY * level.grain, _NEAREST_BOUGHS) for level in levels]
         size, foot = record.Size.of(tree), _FOOT * float(wood_of(tree).radius0[0])
         depth = foot * np.tan(_ROOTED_SLOPE) * (species.wood.fused and species.wood.underground)
-        blends = [first_blends, *map(self._blends, objects, objects[1:], STEPS[1:])]
+        blends = [first_blends, *map(self._blends, parts, parts[1:], STEPS[1:])]
         costs, sizes = (instances, levels[0].instances), (size.height, size.width, foot, depth)
         return Form((near, *objects), blends, costs, reaches, window, triangles, main, *sizes)
 
     def _blends(self, nearer: bpy.types.Object, farther: bpy.types.Object, steps: int) -> list[bpy.types.Object]:
-        objects = [bpy.data.objects.new(f"{self._tree.name} Blend", self._nothing) for _ in range(1, steps)]
-        self.made += objects
-        for step, obj in enumerate(objects, 1):
-            modifier = obj.modifiers.new("Forest Blend", "NODES")
-            modifier.node_group = self._blend_group
-            for name, value in {NEARER: nearer, FARTHER: farther, CHANGED: STAGES * step / steps}.items():
-                set_input(modifier, name, value)
-        return objects
+        levels = {NEARER: nearer, FARTHER: farther}
+        return [self._derived(FOREST_BLEND, levels | {CHANGED: STAGES * step / steps}) for step in range(1, steps)]
+
+    def _derived(self, tag: str, inputs: Mapping[str, object]) -> bpy.types.Object:
+        """An object that shows only what it takes from others."""
+        obj = bpy.data.objects.new(f"{self._tree.name} Blend", self._nothing)
+        self.made.append(obj)
+        modifier = obj.modifiers.new("Forest Blend", "NODES")
+        modifier.node_group = self._blending[tag]
+        for name, value in inputs.items():
+            set_input(modifier, name, value)
+        return obj
 
     def _editable(self, species: Species) -> Steps[bpy.types.Object]:
         """A copy of the tree, without its surroundings."""

@@ -7,17 +7,18 @@ import bpy
 from ..claims import may_share
 from ..fingerprint import is_copy, is_unedited, stamp
 from ..nodes.forest import build_forest_group
-from ..nodes.forest_blend import build_blend_group
+from ..nodes.forest_blend import build_blend_group, build_parts_group
 from ..nodes.forest_tree import build_tree_group
 from ..tree.settings import bears_name
-from .tags import FOREST, FOREST_BLEND, FOREST_TREE
+from .tags import FOREST, FOREST_BLEND, FOREST_PARTS, FOREST_TREE
 
 # The first release's forests have 1, and keep their group. The nodes of today can show those of any later version.
-_VERSION, _OLDEST = 3, 2
+_VERSION, _OLDEST = 4, 2
 _KINDS: dict[str, tuple[str, Callable[[str, bool], bpy.types.NodeTree]]] = {
     FOREST: ("Budwood Scatter", build_forest_group),
     FOREST_TREE: ("Budwood Forest Tree", build_tree_group),
     FOREST_BLEND: ("Budwood Forest Blend", build_blend_group),
+    FOREST_PARTS: ("Budwood Forest Parts", build_parts_group),
 }
 
 

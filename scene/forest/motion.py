@@ -11,12 +11,13 @@ from ..nodes.wind import WIND_INPUTS
 from ..tree.building import regrowing
 from ..tree.settings import is_tree
 from .groups import is_generated, shared_group
-from .tags import FOREST, FOREST_BLEND, FOREST_TREE, tagged_modifier
+from .tags import FOREST, FOREST_BLEND, FOREST_PARTS, FOREST_TREE, tagged_modifier
 
 
 def follow(obj: bpy.types.Object, forest: bpy.types.NodesModifier, later: float) -> None:
     """Drive a variant's inputs by the forest's. Its time of year is so much `later`."""
-    modifier = find_modifier(obj) or tagged_modifier(obj, FOREST_TREE) or tagged_modifier(obj, FOREST_BLEND)
+    tagged = (tagged_modifier(obj, tag) for tag in (FOREST_TREE, FOREST_BLEND, FOREST_PARTS))
+    modifier = find_modifier(obj) or next(filter(None, tagged), None)
     for name in (TIME_OF_YEAR, IN_WINDOW, *WIND_INPUTS.values()):
         if modifier and has_input(modifier, name):
             owner, path = input_property(modifier, name)

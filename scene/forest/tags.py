@@ -3,7 +3,8 @@
 import bpy
 
 # On node groups.
-FOREST, FOREST_TREE, FOREST_BLEND = "budwood_scatter", "budwood_forest_tree", "budwood_forest_blend"
+FOREST, FOREST_TREE = "budwood_scatter", "budwood_forest_tree"
+FOREST_BLEND, FOREST_PARTS = "budwood_forest_blend", "budwood_forest_parts"
 
 
 def tagged_modifier(obj: bpy.types.Object | None, tag: str = FOREST) -> bpy.types.NodesModifier | None:

@@ -11,10 +11,9 @@ from bpy.types import NodeSocket
 
 from ...models.foliage.table import Part
 from ...models.forest.levels import BREADTH, FIXED, STAGE, STAGES, TWIG_LINE, TWIG_MODEL, TWIG_SITE
-from ...models.forest.near import TWIG_SIDES
 from ...models.tree.geometry import FIRST_MODEL, FIRST_SITE, WOOD
 from ...models.wood.mesh import SEAM
-from .clusters import clusters_of, in_library, stripped, with_clusters
+from .clusters import clusters_of, in_library, stripped, with_clusters, without_bark
 from .forest_packing import unpacked
 from .graph import GeometryGraph
 from .organs import curled, in_season
@@ -23,6 +22,7 @@ from .tree import IN_WINDOW, OBJECT_INPUTS, TIME_OF_YEAR, declare_settings
 from .wind import WIND_INPUTS, in_wind
 
 CLUSTERS, FOR_RENDERS = "Clusters", "For Renders"
+_SPENT = "rotation", "scale", "appears", "lasts", "turns"  # on the instances, which every blend would copy
 
 
 def build_tree_group(name: str, wind: bool) -> bpy.types.GeometryNodeTree:
@@ -43,7 +43,7 @@ def build_tree_group(name: str, wind: bool) -> bpy.types.GeometryNodeTree:
     lines, tree = graph.split(graph.without(tree, "sway", "quiver"), math("COMPARE", part, TWIG_LINE, 0.1))
     wood, rest = graph.split(tree, math("COMPARE", part, WOOD, 0.1))
     sites, models = graph.split(rest, math("LESS_THAN", part, FIRST_MODEL))
-    sites, size = in_season(graph, sites, inputs[TIME_OF_YEAR], True)
+    sites, size = in_season(graph, without_bark(graph, sites), inputs[TIME_OF_YEAR], True)
     models = graph.without(models, "cluster", "tint", BREADTH, FIXED, STAGE)
     breadth = graph.read(BREADTH)
     scale = graph.vector("SCALE", graph.combine(breadth, 1, 1), size)
@@ -69,6 +69,7 @@ def build_tree_group(name: str, wind: bool) -> bpy.types.GeometryNodeTree:
     shared = geometry_of(graph, inputs[CLUSTERS])
     library = graph.either(graph.count(shared, "Instance Count", "INSTANCES"), library, shared)
     wood, crown = with_clusters(graph, wood, graph.join(*single), library, sites, rotation, graph.join())
+    crown = graph.without(crown, *_SPENT)
     whole = graph.join(_wood(graph, wood, lines), crown)
     unseen = math("MULTIPLY", inputs[FOR_RENDERS], in_window(graph, inputs[IN_WINDOW]))
     return graph.close(graph.either(unseen, whole, None))
@@ -82,7 +83,7 @@ def _wood(graph: GeometryGraph, limbs: NodeSocket, lines: NodeSocket) -> NodeSoc
     girth = graph.math("MULTIPLY", graph.add("GeometryNodeFieldOnDomain", {0: radius}, domain="CURVE"), 2 * pi)
     length = graph.output(graph.add("GeometryNodeSplineParameter"), "Length")
     curves = graph.store(curves, "along", graph.math("DIVIDE", length, girth))
-    circle = graph.add("GeometryNodeCurvePrimitiveCircle", {"Resolution": TWIG_SIDES})
+    circle = graph.add("GeometryNodeCurvePrimitiveCircle", {"Resolution": 3})
     profile = graph.store(circle, "around", graph.add("GeometryNodeSplineParameter"))
     tubes = graph.add("GeometryNodeCurveToMesh", {"Curve": curves, "Profile Curve": profile, "Fill Caps": True})
     if "Scale" in tubes.inputs:
