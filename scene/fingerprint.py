@@ -21,6 +21,7 @@ _CONVERTED = {
     "Filter Width", "Subsurface Scale", "subsurface_method", "realize_to_point_domain",
     "use_backface_culling_lightprobe_volume",
 }  # fmt: skip
+_SUBDIVISION_LEVELS = 0, 11
 
 _NOT_SETTINGS = (
     "preview_",
@@ -89,6 +90,9 @@ def _facts(block: ID) -> Iterator[tuple[object, str, object]]:
     links = defaultdict(list)
     for link in tree.links:
         links[link.to_socket].append(link)
+    for clamp in (clamps := set(filter(_limits_subdivision, tree.nodes))):
+        links[clamp.outputs[0].links[0].to_socket] = links[clamp.inputs[0]]
+    nodes = [node for node in tree.nodes if node not in clamps]
     radii = {
         node
         for socket in links
@@ -96,10 +100,10 @@ def _facts(block: ID) -> Iterator[tuple[object, str, object]]:
         for node in _radius_nodes(socket, links)
     }
     # By their order, since their names depend on the language.
-    places: dict[Node, object] = {node: n for n, node in enumerate(node for node in tree.nodes if node not in radii)}
-    ends = {socket: (place, socket.identifier) for node, place in places.items() for socket in node.outputs}
+    places: dict[Node, object] = {node: n for n, node in enumerate(node for node in nodes if node not in radii)}
+    ends = {socket: (place, _output_name(socket)) for node, place in places.items() for socket in node.outputs}
     yield "block", "count", len(places)
-    for node in tree.nodes:
+    for node in nodes:
         place = places.get(node, "converted")
         facts = [(place, "kind", (node.bl_idname, node.label, node.mute)), *_settings(place, node, Node)]
         for socket in node.inputs:
@@ -117,6 +121,18 @@ def _facts(block: ID) -> Iterator[tuple[object, str, object]]:
                 (place, "mapping", [_plain(getattr(mapping, n)) for n in ("translation", "rotation", "scale")])
             )
         yield from facts if node in places else [(place, node.name, facts)]
+
+
+def _output_name(socket: bpy.types.NodeSocket) -> str:
+    """Random Value has an output for each type in older Blenders, and one in newer."""
+    return "Value" if socket.node.type == "RANDOM_VALUE" else socket.identifier
+
+
+def _limits_subdivision(node: Node) -> bool:
+    """A newer Blender puts such a node before a linked Level in older files. It changes nothing."""
+    if node.type != "CLAMP" or [link.to_node.type for link in node.outputs[0].links] != ["SUBDIVIDE_MESH"]:
+        return False
+    return [None if each.is_linked else each.default_value for each in node.inputs] == [None, *_SUBDIVISION_LEVELS]
 
 
 def _radius_nodes(socket: bpy.types.NodeSocket, links: dict[Any, list[Any]]) -> Iterator[Node]:

@@ -27,7 +27,8 @@ def proportions(skeleton: Skeleton, sizes: Mapping[str, float]) -> dict[str, flo
         return dict.fromkeys(PROPORTIONS)
     height, trunk = sizes["height"], trunk_thickness(skeleton)
     scaffold, _ = skeleton.leading_to(thick_enough(skeleton, SCAFFOLD * trunk))
-    cells = np.floor((skeleton.tip[skeleton.ends] - skeleton.start[0]) * _CELLS / height).astype(np.int64)
+    # The highest end lies on a cell's edge, and rounding must not decide its side.
+    cells = np.floor(((skeleton.tip[skeleton.ends] - skeleton.start[0]) * _CELLS / height).round(_DIGITS)).astype(int)
     return {
         "slender": height / trunk,
         "spread": sizes["crown_width"] / height,

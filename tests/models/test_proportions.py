@@ -85,6 +85,13 @@ def test_fullness_counts_the_cells_in_and_on_the_hull(cli, table):
     assert values["fullness"] == pytest.approx(4 / (5 + 4 + 3 + 2 + 1))
 
 
+def test_fullness_does_not_depend_on_rounding():
+    tree = budwood.grow(budwood.load_species("quercus-serrata").updated({"age": 8}))
+    sizes = wood_dimensions(tree)
+    found = [proportions(tree, sizes | {"height": sizes["height"] * (1 + error)}) for error in (-1e-13, 1e-13)]
+    assert found[0]["fullness"] == found[1]["fullness"]
+
+
 @pytest.mark.parametrize(("name", "age"), [("quercus-robur", 9), ("corylus-avellana", 7), ("cocos-nucifera", 12)])
 def test_winding_and_turning_agree_with_a_walk_along_each_way(name, age):
     tree = grown(name, age=age)
