@@ -9,8 +9,11 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from folders import EXAMPLES, FORMAT_1
+from clustered import small
+from folders import EXAMPLES, FORMAT_1, FORMAT_2
 from measured import HEADERS, MTG, rows, text
+from sound import assert_sound as assert_is_a_tree
+from sound import seeds
 
 import budwood
 from budwood.batch.items import trees_of
@@ -19,14 +22,20 @@ from budwood.formats.job import read_job
 from budwood.formats.measured import read_measured
 from budwood.formats.mtg.write import write_mtg
 from budwood.formats.presets import parse_preset, preset_text
+from budwood.models.growth import grow_years
 from budwood.models.scans.look import dressed
+from budwood.models.scans.reviving import reviving
+from budwood.models.steps import finish
 from budwood.models.tree.geometry import build_geometry
+from budwood.models.tree.showing import shown_skeleton
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-ROUNDS = 150
+SEEDS = seeds(150)
+ROUNDS = len(SEEDS)
 WORDS = ("", "0", "1", "2", "3", "-1", "1e-300", "1e-5", "9999", "1e14", "1e308", "nan", "inf", "1,000", "x", "é", "²")
 MARKS = ('"', ",", ";", "\t", "\n", " ", "#", "^", "/", "<", "<<", "+", "*", "(", "\0", "/P2", "+A9", "<S9", "/L1")
+PARTS = {"edits": r"\[\[edit", "kept": r"\[kept", "given-wood": 'wood = "'}  # of stored presets, and how each starts
 
 
 def mutated(content, seed):
@@ -52,7 +61,7 @@ def mutated(content, seed):
 def test_presets_and_jobs(tmp_path, name):
     folder, read = FORMAT_1, 0
     shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
-    for seed in range(ROUNDS):
+    for seed in SEEDS:
         (tmp_path / name).write_text(mutated((folder / name).read_text(encoding="utf-8"), seed), encoding="utf-8")
         with suppress(budwood.BudwoodError):
             if name == "job.toml":
@@ -62,6 +71,38 @@ def test_presets_and_jobs(tmp_path, name):
                 assert parse_preset(preset_text(species)) == species
             read += 1
     assert 5 < read < ROUNDS - 5
+
+
+@pytest.mark.parametrize(("name", "start"), PARTS.items(), ids=PARTS)
+def test_edits_kept_limbs_and_given_wood(name, start):
+    """Only those lines are damaged. Edits that are read are also made."""
+    content = (FORMAT_2 / "presets" / f"{name}.toml").read_text(encoding="utf-8")
+    head, part, tail = re.match(rf"(?s)(.*?)({start}.*?)(\n\[published.*|\nenabled.*)", content).groups()
+    *_, plant = grow_years(parse_preset(content))
+    grown, read = plant.drawn(), 0
+    for seed in SEEDS:
+        try:
+            species = parse_preset(head + mutated(part, seed) + tail)
+        except budwood.BudwoodError:
+            continue
+        assert parse_preset(preset_text(species)) == species
+        assert_is_a_tree(shown_skeleton(grown, species))
+        read += 1
+    assert 5 < read < ROUNDS - 5
+
+
+@pytest.mark.parametrize("name", ["stand.toml", "measured.toml"])
+def test_jobs_of_stands_and_measured_trees(tmp_path, name):
+    shutil.copytree(FORMAT_2, tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("blends"))
+    content, read = (path := tmp_path / "jobs" / name).read_text(encoding="utf-8"), 0
+    for seed in SEEDS:
+        path.write_text(mutated(content, seed), encoding="utf-8")
+        with suppress(budwood.BudwoodError):
+            tree = next(trees_of(read_job(path)))
+            assert all(member.species.age >= 0 for member in tree.members)
+            assert tree.items[0].fingerprint
+            read += 1
+    assert 0 < read < ROUNDS
 
 
 def assert_sound(tree, scratch):
@@ -84,7 +125,7 @@ def test_trees(tmp_path, layout):
         "r": text([header[1:], *body], " "),
     }
     path, content, read = tmp_path / ("t.mtg" if layout == "mtg" else "t.csv"), contents[layout], 0
-    for seed in range(ROUNDS):
+    for seed in SEEDS:
         path.write_text(mutated(content, seed), encoding="utf-8")
         try:
             tree = read_measured(path).skeleton
@@ -95,10 +136,26 @@ def test_trees(tmp_path, layout):
     assert 0 < read < ROUNDS
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("low_limits")
+def test_a_damaged_scan_is_adjusted_and_comes_alive(tmp_path):
+    content, like, grown = text(rows("treeqsm")), small(twigs__sapling_tips=200, allocation__old_age=12), 0
+    for seed in SEEDS:
+        (tmp_path / "t.csv").write_text(mutated(content, seed), encoding="utf-8")
+        with suppress(budwood.BudwoodError):
+            tree = read_measured(tmp_path / "t.csv").skeleton
+            adjusted = dressed("tree", 0).updated({"adjust.girth": 2, "adjust.gnarl": 1, "condition.dieback": 0.5})
+            assert_sound(shown_skeleton(tree, adjusted), tmp_path / "out.mtg")
+            species = parse_preset(preset_text(finish(reviving(tree, "tree", like, 1))))
+            assert_sound(budwood.grow(species), tmp_path / "out.mtg")
+            grown += 1
+    assert 5 < grown < ROUNDS - 5
+
+
 def test_twigs(tmp_path):
     content = runpy.run_path(str(EXAMPLES / "make_synthetic_twigs.py"))["table"](1, 2, 4)
     read = 0
-    for seed in range(ROUNDS):
+    for seed in SEEDS:
         (tmp_path / "t.csv").write_text(mutated(content, seed), encoding="utf-8")
         try:
             fit_table(tmp_path / "t.csv", tmp_path / "t.toml", as_grown=seed % 2 == 0)

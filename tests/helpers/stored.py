@@ -2,11 +2,13 @@
 
 import contextlib
 import io
+import json
 import re
 
 import numpy as np
 
 import budwood
+from budwood.batch.items import trees_of
 from budwood.cli import main
 from budwood.formats import job
 
@@ -27,6 +29,16 @@ def limbs(skeleton, rows):
 
 def tree_facts(skeleton, species):
     return {"measured": budwood.measure(skeleton, species), "limbs": thick_limbs(skeleton)}
+
+
+def handwork(species):
+    """As JSON gives it back."""
+    return json.loads(json.dumps({"cuts": species.cuts, "edits": species.edits, "kept": species.kept}))
+
+
+def job_facts(path):
+    """With another name, draw or fingerprint, the items of a job that was half done would be made again."""
+    return {item.name: item.fingerprint for tree in trees_of(job.read_job(path)) for item in tree.items}
 
 
 def scene_facts(frame):
