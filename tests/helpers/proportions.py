@@ -10,7 +10,8 @@ from budwood.models.tree.skeleton import ALIVE
 
 
 def proportions(tree):
-    """Of all its wood, but for `fullness`, which is that of the living twig ends."""
+    """Of all its wood. `fullness` is that of the living twig ends, and `living_turning` that of the living wood."""
     standing = replace(tree, died=np.full_like(tree.died, ALIVE))
     sizes = wood_dimensions(standing)
-    return analysis.proportions(standing, sizes) | {"fullness": analysis.proportions(tree, sizes)["fullness"]}
+    living = analysis.proportions(tree, sizes)
+    return analysis.proportions(standing, sizes) | {"fullness": living["fullness"], "living_turning": living["turning"]}

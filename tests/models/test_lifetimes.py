@@ -191,7 +191,8 @@ def test_a_grown_tree_stays_leafy_and_full_on_limbs_that_run_straight(name):
     assert np.median(leaf_area / np.maximum.accumulate(leaf_area), axis=1).min() >= 0.7
     if not load_species(name).tier.count:
         assert medians(name, ages, "fullness").min() >= 0.88
-    assert medians(name, ages, "turning").max() <= (17 if name == "quercus-robur" else 13)
+    for key in ("turning", "living_turning"):
+        assert medians(name, ages, key).max() <= (17 if name == "quercus-robur" else 13)
     if name == "picea-abies":  # full-grown ones are 7.6 to 13.7 m wide (Dimensions)
         assert max(lives(name, tuple(ages), 0)[150]["crown_width"]) <= 14
 
