@@ -35,6 +35,7 @@ _CLOSE_UPS, _ENOUGH_SAMPLES = (*WOOD_VIEWS, "twig"), 8
 _CLOSE_RELIEF, _HELD_ASIDE = 3, 1e-3  # the second is the scale of such foliage
 _FINEST_RELIEF = 0.015  # meters to a pixel, past which ridges do not show in an outline
 _TRIAL_PIXELS = 40
+_TWIG_STOPS = -0.45  # a camera's meter stops down on a frame full of sunlit leaves
 _FINE_LEAF = 3.0  # pixels of width
 
 
@@ -96,6 +97,8 @@ class Studio:
             framing.frame_twig(camera, skeleton, self._leaf_length, aspect)
         else:
             framing.frame_side(camera, points, self._padding, aspect, stance, parallax)
+        # Out of focus, the denoiser's guides are noisy too, and it would keep their speckles as detail.
+        cycles.denoising_prefilter = "FAST" if camera.data.dof.use_dof else "NONE"
         camera.matrix_world = (
             Matrix.Translation(self.tree.location) @ Matrix.Rotation(orbit, 4, "Z") @ camera.matrix_basis
         )
@@ -143,6 +146,8 @@ class Studio:
 
     def photograph(self, path: Path, view: str, size: tuple[int, int], stance: Stance = _USUAL) -> None:
         """Write a PNG or JPEG of `size` pixels."""
+        if self._in_meadow:
+            self.scene.view_settings.exposure = _TWIG_STOPS * (view == "twig" and not self._species.has_fronds)
         if view != "stereo":
             self.frame(view, size, stance)
             if view in WOOD_VIEWS and self._near:
