@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 
 from ..models.errors import BudwoodError
+from ..models.numeric import links
 from ..models.numeric.arrays import Array, dot, norm
-from ..models.scans import links
 from ..models.scans.parts import ONE_TREE
 from .cells import Cells
 

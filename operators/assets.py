@@ -1,4 +1,4 @@
-"""Trees that leave Budwood: exports, plain meshes and asset libraries."""
+"""Exporting a tree, making it a plain mesh, and writing asset libraries."""
 
 from dataclasses import replace
 from pathlib import Path

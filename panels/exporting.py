@@ -1,4 +1,4 @@
-"""The panel for trees that leave Budwood."""
+"""The Export panel."""
 
 import bpy
 from bpy.types import Context

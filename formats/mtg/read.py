@@ -9,8 +9,8 @@ import re
 import numpy as np
 
 from ...models.errors import BudwoodError
+from ...models.numeric import links
 from ...models.numeric.arrays import Array
-from ...models.scans import links
 from ...models.scans.cylinders import Cylinders
 from ...models.scans.girth import FILLED
 from ...models.scans.parts import ONE_TREE

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ...models import limits
-from ...models.scans.links import depth_first
+from ...models.numeric.links import depth_first
 from ...models.tree.skeleton import Skeleton
 
 _FEATURES = dict.fromkeys(("XX", "YY", "ZZ", "TopDia", "BotDia", "BaseX", "BaseY", "BaseZ"), "REAL") | {"Born": "INT"}

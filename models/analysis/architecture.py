@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..numeric.arrays import Array, dot, expand, pick, unit
-from ..scans.links import nearest
+from ..numeric.links import nearest
 from ..tree.skeleton import Skeleton
 
 _DISC = 0.8  # a leaf disc's radius, in median branch units

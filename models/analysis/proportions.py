@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..numeric.arrays import Array
-from ..scans.links import nearest
+from ..numeric.links import nearest
 from ..tree.skeleton import Skeleton
 from .trunk import trunk_thickness
 from .ways import Ways, paced

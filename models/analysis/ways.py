@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numeric.arrays import Array, cross, dot, expand, norm
-from ..scans.links import inherited, nearest
+from ..numeric.links import inherited, nearest
 from ..tree.skeleton import Skeleton
 
 _ROUNDING = 1e-9  # of a step

@@ -7,7 +7,7 @@ import numpy as np
 from ..foliage.clusters.placing import Clusters, exchanged
 from ..foliage.clusters.tree import ClusteredTree, Tree, wood_of
 from ..numeric.arrays import Array, pick, rows_of, vectors
-from ..scans.links import least_inherited
+from ..numeric.links import least_inherited
 from ..tree.skeleton import Skeleton
 from ..tree.splicing import in_order, rows_by_lineage
 from .history import POSES, ShootRecords, Timeline, added_records

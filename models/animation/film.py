@@ -6,8 +6,8 @@ from ..foliage.placement import foliate
 from ..foliage.table import Foliage
 from ..numeric import chance
 from ..numeric.arrays import Array, pick, vectors
+from ..numeric.links import nearest
 from ..parameters import Species
-from ..scans.links import nearest
 from ..wood.axes import Axes
 from .history import NEVER, POSES, Timeline
 

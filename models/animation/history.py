@@ -12,8 +12,8 @@ from ..growth.fronds import with_fronds
 from ..growth.plant import Plant
 from ..numeric import chance
 from ..numeric.arrays import Array, Table, pick, rows_of, vectors
+from ..numeric.links import depth_first
 from ..parameters import Species
-from ..scans.links import depth_first
 from ..tree.skeleton import ALIVE, Kind, Skeleton
 from ..wood.axes import drawn_shares
 

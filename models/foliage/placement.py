@@ -24,9 +24,9 @@ from ..numeric.arrays import (
     turn,
     unit,
 )
+from ..numeric.links import greatest_carried
 from ..parameters import Species
 from ..rules import rule_of
-from ..scans.links import greatest_carried
 from ..tree.skeleton import Kind, Skeleton, leafiness
 from ..wood.axes import Axes
 from .leaflets import axils, has_fronds, leaflets

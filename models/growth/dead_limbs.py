@@ -7,8 +7,8 @@ import numpy as np
 from ..foliage.clusters.tree import ClusteredTree, Tree
 from ..numeric import chance
 from ..numeric.arrays import Array, cross, norm, pick, put, rows_of, vectors
+from ..numeric.links import inherited, nearest
 from ..parameters.body import Wood
-from ..scans.links import inherited, nearest
 from ..tree.skeleton import Kind, Skeleton
 from ..tree.splicing import in_order, rows_by_lineage
 from ..wood.axes import drawn_shares

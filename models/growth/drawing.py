@@ -11,8 +11,8 @@ from ..foliage.clusters.placing import Clusters, Room, fitted
 from ..foliage.clusters.sprays import Sites, Sprays, tip_sums
 from ..foliage.clusters.tree import ClusteredTree, Tree
 from ..numeric.arrays import Array, changes, perpendicular, pick, rows_of, vectors
+from ..numeric.links import greatest_carried
 from ..rules.buds import Rank
-from ..scans.links import greatest_carried
 from ..tree.skeleton import Kind, Skeleton
 from ..wood.axes import claim, drawn_shares
 from . import allocation, units

@@ -10,13 +10,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..numeric import chance
+from ..numeric import chance, links
 from ..numeric.arrays import Array, hypot, inclination, norm, perpendicular, rows_of, unit
 from ..parameters import Species
 from ..parameters.given import MOST_PIECES, read_pieces
 from ..rules import limb_vigor, rule_of
 from ..rules.buds import Buds, Rank
-from ..scans import links
 from ..tree.skeleton import ALIVE, Kind
 from ..tree.splicing import rows_by_lineage
 from . import reach, units

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..numeric.arrays import Array, perpendicular, rows_of
+from ..numeric.links import nearest
 from ..parameters import KEPT_KEYS, Species
 from ..parameters.cuts import Cut
 from ..rules import limb_vigor
 from ..rules.buds import SHORTEST, Buds, Rank
-from ..scans.links import nearest
 from ..site import Site
 from ..tree.skeleton import VEGETATIVE, Branchwork, Kind, Skeleton
 from . import pruning, reach, sag

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..numeric import links
 from ..numeric.arrays import GOLDEN_ANGLE, Array, rows_of, vectors
 from ..parameters.given import Pieces
-from ..scans import links
 from .scores import TreeMask
 from .tracing import Limbs
 from .viewpoint import Viewpoint

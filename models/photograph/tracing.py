@@ -8,9 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..numeric import masks
+from ..numeric import links, masks
 from ..numeric.arrays import Array, Table, rows_of
-from ..scans import links
 from .pixels import blurred, local_mean, resampled
 from .scores import TreeMask
 from .trunk import FOOT, THICKEST, Trunk

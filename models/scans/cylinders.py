@@ -7,10 +7,9 @@ import numpy as np
 from .. import limits
 from ..errors import BudwoodError
 from ..growth.light import OPEN_SKY
-from ..numeric import chance
+from ..numeric import chance, links
 from ..numeric.arrays import UP, Array, Table, dot, norm
 from ..tree.skeleton import ALIVE, Kind, Skeleton
-from . import links
 from .girth import complete_girth
 
 _SHORTEST = 1e-6  # meters; anything shorter marks a point

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..numeric import links
 from ..numeric.arrays import Array, norm
 from ..tree.skeleton import Skeleton
-from . import links
 
 FILLED = "interpolated along the axis, or else by the pipe model"  # for notes
 THINNEST = 5e-5  # meters of radius

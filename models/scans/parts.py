@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..errors import BudwoodError
+from ..numeric import links
 from ..numeric.arrays import Array, norm
-from . import links
 from .cylinders import Cylinders
 from .notes import on_lines
 

@@ -11,6 +11,7 @@ from ..growth import grow_years, reach
 from ..growth.plant import Plant
 from ..growth.resuming import catch_up
 from ..growth.shoots import trunk_width
+from ..numeric import links
 from ..numeric.arrays import hypot
 from ..parameters import PARAMETERS, Species
 from ..parameters.given import MOST_PIECES, Pieces
@@ -18,7 +19,6 @@ from ..parameters.shaping import Care, Keep
 from ..steps import Progress, Steps
 from ..tree.build import growing
 from ..tree.skeleton import Skeleton
-from . import links
 from .look import UNSWOLLEN
 
 _OLDEST = 0.9  # of the species' old age, past which its top would die back

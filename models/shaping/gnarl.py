@@ -4,7 +4,7 @@ import numpy as np
 
 from ..numeric import chance
 from ..numeric.arrays import Array, changes, pick, running_total, smoothstep, vectors
-from ..scans.links import nearest
+from ..numeric.links import nearest
 from ..tree.skeleton import Skeleton
 from .reshaping import with_runs
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..foliage.clusters.placing import Clusters
 from ..foliage.clusters.tree import ClusteredTree, Tree, wood_of
 from ..numeric.arrays import Array, cross, norm, pick, put, rows_of, smoothstep, vectors
-from ..scans.links import greatest_carried
+from ..numeric.links import greatest_carried
 from ..tree.skeleton import Kind, Skeleton
 
 _STEEPEST = 0.5  # the sine of its angle to the host, below which a stub is taken to be buried no further

@@ -13,8 +13,8 @@ from ..errors import BudwoodError
 from ..foliage.clusters.tree import ClusteredTree, Tree, tips_of, wood_of
 from ..numeric import chance, rotations
 from ..numeric.arrays import Array, expand, norm, rows_of, running_total, unit, vectors
+from ..numeric.links import greatest_carried
 from ..parameters.edits import LONGEST_STROKE, MOST_POINTS, Edit
-from ..scans.links import greatest_carried
 from ..tree.skeleton import Kind, Skeleton
 from ..tree.splicing import in_order
 from .grafts import Grafts, grafted, off_the_ground

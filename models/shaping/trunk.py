@@ -6,7 +6,7 @@ import numpy as np
 
 from ..foliage.clusters.tree import ClusteredTree, Tree, tips_of, wood_of
 from ..numeric.arrays import UP, Array, rows_of, vectors
-from ..scans.links import nearest
+from ..numeric.links import nearest
 from ..tree.skeleton import Skeleton
 from .reshaping import with_tips, with_wood, without
 from .size import passing

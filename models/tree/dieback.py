@@ -5,7 +5,7 @@ import numpy as np
 from ..foliage.clusters.tree import ClusteredTree, Tree, tips_of, wood_of
 from ..numeric import chance
 from ..numeric.arrays import Array, pick, put, rows_of, smoothstep
-from ..scans.links import greatest_carried
+from ..numeric.links import greatest_carried
 from .skeleton import Kind, Skeleton
 
 # What makes a tip die early, beside its height in the crown: its way from the base, and the luck of its branches.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..numeric.arrays import Array
-from ..scans.links import depth_first
+from ..numeric.links import depth_first
 from .skeleton import Skeleton
 
 

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..numeric.arrays import UP, Array, Table, dot, norm, pick, rows_of, running_total, smoothstep, square_to, unit
-from ..scans.links import least_inherited
+from ..numeric.links import least_inherited
 from ..tree.skeleton import Kind, Skeleton
 from .axes import THINNEST_FUSED, Axes
 from .lines import Lines, between

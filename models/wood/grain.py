@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..numeric.arrays import Array, dot, pick, running_total
-from ..scans.links import inherited
+from ..numeric.links import inherited
 from .limbs import Limbs
 from .lines import between, transported
 from .swellings import SPIRAL

@@ -14,9 +14,9 @@ from budwood.formats.presets import parse_preset, preset_text
 from budwood.formats.state import decode_state, encode_state
 from budwood.models.analysis.dimensions import dimensions
 from budwood.models.growth import given_wood, grow_years
+from budwood.models.numeric.links import continuations
 from budwood.models.parameters.cuts import Cut
 from budwood.models.parameters.given import read_pieces
-from budwood.models.scans.links import continuations
 from budwood.models.scans.reviving import reviving
 from budwood.models.site import OPEN_GROUND
 from budwood.models.steps import finish

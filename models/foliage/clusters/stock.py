@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric import chance
 from ...numeric.arrays import Array, expand, pick, rows_of, running_total, vectors
-from ...scans.links import greatest_carried
+from ...numeric.links import greatest_carried
 from ...tree.skeleton import Kind, Skeleton
 from .sprays import MOST_SHOOTS, MOST_TWIGS, Sites, Sprays, tip_sums, turned_about_z
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..numeric.arrays import Array
+from .arrays import Array
 
 
 def nearest(parent: Array, wanted: Array) -> Array:
