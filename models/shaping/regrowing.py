@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..foliage.clusters.placing import exchanged
+from ..foliage.clusters.placing import Clusters, exchanged
 from ..foliage.clusters.sprays import differences
 from ..foliage.clusters.tree import ClusteredTree, Tree, tips_of, wood_of
 from ..numeric import chance, rotations
@@ -10,7 +10,7 @@ from ..numeric.arrays import Array, norm, pick, rows_of, unit, vectors
 from .bending import bent
 from .grafts import Grafts, grafted, off_the_ground
 from .limbs import main_line
-from .reshaping import without
+from .reshaping import with_clusters, without
 
 _SWAY, _SWAY_BACK = 0.45, 1.8  # the deviation in radians by which a regrown limb turns aside; then back, times that
 _TRUNK_SWAY = 0.12  # a factor on that
@@ -29,12 +29,29 @@ def reseeded(before: Tree, base: int, seed: int) -> Tree:
     line, key = main_line(wood, base), chance.descend(wood.lineage[[base]], np.array([seed]))
     sway, middle = _SWAY * chance.scatter(key, "sway")[0].astype(float), int(line[len(line) // 3])
     sway *= _TRUNK_SWAY if base == 0 else 1
-    tree = bent(bent(before, base, middle, sway, 1), middle, int(line[-1]), -_SWAY_BACK * sway, 1)
     on_line = np.bincount(line, minlength=len(wood)) > 0
+    tree = bent(_with_other_clusters(before, on_line, seed), base, middle, sway, 1)
+    tree = bent(tree, middle, int(line[-1]), -_SWAY_BACK * sway, 1)
     branch = (wood.alive == wood.alive[base]) & ~wood.stubs & (wood.parent >= 0)
     if len(roots := rows_of(branch & on_line.take(wood.parent) & ~on_line)):
         tree = _regrown(tree, tree, roots, rows_of(branch), seed)
     return off_the_ground(tree, before)
+
+
+def _with_other_clusters(tree: Tree, hosts: Array, seed: int) -> Tree:
+    """Each cluster on the shoots in the mask `hosts` gives way to one like it."""
+    if not (isinstance(tree, ClusteredTree) and (own := hosts.take(tree.clusters.host)).any()):
+        return tree
+    twigs = tree.clusters.take(own)
+    twigs.lineage = chance.descend(twigs.lineage, np.full(len(twigs), seed))
+    twigs.rotation[:, 2] = _to_either_side(twigs.rotation[:, 2], tree.scaffold.directions(twigs.host), twigs.lineage)
+    return with_clusters(tree, Clusters.join([tree.clusters.take(~own), exchanged(twigs, tree.library, tree.library)]))
+
+
+def _to_either_side(heading: Array, host_direction: Array, key: Array) -> Array:
+    """Headings in radians, of which half are mirrored to the other side of their hosts."""
+    x, y, _ = host_direction.T
+    return np.where(chance.uniform(key, "side") < 0.5, 2 * np.arctan2(y, x) - heading, heading)
 
 
 def on_kept_limbs(kept: Tree, new: Tree, thickness: float) -> Tree:
@@ -76,8 +93,7 @@ def _regrown(tree: Tree, donor: Tree, roots: Array, offered: Array, seed: int) -
         misfit += (_LEVEL * level / wood.tip[:, 2].max()) ** 2
     else:
         misfit += _ITSELF * (lineage[:, None] == theirs)
-        x, y, _ = wood.directions(host).T
-        heading = np.where(chance.uniform(key, "side") < 0.5, 2 * np.arctan2(y, x) - heading, heading)
+        heading = _to_either_side(heading, wood.directions(host), key)
     chosen, host = few.take(misfit.argmin(axis=1)), (np.cumsum(~wood.beyond(roots)) - 1).take(host)
     rotation = rotations.about_z(heading - own_heading.take(chosen))
     grafts = Grafts(offered.take(chosen), host, wood.place.take(roots), wood.follows.take(roots), rotation, key)

@@ -108,7 +108,7 @@ def test_thickening_killing_breaking_and_regrowing(name, age):
 
     first, second = (edited(pair, Edit("reseed", limb, age, seed=seed)) for seed in (1, 2))
     assert first.terminal.sum() - (tips[0] - tips[1]) == pytest.approx(tips[1], rel=0.5)
-    assert np.isin(before.lineage[own], first.lineage).mean() < 0.5
+    assert np.isin(before.lineage[own], first.lineage).mean() < 0.2
     assert shifts(first, second, rows_in(first, before.lineage[[base]])) > 0.005
     assert_others_stay(before, first, base)
 
