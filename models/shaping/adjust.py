@@ -10,6 +10,7 @@ from ..foliage.table import Part, organ_model
 from ..numeric.arrays import rows_of
 from ..parameters import Species
 from ..parameters.shaping import Adjust
+from ..tree.skeleton import Skeleton
 from .density import with_density
 from .gnarl import gnarled
 from .reshaping import thickened, with_stubs_as, with_wood
@@ -41,11 +42,11 @@ def adjusted(grown: Tree, species: Species) -> tuple[Tree, float]:
     tree, outline = sized(with_twigs_stretched(stretched(tree, across, up), across, up), size)
     if level:
         tree = sized(lifted(tree, level, size.height, several), size, level)[0]
-    tree = with_wood(tree, with_stubs_as(wood_of(tree), unstretched, rows_of(unstretched.stubs)))
-    if level:
-        tree, outline = sized(trimmed(tree, level, several), size, level)
-    elif species.gravity.ground and (up < 1 or adjust.gnarl):
-        tree, outline = sized(above(tree, 0), size)
+    tree = _with_stubs_of(tree, unstretched)
+    if level or (species.gravity.ground and (up < 1 or adjust.gnarl)):
+        cleared = trimmed(tree, level, several) if level else above(tree, 0)
+        tree, outline = sized(cleared, size, level)
+        tree = _with_stubs_of(tree, wood_of(cleared))
 
     if has_fronds(wood_of(tree)):  # its leaflets go with the length of its fronds
         return tree, adjust.density
@@ -56,6 +57,11 @@ def adjusted(grown: Tree, species: Species) -> tuple[Tree, float]:
     if not isinstance(tree, ClusteredTree):
         return tree, factor
     return with_density(tree, factor, outline, level) if factor != 1 and len(tree.clusters) else tree, 1.0
+
+
+def _with_stubs_of(tree: Tree, before: Skeleton) -> Tree:
+    """A stretch must not draw a scar out of the bark."""
+    return with_wood(tree, with_stubs_as(wood_of(tree), before, rows_of(before.stubs)))
 
 
 def _stretch(name: str, wanted: float, grown: float) -> float:
