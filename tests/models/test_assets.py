@@ -154,8 +154,9 @@ def test_leaves_let_light_through_and_the_crowns_inside_is_shaded():
     asset = asset_of(source_of("cornus-kousa", age=8, season="summer"), triangles=5_000)
     wood, cards = asset.levels[0].pieces
     assert (wood.look.translucent, cards.look.translucent) == (False, True)
-    red, green, blue = cards.look.texture[cards.look.solid][:, TRANSLUCENCY].mean(axis=0)
-    assert green > red > 2 * blue
+    # The median is a leaf's; a mean would take in the white bracts.
+    red, green, blue = np.median(cards.look.texture[cards.look.solid][:, TRANSLUCENCY], axis=0)
+    assert green > red > 5 * blue
     assert np.ptp(cards.look.texture[cards.look.solid][:, OCCLUSION]) > 0.3
     shade, height = asset.occlusion_at(cards), cards.position[:, 2]
     assert shade[height > np.quantile(height, 0.9)].mean() > shade[height < np.median(height)].mean() + 0.1
