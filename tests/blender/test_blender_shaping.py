@@ -92,10 +92,12 @@ def test_a_limb_is_moved_in_the_world_and_stays_so(tree, tmp_path):
 
 def test_each_tool_adds_an_edit_that_can_be_taken_back(tree):
     before = skeleton(tree)
-    point, counts = before.tip[side_limb(before)[0]], [len(shown(tree).vertices)]
+    limb, counts = before.lineage[[side_limb(before)[0]]], [len(shown(tree).vertices)]
     for tool in (ops.thicken_limb, ops.reseed_limb, ops.kill_limb, ops.break_limb):
-        tool(location=point)
+        now = skeleton(tree)  # Reseed moves the limb
+        tool(location=now.along(rows_in(now, limb), np.array([0.9]))[0])
         counts.append(len(shown(tree).vertices))
+    assert {edit.lineage for edit in read_edits(tree.data)} == {int(limb[0])}
     ops.draw_limb(points=stroke((0, 0, 0.6)))
     ops.draw_limb(points=stroke((0, 0.3, 0)))
     drawn = skeleton(tree)
