@@ -1,7 +1,7 @@
 """What a mixed forest of default trees costs: its .blend, and the memory of a render from inside and from above.
 
 `python benchmarks/forest.py [FOLDER]` keeps the files and pictures in FOLDER. Each forest is scattered in one process
-and rendered in another, without the add-on. The four editable trees that it was made from stay in the file, hidden.
+and rendered in another, without the add-on, from the file that also holds the four editable trees it was made from.
 """
 
 import math
@@ -62,9 +62,22 @@ def scattering(path, count):
     count = sum(each.is_instance and each.persistent_id[2] == NO_ID for each in placed)
     add_daylight(bpy.context.scene)
     bpy.context.scene["side"] = side
-    bpy.ops.wm.save_as_mainfile(filepath=path, compress=False)
-    print(f"RESULT {count:,} | {seconds:.0f} | {os.path.getsize(path) / 1e6:.0f}")
+    whole = saved(path)
+    with tempfile.TemporaryDirectory() as folder:
+        compressed = saved(f"{folder}/compressed.blend", compress=True)
+        bpy.data.batch_remove(trees)
+        bpy.data.orphans_purge(do_recursive=True)
+        alone = saved(f"{folder}/alone.blend")
+    print(f"RESULT {count:,} | {seconds:.0f} | {alone:.0f} | {whole:.0f} | {compressed:.0f}")
     budwood.unregister()
+
+
+def saved(path, compress=False):
+    """Megabytes."""
+    import bpy
+
+    bpy.ops.wm.save_as_mainfile(filepath=path, compress=compress, copy=True)
+    return os.path.getsize(path) / 1e6
 
 
 def rendering(path, view):
@@ -99,8 +112,9 @@ def measured(work, *arguments):
 
 
 def main(folder):
-    print("| Trees | Scatter, s | .blend, MB | Inside: peak MB | Seconds | Above: MB | Seconds |")
-    print("|--:" * 7 + "|")
+    files = ".blend, MB | With its four trees | That, compressed"
+    print(f"| Trees | Scatter, s | {files} | Inside: peak MB | Seconds | Above: MB | Seconds |")
+    print("|--:" * 9 + "|")
     for count in COUNTS:
         path = Path(folder, f"forest-{count}.blend").absolute()
         cells = [measured(scattering, path, count), *(measured(rendering, path, view) for view in ("inside", "above"))]

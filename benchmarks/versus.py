@@ -165,6 +165,8 @@ def output_of(*arguments):
 
 
 def main(folder=None):
+    # First, since a child's peak memory starts from its parent's.
+    old = json.loads(re.search("{.*}", output_of(Path(__file__).with_name("speed.py"), "--one", "old-oak"))[0])
     budwood.register()
     oak = budwood.load_species("quercus-serrata")
     trees = [with_branches(oak.updated({"seed": seed}), BRANCHES) for seed in SEEDS]
@@ -190,7 +192,6 @@ def main(folder=None):
             print(f"Changing {key}{', preview' * preview}: {1000 * statistics.median(seconds):.0f} ms")
     print("Ten times the shoots:", scaling(budwood.load_species("quercus-robur")))
     print("Ten times the trees of a grove:", grove_scaling(oak))
-    old = json.loads(re.search("{.*}", output_of(Path(__file__).with_name("speed.py"), "--one", "old-oak"))[0])
     print(
         f"Old oak, {old['shoots']:,} shoots and {old['leaves']:,} leaves: {old['seconds']:.1f} s, {old['peak']:.0f} MB"
     )
