@@ -39,7 +39,7 @@ class DeadShoots(Table):
     radius: Array
     host_radius: Array  # its mother's when it died
     first: Array  # whether its mother outlived it
-    on_stem: Array  # whether a leader bore its limb
+    on_stem: Array  # whether a leader bore its limb, above `shedding.tended_height`
 
     @classmethod
     def of(cls, shoots: Shoots, rows: Array, base: Array, on_stem: Array, species: Species, year: int) -> "DeadShoots":
@@ -91,8 +91,9 @@ def record(lots: list[DeadShoots], shoots: Shoots, living: Array, species: Speci
         return
     mother = shoots.parent.take(rows)
     limb = np.maximum.accumulate(living.take(mother) * np.arange(len(rows)))
-    on_stem = shoots.rank.take(mother.take(limb)) == Rank.LEADER
     base = rows.take(limb)
+    on_stem = shoots.rank.take(mother.take(limb)) == Rank.LEADER
+    on_stem &= shoots.start[:, 2].take(base) >= species.shedding.tended_height * (1 - species.setting)
     # Most of what dies is too thin to last.
     least = np.where(on_stem, _least_pipes(species, 1), _least_pipes(species, _ON_LIMB))
     if len(kept := rows_of(shoots.pipes.take(rows) > least)):

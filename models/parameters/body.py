@@ -58,6 +58,7 @@ class Wood(Group):
     dead_twigs: float = declare(
         0.0, "Dead Twigs", "Bare twigs to the meter on the trunk and the inner part of low limbs", 0, 40, when=_FUSED
     )
+    snags: float = declare(1.0, "Snags", "How many broken side branches dead limbs keep", 0, 3, when=_FUSED)
     roots: float = declare(0.0, "Surface Roots", "How far roots run on the ground before they sink", 0, 3, when=_FUSED)
     underground: bool = declare(
         True, "Underground", "Go on under the soil, as a slope needs; off for a tree shown without ground", when=_FUSED

@@ -310,6 +310,15 @@ class Shedding(Group):
         0,
         100,
     )
+    tended_height: float = declare(
+        0.0,
+        "Tended Height",
+        "Up to here, gardeners or cattle soon take dead limbs off a trunk in the open, and only scars stay",
+        0,
+        20,
+        unit="m",
+        when="shedding.dead_years",
+    )
     scar_years: float = declare(
         15.0,
         "Scar Years",

@@ -20,6 +20,7 @@ from .tubes import build_tubes
 
 # Attributes; see `Skin`.
 GRAIN, FACING, MARKS, FOLD, SEAM = "bark_grain", "bark_facing", "bark_marks", "bark_fold", "bark_seam"
+_DEAD_TWIG_DETAIL = 0.65
 
 
 @dataclass
@@ -62,9 +63,10 @@ def fused_wood(axes: Axes, skeleton: Skeleton, species: Species, past: Array | N
     if len(rings):
         parts.append(_tubes_on(thin, species, rings, np.zeros(len(rings), np.float32), dead.take(rings)))
     gone = np.zeros(len(dead), bool) if past is None else past.take(axes.shoot)
-    if species.wood.dead_twigs and (twigs := dead_twigs(axes, dead, gone, species.wood)):
+    if twigs := dead_twigs(axes, dead, gone, species.wood):
         years = np.maximum(dead.take(twigs.ring + 1), YEARS_DEAD)
-        parts.append(_tubes_on(twigs.axes, species, twigs.ring, twigs.share, years))
+        coarse = replace(species, wood=replace(species.wood, detail=_DEAD_TWIG_DETAIL * species.wood.detail))
+        parts.append(_tubes_on(twigs.axes, coarse, twigs.ring, twigs.share, years))
     attributes = {name: np.concatenate([part.attributes[name] for part in parts]) for name in own}
     attributes |= {
         GRAIN: drifted(skin.grain / species.bark.tile),

@@ -1,4 +1,4 @@
-"""The bare twigs on a conifer's inner limbs."""
+"""The bare twigs on a conifer's inner limbs, and the snags on dead limbs."""
 
 from dataclasses import replace
 from functools import cache
@@ -9,6 +9,7 @@ from skins import triangles_of
 
 from budwood import load_species
 from budwood.models.growth import grow_years
+from budwood.models.tree.showing import shown
 from budwood.models.wood.dead_twigs import dead_twigs
 from budwood.models.wood.mesh import MARKS, fused_wood
 from budwood.models.wood.skin import years_dead
@@ -17,9 +18,16 @@ from budwood.models.wood.surface import Surface
 
 @cache
 def spruce(age, seed=1):
-    species = load_species("picea-abies").updated({"age": age, "seed": seed})
+    species = load_species("picea-abies").updated({"age": age, "seed": seed, "wood.snags": 0})
     *_, plant = grow_years(species)
     return plant.drawn(), species
+
+
+@cache
+def oak(dieback):
+    species = load_species("quercus-robur").updated({"age": 25, "condition.dieback": dieback})
+    *_, plant = grow_years(species)
+    return shown(plant.drawn(), species), species
 
 
 def twigs_on(tree, species, **changes):
@@ -54,7 +62,7 @@ def test_they_stay_above_the_ground_and_inside_the_crown(age):
 def test_their_number_follows_the_setting_up_to_a_limit():
     few, more, most = (len(first_rings(twigs_on(*spruce(30), dead_twigs=each)[1])) for each in (2, 6, 400))
     assert more / few == pytest.approx(3, rel=0.2)
-    assert more < most <= 2000
+    assert more < most <= 1100
     assert twigs_on(*spruce(30), dead_twigs=1e-3)[1] is None
 
 
@@ -70,6 +78,33 @@ def test_they_only_add_dead_wood_with_sound_faces():
     assert np.all(twiggy.attributes[MARKS][count:, 0] > 0)
     corners, _ = triangles_of(after)
     a, b, c = after.vertices.astype(float)[corners[corners[:, 0] >= count].T]
+    assert np.linalg.norm(np.cross(b - a, c - a), axis=1).min() > 1e-8
+
+
+def test_snags_stand_on_dead_wood_at_any_height_and_go_by_its_girth():
+    tree, species = oak(0.5)
+    axes, snags = twigs_on(tree, species)
+    first = first_rings(snags)
+    ring, center = snags.ring[first], snags.axes.center
+    middle, _, radius = axes.at(ring, snags.share[first])
+    assert len(first) > 200
+    assert not tree.scaffold.alive[axes.shoot[ring + 1]].any()
+    np.testing.assert_allclose(center[first], middle, atol=1e-5)
+    assert np.all((0.19 * radius < snags.axes.radius[first]) & (snags.axes.radius[first] < 0.66 * radius))
+    assert center[:, 2].min() > 0
+    assert center[first, 2].max() > 0.85 * tree.scaffold.tip[:, 2].max()
+    length, thick = np.linalg.norm(center[first + 3] - center[first], axis=1), radius > np.median(radius)
+    assert np.all(length > radius)
+    assert np.median(length[thick]) > 1.3 * np.median(length[~thick])
+
+
+def test_snags_follow_their_setting_and_have_sound_faces():
+    tree, species = oak(0.5)
+    few, more = (len(first_rings(twigs_on(tree, species, snags=each)[1])) for each in (0.25, 0.75))
+    assert more / few == pytest.approx(3, rel=0.2)
+    assert twigs_on(tree, species, snags=0)[1] is None
+    surface = Surface.join(fused_wood(tree.axes(species.wood), tree.scaffold, species, None, None).pieces[1:])
+    a, b, c = surface.vertices.astype(float)[triangles_of(surface)[0].T]
     assert np.linalg.norm(np.cross(b - a, c - a), axis=1).min() > 1e-8
 
 

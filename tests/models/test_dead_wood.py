@@ -96,6 +96,21 @@ def test_a_dead_limb_breaks_back_to_a_stub_and_then_a_scar():
     assert len(radii) == 1
 
 
+def test_a_tended_trunk_has_scars_in_place_of_dead_limbs_but_not_in_a_forest():
+    def jutting(height, setting=0):
+        """Below 2 m: the limbs and stubs that stand out of the trunk, and the scars on it. Then those above that."""
+        tree = grown(PINE.updated({"shedding.tended_height": height, "light.setting": setting})).scaffold
+        rows, girth = bases(tree)
+        low, juts = tree.start[rows, 2] < 1.9, (tree.length[rows] > girth) | (tree.end[rows] > rows + 1)
+        return np.count_nonzero(low & juts), np.count_nonzero(low & ~juts), np.count_nonzero(tree.start[rows, 2] > 2.1)
+
+    (limbs, scars, above), (tended_limbs, tended_scars, tended_above) = jutting(0), jutting(2)
+    assert tended_limbs < limbs / 2
+    assert tended_scars > scars
+    assert tended_above == above
+    assert jutting(2, setting=1) == jutting(0, setting=1)
+
+
 def test_scars_are_of_stout_limbs_on_thick_wood():
     tree = grown(OAK).scaffold
     rows, girth = bases(tree)
