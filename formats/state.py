@@ -4,6 +4,7 @@ A column that an archive lacks, being newer than it, gets the value that it has 
 """
 
 import io
+import zipfile
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import TypeVar
@@ -116,8 +117,13 @@ def _filled(seedling: AnyTable, columns: Columns, prefix: str) -> AnyTable:
 
 
 def _archive(columns: Mapping[str, Array]) -> bytes:
+    """Whole numbers and masks shrink to a seventh at once. Floats and lineages would be slow, and gain less."""
     archive = io.BytesIO()
-    np.savez(archive, **columns)  # type: ignore[arg-type, unused-ignore]
+    with zipfile.ZipFile(archive, "w") as members:
+        for name, values in columns.items():
+            np.save(column := io.BytesIO(), values, allow_pickle=False)
+            method = zipfile.ZIP_DEFLATED if values.dtype.kind in "ib" else zipfile.ZIP_STORED
+            members.writestr(zipfile.ZipInfo(f"{name}.npy"), column.getvalue(), method, compresslevel=1)
     return archive.getvalue()
 
 

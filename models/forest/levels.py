@@ -19,7 +19,7 @@ STAGES = 128
 STEPS = 16, 8, 8  # in which a tree passes from each level to the next; each divides the one before
 NEAR_INSTANCES, BOUGH_INSTANCES = 90_000, 240_000  # in all the trees of a forest at that level
 # A forest's wood lacks these. Surface roots would stand off a slope.
-PLAIN_WOOD = {"wood.burrs": 0, "wood.roots": 0}
+PLAIN_WOOD = {"wood.burrs": 0, "wood.roots": 0, "wood.snags": 0}
 _PARTS = 96  # of a crown that has no boughs
 
 

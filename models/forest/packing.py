@@ -1,6 +1,6 @@
 """A level's attributes as signed bytes, in a third of the room. `scene.nodes.forest_packing` reads them back."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import count
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ def _columns(prefix: str, widths: Mapping[str, int], steps: Mapping[str, float])
 
 
 ON_ALL = _columns("wind byte", {"sway": 3, "quiver": 2}, {})
+ON_CORNERS = _columns("uv byte", {"UVMap": 2}, {})
 # No point needs both of these, so they share their bytes.
 ON_WOOD = _columns(
     "byte", {"wood_radius": 1, GRAIN: 3, FOLD: 1, SEAM: 3, FACING: 2, MARKS: 3}, {SEAM: 1 / _MOST, FACING: 1 / _MOST}
@@ -56,10 +57,19 @@ def packed(attributes: Mapping[str, Array]) -> dict[str, Array]:
     result: dict[str, Array] = {}
     for columns, rows in ((ON_ALL, True), (ON_WOOD, wooden), (ON_SITES, ~wooden)):
         for name in (name for name in columns if name in values):
-            for names, component in zip(columns[name].bytes, values.pop(name).reshape(len(wooden), -1).T, strict=True):
-                for each, byte in zip(names, _bytes(component * rows, columns[name].step), strict=True):
-                    result[each] = result.get(each, 0) + byte
+            for each, byte in _named_bytes(values.pop(name).reshape(len(wooden), -1).T * rows, columns[name]):
+                result[each] = result.get(each, 0) + byte
     return {name: each.astype(np.int8) for name, each in (values | result).items() if each.any()}
+
+
+def packed_uv(uv: Array) -> dict[str, Array]:
+    """From shape (corners, 2)."""
+    return {name: byte.astype(np.int8) for name, byte in _named_bytes(uv.T, ON_CORNERS["UVMap"])}
+
+
+def _named_bytes(components: Array, column: Column) -> Iterator[tuple[str, Array]]:
+    for names, component in zip(column.bytes, components, strict=True):
+        yield from zip(names, _bytes(component, column.step), strict=True)
 
 
 def _bytes(values: Array, step: float) -> list[Array]:

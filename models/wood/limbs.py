@@ -17,7 +17,7 @@ _TWIG = 0.012  # meters of radius, under which the rings of the axes are kept, a
 _STRAYING = 0.3  # radii by which wood may leave its axis, at detail 1
 _FORK_RINGS, _FINEST_FORK, _FULL_FORK = 1.3, 0.025, 0.06  # more along a radius; the radii at which they begin, and peak
 _COLLARED_HOST = 0.05, 0.12  # the same radii for a host, which gives them to its thinnest limbs too
-_HIGH_UP, _HIGH_DETAIL = (4.5, 8.0), 0.68  # limbs that start between these meters and higher have this share of it
+_HEIGHTS, _DETAILS = (4.5, 7.5, 12.0), (1, 0.66, 0.5)  # limbs that start so many meters up have these shares of it
 _ROOT_DETAIL = 0.7
 _END_SIDES, _MOST_SIDES = 1.9, 320  # the first is a factor, on wood that shows its end
 _ROUNDING, _FORK_ROUNDING = 0.9, 1.1  # radii either way over which a course is evened out; and more at its fork
@@ -112,7 +112,7 @@ def ringed(points: Points, joints: Joints, wood: Wood) -> Limbs:
     scale, host, every = points.order + spacing * points.limb, np.maximum(joints.host, 0), np.arange(len(joints))
     fork = np.interp(joints.fork + spacing * every, scale, lines.station)
     seat = np.interp(joints.on_host + spacing * host, scale, lines.station).clip(lines.start[host], lines.end[host])
-    detail = wood.detail * np.interp(lines.center[lines.offsets[:-1], 2], _HIGH_UP, (1, _HIGH_DETAIL))
+    detail = wood.detail * np.interp(lines.center[lines.offsets[:-1], 2], _HEIGHTS, _DETAILS)
     detail[joints.root] *= _ROOT_DETAIL
     station, offsets = _stations(lines, joints, fork, seat, detail)
     limb = every.repeat(np.diff(offsets))

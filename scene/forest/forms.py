@@ -13,7 +13,7 @@ from ...models.foliage.clusters.tree import ClusteredTree, Tree, whole, wood_of
 from ...models.forest.levels import STAGES, STEPS, Level
 from ...models.forest.light import light_levels
 from ...models.forest.near import library_geometry, near_level, shared_library
-from ...models.forest.packing import packed
+from ...models.forest.packing import packed, packed_uv
 from ...models.parameters import Species
 from ...models.steps import Steps
 from ...models.tree.build import growing
@@ -149,11 +149,10 @@ class Variants:
 
 def _write_packed(mesh: bpy.types.Mesh, geometry: MeshGeometry) -> None:
     write_mesh(mesh, replace(geometry, attributes={}))
-    for name in (".select_vert", ".select_edge", ".select_poly"):
-        if name in mesh.attributes:
-            mesh.attributes.remove(mesh.attributes[name])
-    for name, values in packed(geometry.attributes).items():
-        mesh.attributes.new(name, "INT8", "POINT").data.foreach_set("value", values)
+    mesh.uv_layers.remove(mesh.uv_layers["UVMap"])
+    for domain, columns in (("POINT", packed(geometry.attributes)), ("CORNER", packed_uv(geometry.surface.uv))):
+        for name, values in columns.items():
+            mesh.attributes.new(name, "INT8", domain).data.foreach_set("value", values)
 
 
 def _main_material(model: bpy.types.Object) -> bpy.types.Material | None:

@@ -2,7 +2,7 @@
 
 from bpy.types import NodeSocket
 
-from ...models.forest.packing import ON_ALL, ON_SITES, ON_WOOD, ROOT_STEP, WOODEN, Column
+from ...models.forest.packing import ON_ALL, ON_CORNERS, ON_SITES, ON_WOOD, ROOT_STEP, WOODEN, Column
 from .graph import GeometryGraph
 from .subgroups import subgroup
 
@@ -14,7 +14,7 @@ def unpacked(graph: GeometryGraph, geometry: NodeSocket) -> NodeSocket:
     first, second, third = (math("COMPARE", part, each, 0.1) for each in WOODEN)
     wooden = math("ADD", math("ADD", first, second), third)
     spent: list[str] = []
-    for columns, rows in ((ON_ALL, 1), (ON_WOOD, wooden), (ON_SITES, math("SUBTRACT", 1, wooden))):
+    for columns, rows in ((ON_ALL | ON_CORNERS, 1), (ON_WOOD, wooden), (ON_SITES, math("SUBTRACT", 1, wooden))):
         for name, column in columns.items():
             geometry = _with_column(graph, geometry, name, column, rows)
             spent += [each for names in column.bytes for each in names]
@@ -39,4 +39,5 @@ def _with_column(
     value = math(times, whole, graph.math("MULTIPLY", rows, column.step or ROOT_STEP**2))
     # An older forest has the column itself, and no bytes.
     kind = "FLOAT" if single else "FLOAT_VECTOR"
-    return graph.store(geometry, name, math("ADD", value, graph.read(name, kind)), kind)
+    stored = ("FLOAT2", "CORNER") if name in ON_CORNERS else (kind, "POINT")
+    return graph.store(geometry, name, math("ADD", value, graph.read(name, kind)), *stored)

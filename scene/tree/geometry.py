@@ -85,6 +85,9 @@ def write_mesh(mesh: bpy.types.Mesh, geometry: MeshGeometry) -> None:
     mesh.edges.add(len(surface.edges))
     mesh.loops.add(len(surface.corner_vertices))
     mesh.polygons.add(len(surface.face_sizes))
+    # All that is added is selected, at a byte each in the file.
+    for name in {".select_vert", ".select_edge", ".select_poly"}.intersection(mesh.attributes.keys()):
+        mesh.attributes.remove(mesh.attributes[name])
     sizes = surface.face_sizes.astype(np.uint32)
     mesh.polygons.foreach_set("loop_start", np.cumsum(sizes, dtype=np.uint32) - sizes)
     write_attribute(mesh, "position", surface.vertices)

@@ -320,6 +320,28 @@ def test_packed_attributes_come_back_through_the_nodes():
         assert (np.abs(read - given[name]) <= most).all(), name
 
 
+def test_a_forests_leaves_and_wood_render_with_their_uvs():
+    def uvs(obj):
+        """By material, those of a mesh that has no other."""
+        found = {}
+        for each in bpy.context.evaluated_depsgraph_get().object_instances:
+            mesh, owner = each.object.data, (each.parent if each.is_instance else each.object).original
+            if owner == obj and isinstance(mesh, bpy.types.Mesh) and len(mesh.polygons):
+                (layer,) = (layer for layer in mesh.uv_layers if layer.active_render)
+                slots = array(mesh.polygons, "material_index", 1, np.int32).ravel()
+                if np.ptp(slots) == 0:
+                    found[mesh.materials[slots[0]].name.split()[-1]] = array(layer.uv, "vector", 2)
+        return found
+
+    tree = add("quercus-robur", 14)
+    forest = scatter(ground(10), tree)
+    bpy.context.collection.objects.link(near := ladder(forest)[0])
+    assert "UVMap" not in near.data.attributes
+    found, true = uvs(near), uvs(tree)
+    np.testing.assert_allclose(found["Leaf"], true["Leaf"], atol=1.1e-3)
+    assert np.ptp(found["Bark"], axis=0).min() >= 1
+
+
 def own_leaf(tree, name):
     bpy.ops.mesh.primitive_cone_add(vertices=6, radius1=0.03, depth=0.1)
     bpy.context.object.data.materials.append(bpy.data.materials.new("Mine"))
