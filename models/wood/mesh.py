@@ -63,7 +63,7 @@ def fused_wood(axes: Axes, skeleton: Skeleton, species: Species, past: Array | N
     if len(rings):
         parts.append(_tubes_on(thin, species, rings, np.zeros(len(rings), np.float32), dead.take(rings)))
     gone = np.zeros(len(dead), bool) if past is None else past.take(axes.shoot)
-    if twigs := dead_twigs(axes, dead, gone, species.wood):
+    if not species.has_fronds and (twigs := dead_twigs(axes, dead, gone, species.wood)):
         years = np.maximum(dead.take(twigs.ring + 1), YEARS_DEAD)
         coarse = replace(species, wood=replace(species.wood, detail=_DEAD_TWIG_DETAIL * species.wood.detail))
         parts.append(_tubes_on(twigs.axes, coarse, twigs.ring, twigs.share, years))

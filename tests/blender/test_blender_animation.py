@@ -155,7 +155,7 @@ def test_a_baked_tree_shows_its_cut_branch_until_the_cut():
 
 def test_every_input_of_the_modifier_changes_what_shows(tree):
     tree = change(tree, wind__enabled=True, bloom__first_year=1, bloom__flowers=1, bloom__fruit=1)
-    change(tree, bark__old_radius=0.01, bark__furrow_depth=0.02)
+    change(tree, bark__old_radius=0.01, bark__furrow_depth=0.02, shedding__tended_height=0)
     bpy.ops.budwood.bake_growth()
     tree.animation_data_clear()
     modifier, card = find_modifier(tree), bpy.data.meshes.new("Card")

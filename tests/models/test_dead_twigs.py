@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from skins import triangles_of
 
-from budwood import load_species
+from budwood import grow, load_species
 from budwood.models.growth import grow_years
 from budwood.models.tree.showing import shown
+from budwood.models.wood.axes import trace_axes
 from budwood.models.wood.dead_twigs import dead_twigs
 from budwood.models.wood.mesh import MARKS, fused_wood
 from budwood.models.wood.skin import years_dead
@@ -106,6 +107,17 @@ def test_snags_follow_their_setting_and_have_sound_faces():
     surface = Surface.join(fused_wood(tree.axes(species.wood), tree.scaffold, species, None, None).pieces[1:])
     a, b, c = surface.vertices.astype(float)[triangles_of(surface)[0].T]
     assert np.linalg.norm(np.cross(b - a, c - a), axis=1).min() > 1e-8
+
+
+def test_a_withered_frond_has_no_snags():
+    species = load_species("washingtonia-robusta")
+    palm = grow(species)
+    assert not palm.alive.all()
+    woods = (
+        fused_wood(trace_axes(palm, species.wood), palm, species.updated({"wood.snags": each}), None, None)
+        for each in (0, 3)
+    )
+    assert len({len(wood.ring) for wood in woods}) == 1
 
 
 @pytest.mark.parametrize("seed", [1, 2])
