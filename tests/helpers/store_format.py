@@ -153,7 +153,8 @@ def on_limb(tree, number):
 
 
 def shaped_trees(_scan):
-    ops, tree = bpy.ops.budwood, young("Edits")
+    # Its low limbs must outlast their death, for their edits to be found a year on.
+    ops, tree = bpy.ops.budwood, young("Edits", shedding__tended_height=0)
     ops.move_limb(location=on_limb(tree, 0), target=on_limb(tree, 0) + 0.05)
     for number, tool in enumerate((ops.thicken_limb, ops.reseed_limb, ops.kill_limb, ops.break_limb), 1):
         tool(location=on_limb(tree, number))
