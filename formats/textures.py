@@ -14,7 +14,7 @@ from .png import encode_png, to_srgb
 TRANSMITTED = 0.4  # the share of the light that the translucency's image is a color of, as glTF splits it
 _LARGE = 2**20  # pixels from which a texture is a shared atlas
 # Of 255. Finer steps do not show in an atlas, and would double its bytes. Whole ones make differences repeat.
-_BARK_STEPS, _CUTOUT_STEPS = {"color": 2, "normal": 5, "orm": 4}, {"color": 4, "normal": 10, "orm": 8}
+_BARK_STEPS, _CUTOUT_STEPS = {"color": 2, "normal": 5, "orm": 4}, {"color": 5, "normal": 12, "orm": 8}
 _COMPRESSION = 6
 
 

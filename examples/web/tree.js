@@ -28,8 +28,9 @@ export async function loadTree(url) {
     if (glow) glow.colorSpace = SRGBColorSpace;
     const impostor = material.name.endsWith("Impostor");
     const moving = [swaying(height), ...(impostor ? [turnedToViewer] : [])];
-    const foliage = glow ? [leafy(glow, through.diffuseTransmissionFactor)] : impostor ? [partlySunlit] : [];
+    const foliage = glow ? [leafy(glow, through.diffuseTransmissionFactor), thinnedEdgeOn] : impostor ? [partlySunlit] : [];
     const { map, alphaTest } = material;
+    map.anisotropy = 8; // most cards are seen aslant
     shadows.set(material, patched(new MeshDepthMaterial({ map, alphaTest }), material.name, moving));
     material.shadowSide = material.side;
     patched(material, material.name, [...moving, ...foliage]);
@@ -112,4 +113,11 @@ function leafy(glow, share) {
       .replace("#include <normal_fragment_begin>", unflipped)
       .replace("#include <lights_fragment_begin>", `vec3 glow = glowShare * texture2D(glowMap, vMapUv).rgb;\n${lights}`);
   };
+}
+
+// A card that is seen along its plane would smear into streaks. The one that crosses it shows in its place.
+function thinnedEdgeOn(shader) {
+  shader.fragmentShader = after(shader.fragmentShader, "map_fragment", `
+    vec3 plane = normalize(cross(dFdx(vViewPosition), dFdy(vViewPosition)));
+    diffuseColor.a *= smoothstep(0.05, 0.35, abs(dot(plane, normalize(vViewPosition))));`);
 }

@@ -83,7 +83,8 @@ def _foliage_atlas(looks: list[Look]) -> tuple[Look, dict[Look, Array]]:
             texture[row : row + rows, column : column + columns, ALPHA] = 1
         # From the middle of its first pixel to that of its last, so that filtering finds no neighbor.
         cells[look] = np.array([(column + 0.5, row + 0.5), (columns - 1, rows - 1)]) / texture.shape[1::-1]
-    return Look("Foliage", texture, two_sided=True, cutout=any(look.cutout for look in looks)), cells
+    cutout, specular = any(look.cutout for look in looks), looks[0].specular
+    return Look("Foliage", texture, two_sided=True, cutout=cutout, specular=specular), cells
 
 
 def _grids() -> Iterator[tuple[int, int]]:

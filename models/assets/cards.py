@@ -1,85 +1,26 @@
 """Cards: two crossed quads for each cluster of foliage and twigs, showing a like cluster of the same tree."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from ..foliage.clusters.tree import ClusteredTree, drawn
 from ..numeric import groups, raster
-from ..numeric.arrays import UP, Array, Table, cross, dot, norm, perpendicular, pick, square_to, unit
-from .flats import quads, silhouette_areas
-from .painter import View, paint, side_axes, silhouette
-from .parts import Look, Piece, frames_of, merged
+from ..numeric.arrays import UP, Array, cross, dot, norm, unit
+from .bits import Bits
+from .card_pictures import ClusterPainter, Pictures
+from .flats import quads
+from .painter import View, side_axes, silhouette
+from .parts import Look, Piece
 from .source import Source
-from .texture import ALPHA, COLOR, atlas, cut_out
+from .texture import atlas
 
 TRIANGLES = 4  # per cluster
 _ATLAS_ROWS = 4
-_PAINTED_PER_PIXEL = 0.4  # triangles; with more, a cluster's leaves are so small in its picture that flat ones do
 _SMALL_SPREAD, _MOST_DRAWN = 1.0, 1_500_000  # pixels; triangles
 _MOST_STRETCH = 1.3  # of a picture, and so of its leaves, to fit a cluster
-
-
-class Pictures(NamedTuple):
-    """What a level's cards show."""
-
-    clusters: int
-    pixels: int  # a side
-
-
-@dataclass
-class Bits(Table):
-    """Organs and lengths of twig, each as an ellipsoid."""
-
-    center: Array  # (n, 3)
-    frame: Array  # (n, 3, 3) unit rows; the second runs along it
-    spread: Array  # (n, 3) meters: its deviation along each row
-    areas: Array  # (n, 3) m² that it hides, seen along each row
-    color: Array  # (n, 3)
-    ring: Array
-    organ: Array  # its row in the foliage; -1 for the twig from `ring` to the next
-
-    def seen_along(self, direction: Array) -> Array:
-        """The m² that each hides."""
-        return norm(self.areas * (self.frame.reshape(-1, 3) @ direction.astype(np.float32)).reshape(-1, 3))
-
-
-def organ_bits(source: Source) -> Bits:
-    foliage, (models, index), scale = source.foliage, source.models, source.scales
-    facts = np.array([_facts(model) for model in models], np.float32).reshape(-1, 4, 3)
-    middle, spread, areas, color = (facts[:, column].take(index, axis=0) for column in range(4))
-    frame = np.ascontiguousarray(frames_of(foliage.rotation))
-    center = foliage.position + np.einsum("na,nac->nc", middle * scale, frame)
-    areas *= scale.prod(axis=1, keepdims=True) / scale
-    return Bits(center, frame, spread * scale, areas, color, foliage.ring, np.arange(len(foliage)))
-
-
-def _facts(model: Piece) -> tuple[Array, ...]:
-    picture = paint([model], View.around(model.position, np.eye(3), 32)).sum(axis=(0, 1))
-    color = picture[COLOR] / max(picture[ALPHA], 1)
-    return model.position.mean(axis=0), model.position.std(axis=0), silhouette_areas(model) + 1e-12, color
-
-
-def twig_bits(source: Source, rings: Array) -> Bits:
-    """The wood from each of these rings to the next."""
-    axes, (looks, key) = source.axes, source.bark
-    start, end = pick(axes.center, rings), pick(axes.center, rings + 1)
-    along, length, width = unit(end - start), norm(end - start), axes.radius[rings] + axes.radius[rings + 1]
-    across = perpendicular(along)
-    colors = np.zeros((max(looks) + 1, 3), np.float32)
-    for each, look in looks.items():
-        colors[each] = look.texture[::8, ::8, COLOR].mean(axis=(0, 1))
-    return Bits(
-        center=(start + end) / 2,
-        frame=np.stack([across, along, cross(across, along)], axis=1),
-        spread=np.stack([width / 4, length / 12**0.5, width / 4], axis=1),
-        areas=np.stack([width * length, width * width / 4, width * length], axis=1) + 1e-12,
-        color=colors[key[rings]],
-        ring=rings,
-        organ=np.full(len(rings), -1),
-    )
+_NEEDLES_SPECULAR = 0.1  # a flat card would shine all at once, where few of its needles do
 
 
 def build_cards(source: Source, bits: Bits, count: int, flats: Sequence[Piece], shown: Pictures) -> Piece:
@@ -94,7 +35,7 @@ def build_cards(source: Source, bits: Bits, count: int, flats: Sequence[Piece], 
     traits = np.column_stack([np.log(spread) * (1, 1, 0.6), 0.6 * np.log(area), 7 * color])
     kind = groups.split(traits, area, shown.clusters)
     pictured = groups.most_typical(kind, traits, groups.means(kind, traits, area))
-    pictures, outlines = [], []
+    painter, pictures, outlines = ClusterPainter(source, flats, shown), [], []
     wanted = pictured[kind[cluster]] == cluster
     sitters = bits.take(wanted)
     for number in pictured.tolist():
@@ -103,24 +44,25 @@ def build_cards(source: Source, bits: Bits, count: int, flats: Sequence[Piece], 
         long, wide, thin = frame[number]
         for right in (wide, thin):
             axes = np.array([right, long, np.cross(right, long)])
-            pieces = _pieces(source, members, axes[2], flats, _PAINTED_PER_PIXEL * shown.pixels**2)
-            view = View.around(np.vstack([piece.position for piece in pieces]), axes, 2 * shown.pixels)
-            pictures.append(cut_out(paint(pieces, view)))
+            picture, view = painter.picture(members, axes)
+            pictures.append(picture)
             outlines.append(view.corners() - axes[:2] @ center[number])
     texture, cells = atlas(pictures, _ATLAS_ROWS)
     look = Look("Cards", texture, True, True)
+    if source.needled:
+        look = replace(look, specular=_NEEDLES_SPECULAR)
 
     stretch = np.clip(spread / spread[pictured][kind], 1 / _MOST_STRETCH, _MOST_STRETCH)
     reach = frame * stretch[:, :, None]
-    picture = 2 * kind[:, None] + (0, 1)
-    outline = np.array(outlines)[picture]  # (clusters, card, corner, 2)
+    shows = 2 * kind[:, None] + (0, 1)
+    outline = np.array(outlines)[shows]  # (clusters, card, corner, 2)
     offsets = outline[..., :1] * reach[:, 1:, None] + outline[..., 1:] * reach[:, None, None, 0]
     # A card moves with its sunlit part and has that part's light, since that is what shows of a large one.
     light = source.skeleton.light[source.axes.shoot[bits.ring]]
     places = np.column_stack([bits.center, source.size * light])
     ring = bits.ring[groups.most_typical(cluster, places, groups.means(cluster, places, weight * (light + 0.01) ** 2))]
     outward = _crown_normals(source, center[:, None, None] + offsets, center, ring)
-    return _fitted(source, look, bits, center, offsets, cells[picture], outward, ring)
+    return _fitted(source, look, bits, center, offsets, cells[shows], outward, ring)
 
 
 def _gathered(source: Source, bits: Bits, weight: Array, count: int) -> Array:
@@ -153,23 +95,6 @@ def _principal_axes(bits: Bits, cluster: Array, center: Array, weight: Array) ->
     for row, wanted in enumerate((groups.means(cluster, bits.frame[:, 1], weight), UP, UP)):
         frame[:, row] *= np.copysign(1, dot(frame[:, row], wanted))[:, None]
     return frame, np.sqrt(np.maximum(variance[:, ::-1], 1e-10))
-
-
-def _pieces(source: Source, members: Bits, toward: Array, flats: Sequence[Piece], most: float) -> list[Piece]:
-    """A cluster's organs, flat past `most` triangles, and its twigs as ribbons that face the viewer."""
-    organs, rings = members.organ[members.organ >= 0], members.ring[members.organ < 0]
-    copies = source.copies(organs)
-    if sum(each.triangle_count for each in copies) > most:
-        copies = source.copies(organs, flats)
-    pieces, (looks, key) = [each.realized() for each in copies], source.bark
-    for each, look in looks.items():
-        ends = rings[key[rings] == each, None] + (0, 0, 1, 1)
-        line = source.axes.center[ends]
-        across = square_to(cross(line[:, 2] - line[:, 0], toward), np.broadcast_to(toward, (len(ends), 3)))
-        outward = across[:, None] * np.array([-1, 1, 1, -1])[:, None]
-        whole = np.broadcast_to([(0, 0), (1, 1)], (len(ends), 2, 2))
-        pieces.append(quads(look, line + outward * source.axes.radius[ends, None], whole, outward + toward))
-    return merged(pieces)
 
 
 def _crown_normals(source: Source, corners: Array, center: Array, ring: Array) -> Array:

@@ -6,6 +6,8 @@ import numpy as np
 
 from ..numeric.arrays import norm
 from . import cards
+from .bits import Bits, organ_bits, twig_bits
+from .card_pictures import Pictures
 from .flats import flat_organs, impostor
 from .parts import Level, Piece
 from .request import IMPOSTOR_TRIANGLES, LEAST_FOR_WOOD
@@ -16,7 +18,7 @@ from .wood import full_wood
 _PICTURED_BUDGET = 20_000  # for the tree that an impostor shows
 _IMPOSTOR_PIXELS, _LAST_PIXELS = 512, 256  # of each view: of one that stands alone, and of one that ends a chain
 # For a conifer's first level, for any other that is seen from near, and for the rest. Together they fill an atlas.
-_NEEDLES, _NEAR, _FAR = cards.Pictures(4, 512), cards.Pictures(12, 256), cards.Pictures(8, 128)
+_NEEDLES, _NEAR, _FAR = Pictures(4, 512, single_needles=True), Pictures(12, 256), Pictures(8, 128)
 _NEAR_BUDGET = 10_000
 
 
@@ -42,7 +44,7 @@ class Levels:
             level = self.full(name)
         else:
             shown = _NEAR if first or budget >= _NEAR_BUDGET else _FAR
-            needled = first and self._source.species.blade.is_spray
+            needled = first and self._source.needled
             level = self._single_leaves(budget, name) or self._clusters(budget, name, _NEEDLES if needled else shown)
         level = level.realized()
         if 0.2 * _PICTURED_BUDGET < budget <= 5 * _PICTURED_BUDGET and not self._pictured:
@@ -58,8 +60,8 @@ class Levels:
         return flat_organs(self._source.models[0])
 
     @cached_property
-    def _organs(self) -> cards.Bits:
-        return cards.organ_bits(self._source)
+    def _organs(self) -> Bits:
+        return organ_bits(self._source)
 
     def _single_leaves(self, budget: int, name: str) -> Level | None:
         """Every twig and every leaf, the outermost modeled and the rest flat; None if that is too much."""
@@ -88,15 +90,15 @@ class Levels:
             name, wood, source.copies(np.flatnonzero(whole)) + source.copies(np.flatnonzero(~whole), self._flats)
         )
 
-    def _clusters(self, budget: int, name: str, shown: cards.Pictures) -> Level:
+    def _clusters(self, budget: int, name: str, shown: Pictures) -> Level:
         source, thinning = self._source, self._thinning
         # The fewer the leaves, the more the wood shows.
         for_wood = int(max(0.33 * budget, 0.6 * budget - cards.TRIANGLES * len(source.foliage)))
         fused = thinning.fused_within(for_wood, for_wood)
         tolerance = thinning.tolerance_for(for_wood, fused)
         wood = thinning.pieces(tolerance, fused)
-        twigs = cards.twig_bits(source, np.flatnonzero(thinning.lost(tolerance, fused)))
-        bits = cards.Bits.join([self._organs, twigs])
+        twigs = twig_bits(source, np.flatnonzero(thinning.lost(tolerance, fused)))
+        bits = Bits.join([self._organs, twigs])
         count = (budget - sum(piece.triangle_count for piece in wood)) // cards.TRIANGLES
         foliage = [cards.build_cards(source, bits, count, self._flats, shown)] if len(bits) else []
         return Level(name, wood + foliage)

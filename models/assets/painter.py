@@ -81,6 +81,11 @@ def mean_hidden_area(piece: Piece, pixels: int) -> float:
 
 def paint(pieces: Sequence[Piece], view: View, brightness: Array | None = None) -> Array:
     """A texture that is zero where there is nothing. `brightness` scales the color by the ring that a vertex is on."""
+    return paint_in_depth(pieces, view, brightness)[0]
+
+
+def paint_in_depth(pieces: Sequence[Piece], view: View, brightness: Array | None = None) -> tuple[Array, Array]:
+    """The texture of `paint`, and each pixel's meters toward the viewer, which are -inf where there is nothing."""
     drawn = [_Drawn(piece, view) for piece in pieces]
     nearness = np.full(view.pixels**2, -np.inf, np.float32)
     owner, triangles = np.full(view.pixels**2, -1, np.int32), np.zeros(view.pixels**2, np.int64)
@@ -104,7 +109,7 @@ def paint(pieces: Sequence[Piece], view: View, brightness: Array | None = None) 
         if brightness is not None:
             texels[:, COLOR] *= brightness[piece.ring[piece.triangles[triangle, 0]], None]
         picture[pixel] = texels
-    return picture.reshape(view.pixels, view.pixels, CHANNELS)
+    return picture.reshape(view.pixels, view.pixels, CHANNELS), nearness.reshape(view.pixels, view.pixels)
 
 
 class _Drawn:

@@ -65,6 +65,11 @@ class Source:
     def size(self) -> float:
         return float(np.ptp(self.axes.center, axis=0).max())
 
+    @property
+    def needled(self) -> bool:
+        """Whether its leaves are generated sprays of needles or scales."""
+        return self.species.blade.is_spray and Part.LEAF not in self.own.models
+
     def organ(self, part: Part) -> Organ:
         return self.own.models.get(part) or organ_model(self.species, part)
 

@@ -12,6 +12,7 @@ COLOR, ALPHA, NORMAL, ROUGHNESS = slice(0, 3), 3, slice(4, 7), 7
 OCCLUSION, TRANSLUCENCY = 8, slice(9, 12)
 CHANNELS = 12
 CUTOFF = 0.5  # of alpha
+_BLOCK_HALVINGS = 3  # pixels that fail the test take the mean of a block of 8 by 8, which compresses well
 
 
 def compose(
@@ -67,7 +68,11 @@ def cut_out(painted: Array) -> Array:
     shown = np.flatnonzero(score)
     passes = np.zeros(alpha.shape, bool)
     passes.ravel()[shown[np.argsort(-score.take(shown), kind="stable")[: round(float(alpha.sum()))]]] = True
-    texture = _spread(texture)
+    blocks = texture
+    for _ in range(_BLOCK_HALVINGS):
+        blocks = halved(blocks)
+    filling = _spread(blocks).repeat(2**_BLOCK_HALVINGS, axis=0).repeat(2**_BLOCK_HALVINGS, axis=1)
+    texture = np.where(passes[..., None], texture / np.maximum(alpha, 1e-12)[..., None], filling)
     texture[..., ALPHA] = np.where(passes, np.maximum(alpha, 0.75), np.minimum(alpha, 0.4))
     # Leaning toward the card's own normal, which is the crown's.
     normal = texture[..., NORMAL] + np.float32(0.7 * UP)
