@@ -4,6 +4,7 @@ from .declare import Group, Stage, declare
 
 _MESH = "wood.output=mesh"
 _FUSED = f"{_MESH} wood.fusion"
+_BRANCHED = f"{_FUSED} !stem.rule=palm"
 
 
 class Wood(Group):
@@ -56,9 +57,9 @@ class Wood(Group):
     )
     hollows: float = declare(0.0, "Hollows", "Depth of the clefts that rot opens in a thick trunk", when=_FUSED)
     dead_twigs: float = declare(
-        0.0, "Dead Twigs", "Bare twigs to the meter on the trunk and the inner part of low limbs", 0, 40, when=_FUSED
+        0.0, "Dead Twigs", "Bare twigs to the meter on the trunk and the inner part of low limbs", 0, 40, when=_BRANCHED
     )
-    snags: float = declare(1.0, "Snags", "How many broken side branches dead limbs keep", 0, 3, when=_FUSED)
+    snags: float = declare(1.0, "Snags", "How many broken side branches dead limbs keep", 0, 3, when=_BRANCHED)
     roots: float = declare(0.0, "Surface Roots", "How far roots run on the ground before they sink", 0, 3, when=_FUSED)
     underground: bool = declare(
         True, "Underground", "Go on under the soil, as a slope needs; off for a tree shown without ground", when=_FUSED

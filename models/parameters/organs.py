@@ -91,6 +91,9 @@ class Blade(Group):
         (0.36, 0.14, 0.025), "Second Autumn Color", "The other end of the range of turned leaves"
     )
     stalk_color: Color = declare((0.16, 0.2, 0.05), "Stalk Color", "The petiole, or the twigs of a spray")
+    hue_range: float = declare(
+        0.0, "Hue Range", "How much yellower pale leaves are, and bluer dark ones", stage=Stage.MATERIAL
+    )
     gloss: float = declare(0.4, "Gloss", "From matte (0) to waxy (1)", stage=Stage.MATERIAL)
     translucency: float = declare(
         0.6, "Translucency", "How much the leaf glows when lit from behind", stage=Stage.MATERIAL

@@ -20,7 +20,7 @@ from .tubes import build_tubes
 
 # Attributes; see `Skin`.
 GRAIN, FACING, MARKS, FOLD, SEAM = "bark_grain", "bark_facing", "bark_marks", "bark_fold", "bark_seam"
-_DEAD_TWIG_DETAIL = 0.65
+_DEAD_TWIG_DETAIL = 0.65  # of `wood.detail`: they are many and thin, and a forest stores them all
 
 
 @dataclass

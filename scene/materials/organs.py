@@ -25,7 +25,7 @@ from .images import packed_image
 
 _TURNING = 6 * TURNS_BY_TINT / TURNING
 # The cuticle's color; and its reflectance and roughness, each from a matte leaf to a waxy one.
-_SHEEN = (1, 0.96, 0.66), (0.032, 0.042), (0.54, 0.38)
+_SHEEN = (1, 0.97, 0.76), (0.032, 0.042), (0.5, 0.28)
 _FIRST_SHEEN = (1, 1, 0.85), (0.016, 0.032), (0.6, 0.3)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...models.numeric.arrays import Array
 from ...models.tree.geometry import MeshGeometry
 from ...models.wood.surface import Surface
-from ..nodes.graph import fresh_graph
+from ..nodes.graph import Graph, fresh_graph
 from ..tree.geometry import write_mesh
 
 # The camera looks along +Y. The sun is over its left shoulder, far enough round to model the crown.
@@ -23,6 +23,7 @@ _HAZE = (0.7, 0.79, 0.9)
 _SKY = ((0.0, _HAZE), (0.09, (0.55, 0.71, 0.9)), (0.3, (0.33, 0.54, 0.87)), (0.75, (0.17, 0.36, 0.73)))
 # What lights the tree is paler and brighter than the blue behind it, as if there were clouds.
 _SKY_LIGHT = (0.38, 0.45, 0.58)
+_BACKDROP, _HELD_BACK = "Backdrop", 0.78  # a node; and the share of the stops by which it dims
 _CLOUD_LIGHT, _CLOUD_STRENGTH, _CLOUD_DEGREES = (1.3, 1.33, 1.4), 3.0, 90
 
 
@@ -30,6 +31,21 @@ def add_daylight(scene: bpy.types.Scene) -> bpy.types.Object:
     """Sun and sky. Returns the sun."""
     scene.world, scene.view_settings.view_transform = _sky(), "Standard"
     return add_sun(scene)
+
+
+def brighten_tree(scene: bpy.types.Scene, stops: float) -> None:
+    """Expose for the crown, as a camera's meter does. The sky and meadow are dimmed, or they would burn out."""
+    scene.view_settings.exposure = stops
+    backdrop = 2 ** (-_HELD_BACK * max(stops, 0))
+    for owner in (scene.world, scene.objects[GROUND].active_material):
+        owner.node_tree.nodes[_BACKDROP].outputs[0].default_value = backdrop
+
+
+def _backdrop(graph: Graph) -> bpy.types.Node:
+    """The factor on the brightness of what surrounds the tree."""
+    node = graph.add("ShaderNodeValue", name=_BACKDROP)
+    node.outputs[0].default_value = 1
+    return node
 
 
 def add_sun(scene: bpy.types.Scene) -> bpy.types.Object:
@@ -123,9 +139,9 @@ def _sky() -> bpy.types.World:
         inputs = {"Vector": direction, "Scale": scale, "Detail": 6, "Roughness": roughness}
         crest = graph.map_range(graph.add("ShaderNodeTexNoise", inputs, noise_dimensions="2D"), 0.25, 0.75, 0, 2 * mean)
         view = graph.mix_color(graph.math("LESS_THAN", height, crest), view, color)
-    colors = _SKY_LIGHT, view
     backgrounds = {
-        1 + number: graph.add("ShaderNodeBackground", {"Color": color}) for number, color in enumerate(colors)
+        1: graph.add("ShaderNodeBackground", {"Color": _SKY_LIGHT}),
+        2: graph.add("ShaderNodeBackground", {"Color": view, "Strength": _backdrop(graph)}),
     }
     graph.add("ShaderNodeOutputWorld", {"Surface": graph.add("ShaderNodeMixShader", {0: seen} | backgrounds)})
     graph.arrange()
@@ -149,6 +165,8 @@ def _meadow(reach: float, level: float) -> bpy.types.Material:
     # Patch by patch, standing grass is lush and dark or dry and pale.
     standing = graph.mix_color(graph.map_range(noise(0.9, 3), 0.4, 0.65), (0.05, 0.09, 0.02), (0.2, 0.21, 0.07))
     color = graph.mix_color(graph.map_range(height, level, level + 0.02, 0, 0.8), color, standing)
+    backdrop = _backdrop(graph)
+    color = graph.mix_color(1.0, color, backdrop, "MULTIPLY")
     distance = graph.add("ShaderNodeVectorMath", {0: position}, operation="LENGTH")
     haze = graph.math("POWER", graph.map_range(distance, 0.01 * reach, 0.6 * reach), 0.6)
     # Lit from either side, upright blades are about as bright as the turf.
@@ -157,7 +175,7 @@ def _meadow(reach: float, level: float) -> bpy.types.Material:
     shaders = {
         0: haze,
         1: graph.add("ShaderNodeAddShader", {0: turf, 1: through}),
-        2: graph.add("ShaderNodeEmission", {"Color": _RIDGES[-1][0]}),
+        2: graph.add("ShaderNodeEmission", {"Color": _RIDGES[-1][0], "Strength": backdrop}),
     }
     graph.add("ShaderNodeOutputMaterial", {"Surface": graph.add("ShaderNodeMixShader", shaders)})
     graph.arrange()

@@ -26,7 +26,7 @@ from . import camera as framing
 from .camera import Stance
 from .close_ups import WOOD_VIEWS, add_fill_light, adjust_fill_light, aim_fill_light, frame_wood, in_the_way
 from .floor import add_floor
-from .outdoors import GRASS, add_daylight, add_ground
+from .outdoors import GRASS, add_daylight, add_ground, brighten_tree
 
 # Between the two pictures of a stereo pair, as in Honda et al. 1982.
 _STEREO_DEGREES = 3.0
@@ -36,6 +36,7 @@ _CLOSE_RELIEF, _HELD_ASIDE = 3, 1e-3  # the second is the scale of such foliage
 _FINEST_RELIEF = 0.015  # meters to a pixel, past which ridges do not show in an outline
 _TRIAL_PIXELS = 40
 _TWIG_STOPS = -0.45  # a camera's meter stops down on a frame full of sunlit leaves
+_CROWN_STOPS = 0.6  # and opens up on a whole crown, most of which is in its own shade
 _FINE_LEAF = 3.0  # pixels of width
 
 
@@ -147,7 +148,8 @@ class Studio:
     def photograph(self, path: Path, view: str, size: tuple[int, int], stance: Stance = _USUAL) -> None:
         """Write a PNG or JPEG of `size` pixels."""
         if self._in_meadow:
-            self.scene.view_settings.exposure = _TWIG_STOPS * (view == "twig" and not self._species.has_fronds)
+            leafy_twig = view == "twig" and not self._species.has_fronds
+            brighten_tree(self.scene, _TWIG_STOPS * leafy_twig if view in _CLOSE_UPS else _CROWN_STOPS)
         if view != "stereo":
             self.frame(view, size, stance)
             if view in WOOD_VIEWS and self._near:

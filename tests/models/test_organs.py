@@ -225,6 +225,20 @@ def test_blemishes_are_patches_on_some_of_the_leaves():
     assert many.max() < 0.6
 
 
+def test_the_hue_range_parts_pale_leaves_from_dark_ones_and_keeps_the_typical_leaf():
+    def colors(hue_range):
+        marks = Marks(*np.array([0, 0, 0.5, 0])[:, None, None, None])
+        blade = Blade(hue_range=hue_range)
+        return np.array([paint_leaf(ArrayShading(), blade, marks, tint, 0, 0, 0)[0].ravel() for tint in (0, 0.5, 1)])
+
+    plain, varied = colors(0), colors(1)
+    # The first release's factors.
+    assert plain[::2] / Blade().color == pytest.approx(np.array([(0.62, 0.74, 0.95), (1.38, 1.26, 1.05)]), rel=1e-5)
+    assert varied[1] == pytest.approx(Blade().color, rel=1e-5)
+    plain_redness, redness = (each[:, 0] / each[:, 1] for each in (plain, varied))
+    assert 0 < redness[0] < plain_redness[0] < plain_redness[2] < redness[2]
+
+
 def test_blades_with_the_same_key_have_the_same_pattern():
     random = np.random.default_rng(2)
     for field in fields(Blade):

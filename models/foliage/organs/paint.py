@@ -15,6 +15,10 @@ TRANSMISSION = (3.3, 2.5, 0.7)
 # A young or turned leaf reflects much more, but passes little more.
 PALE_TRANSMISSION = (1.2, 1.05, 0.6)
 PETAL_TRANSLUCENCY = 0.42
+_PALEST, _YELLOWEST = (
+    (0.38, 0.26, 0.05),
+    (0.5, 0.12, -0.12),
+)  # shares of its color that a leaf gains; and by `hue_range`
 _YELLOWED, _BROWNED = (2.3, 1.45, 0.7), (0.13, 0.075, 0.025)  # a factor on a leaf's color; and a color
 _SCRAMBLING = 31 * math.pi  # radians of a sine over all tints, which leaves the typical one without blemishes
 _BLEMISH_REACH = -0.12, 0.105  # added to the pattern's shade on a clean leaf, and on the worst
@@ -41,7 +45,7 @@ def paint_leaf(
 ) -> tuple[Field, Field]:
     """The color that it reflects, and the color that it lets through."""
     color = shading.mix_color(youth, blade.color, blade.spring_color)
-    color = shading.mix_color(1, color, shading.mix_color(tint, (0.62, 0.74, 0.95), (1.38, 1.26, 1.05)), "MULTIPLY")
+    color = shading.mix_color(1, color, shading.mix_color(tint, *_tints(blade)), "MULTIPLY")
     turned = shading.mix_color(shading.map_range(tint, 0.15, 0.85), blade.second_autumn_color, blade.autumn_color)
     if blade.blemishes:
         color = _blemished(shading, blade, marks, tint, color)
@@ -56,6 +60,12 @@ def paint_leaf(
     glow = shading.mix_color(1, shading.mix_color(1, tissue, glow, "MULTIPLY"), (0.42, 0.42, 0.42), "DARKEN")
     glow = shading.mix_color(shading.math("MAXIMUM", marks.stalk, marks.accent), glow, (0.02, 0.025, 0.004))
     return _marked(shading, marks, color, vein_color(blade), blade.stalk_color), glow
+
+
+def _tints(blade: Blade) -> tuple[Color, Color]:
+    """Factors on the color of the darkest leaf and of the palest, whose mean is 1."""
+    red, green, blue = (plain + blade.hue_range * more for plain, more in zip(_PALEST, _YELLOWEST, strict=True))
+    return (1 - red, 1 - green, 1 - blue), (1 + red, 1 + green, 1 + blue)
 
 
 def _blemished(shading: Shading, blade: Blade, marks: Marks, tint: Field, color: Field) -> Field:
