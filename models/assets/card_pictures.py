@@ -22,7 +22,8 @@ _LAYER_COVER = 0.5  # the area of a single layer's organs, over that which they 
 _STOUTEST_NEEDLE = 0.07  # its width as drawn over its length, unless it is stouter in life
 _LEGIBLE_NEEDLE, _MOST_LENGTHENING = 0.035, 1.4  # meters; a shorter one is drawn up to so many times as long
 _LEAST_NEEDLE, _MOST_ENLARGING = 0.05, 1.9  # of its card's length; sprays are drawn up to so much larger to reach that
-# Of its card's length. A cut piece of thicker wood would float among the leaves of every card that shows it.
+_LONGEST_NEEDLED = 4.0  # meters; on a longer card a needle is under a pixel wide, however it is drawn
+# Of a meter, or of a longer card. A cut piece of thicker wood would float among the leaves of every card that shows it.
 _THICKEST_TWIG = 0.015
 _LEAFY = 0.6  # the organs' share of a cluster's area from which it can do without such wood
 
@@ -46,9 +47,10 @@ class ClusterPainter:
         source, shown = self._source, self._shown
         *sides, depth = np.ptp(members.center @ axes.T, axis=0).tolist()
         organs, twigs = members.take(members.organ >= 0), members.take(members.organ < 0)
-        if organs.areas.sum() > _LEAFY * members.areas.sum():
-            twigs = twigs.take(twigs.width < _THICKEST_TWIG * max(sides))
-        if shown.single_needles and len(organs):
+        # A palm's twigs are the stalks of its fronds.
+        if organs.areas.sum() > _LEAFY * members.areas.sum() and not source.species.has_fronds:
+            twigs = twigs.take(twigs.width < _THICKEST_TWIG * max(*sides, 1))
+        if shown.single_needles and len(organs) and max(sides) < _LONGEST_NEEDLED:
             copies = self._one_layer(organs, axes, max(sides))
         else:
             copies = source.copies(organs.organ)

@@ -8,6 +8,7 @@ import pytest
 import budwood
 from budwood.models.assets.bits import organ_bits
 from budwood.models.assets.card_pictures import ClusterPainter, Pictures
+from budwood.models.assets.flats import flat_organs
 from budwood.models.assets.painter import View, paint, side_axes
 from budwood.models.assets.shadows import open_sky, self_shaded
 from budwood.models.assets.source import Source
@@ -54,3 +55,13 @@ def test_a_spruces_nearest_level_has_gaps_where_the_others_have_a_mat():
 
     assert in_mats(Pictures(1, 256)) > 0.1
     assert in_mats(Pictures(1, 256, single_needles=True)) < in_mats(Pictures(1, 256)) / 3
+
+
+def test_a_card_that_is_too_long_for_needles_shows_all_its_sprays():
+    source, bits = cluster_of("picea-abies", 100)
+    assert np.ptp(bits.center[:, 2]) > 4
+    plain, needled = (
+        ClusterPainter(source, flat_organs(source.models[0]), Pictures(1, 64, single)).picture(bits, side_axes(0))[0]
+        for single in (False, True)
+    )
+    assert np.array_equal(plain, needled)
