@@ -20,6 +20,7 @@ TRIANGLES = 4  # per cluster
 _ATLAS_ROWS = 4
 _SMALL_SPREAD, _MOST_DRAWN = 1.0, 1_500_000  # pixels; triangles
 _MOST_STRETCH = 1.3  # of a picture, and so of its leaves, to fit a cluster
+_BARE_APART = 20  # in traits: bare twigs weigh so little that they would otherwise be shown by a picture of leaves
 _NEEDLES_SPECULAR = 0.1  # a flat card would shine all at once, where few of its needles do
 
 
@@ -32,7 +33,8 @@ def build_cards(source: Source, bits: Bits, count: int, flats: Sequence[Piece], 
     area = np.bincount(cluster, weight)
 
     color = np.sqrt(groups.means(cluster, bits.color, weight))
-    traits = np.column_stack([np.log(spread) * (1, 1, 0.6), 0.6 * np.log(area), 7 * color])
+    bare = np.bincount(cluster, bits.organ >= 0) == 0
+    traits = np.column_stack([np.log(spread) * (1, 1, 0.6), 0.6 * np.log(area), 7 * color, _BARE_APART * bare])
     kind = groups.split(traits, area, shown.clusters)
     pictured = groups.most_typical(kind, traits, groups.means(kind, traits, area))
     painter, pictures, outlines = ClusterPainter(source, flats, shown), [], []

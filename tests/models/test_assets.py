@@ -207,3 +207,12 @@ def test_no_card_hangs_beside_the_bare_bole():
     *_, cards = asset_of(source, triangles=300).levels[0].pieces
     centers = cards.position.reshape(-1, 8, 3).mean(axis=1)
     assert centers[:, 2].min() > source.foliage.position[:, 2].min() - 0.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_bare_stalks_are_not_shown_by_a_picture_of_a_leaf(seed):
+    source = source_of.__wrapped__("washingtonia-robusta", age=7, seed=seed)
+    full, level = (Levels(source).within(budget, "Tree", first=False) for budget in (source.triangles, 8_000))
+    view = View.around(1.2 * np.vstack([piece.position for piece in full.pieces]), side_axes(35), 200)
+    assert masks.overlap(*(masks.outline(silhouette(each.pieces, view)) for each in (full, level))) > 0.85
