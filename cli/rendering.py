@@ -49,6 +49,7 @@ def render_film(options: Namespace) -> None:
         studio = _studio(scene, tree, options)
         film.animate(studio, options.animation, frames)
         studio.frame(options.view, options.size)
+        studio.meter(options.view)
         with following_renders(Meter("Rendering", frames, "frames")):
             for number, target in enumerate(paths, 1):
                 with replacing(target) as path:

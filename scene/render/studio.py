@@ -145,11 +145,15 @@ class Studio:
         write_attribute(data, "scale", self._scales * np.where(hidden, _HELD_ASIDE, 1))
         data.update_tag()
 
-    def photograph(self, path: Path, view: str, size: tuple[int, int], stance: Stance = _USUAL) -> None:
-        """Write a PNG or JPEG of `size` pixels."""
+    def meter(self, view: str) -> None:
+        """Set the exposure for this view."""
         if self._in_meadow:
             leafy_twig = view == "twig" and not self._species.has_fronds
             brighten_tree(self.scene, _TWIG_STOPS * leafy_twig if view in _CLOSE_UPS else _CROWN_STOPS)
+
+    def photograph(self, path: Path, view: str, size: tuple[int, int], stance: Stance = _USUAL) -> None:
+        """Write a PNG or JPEG of `size` pixels."""
+        self.meter(view)
         if view != "stereo":
             self.frame(view, size, stance)
             if view in WOOD_VIEWS and self._near:

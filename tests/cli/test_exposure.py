@@ -1,6 +1,7 @@
 """How bright `render` shows a crown."""
 
 import numpy as np
+import pytest
 from PIL import Image
 
 
@@ -15,3 +16,11 @@ def test_a_crown_has_the_tones_of_photographs_under_a_sky_that_is_not_burnt_out(
     assert 0.31 < np.percentile(luminance, 95) < 0.62
     red, green, blue = picture[:5].mean(axis=(0, 1))
     assert red + 0.05 < green < blue - 0.05
+
+
+def test_a_film_is_exposed_as_a_still_is(cli, tmp_path):
+    tree = ["render", "quercus-robur", "--age", "6", "--size", "64x64", "--samples", "8"]
+    assert cli(*tree, "-o", tmp_path / "still.png")[0] == 0
+    assert cli(*tree, "--animation", "wind", "--frames", "2", "-o", tmp_path / "film.png")[0] == 0
+    still, film = (np.asarray(Image.open(tmp_path / name).convert("RGB")) for name in ("still.png", "film_0001.png"))
+    assert film[:4].mean() == pytest.approx(still[:4].mean(), abs=2)
