@@ -29,6 +29,7 @@ _TO_LIGHT = 0.4  # the share of phototropism that changes a course
 _STEMS_WITHIN = 0.65  # of the crown's radius
 _OPEN_LEAN = 0.45
 _SWEEP_LENGTHS = np.array([[1.1], [2.6]])  # meters, times the root of the tree's height in meters
+_MEANDER_LENGTH, _MEANDER_RATES = 0.3, np.linspace(0.7, 1.6, 8)  # of the final height; waves in that length
 # The lowest aim at the browsing line, and the share of the height over which that limit eases.
 _LEVEL, _LEVELLING = math.radians(85), 0.4
 # A new limb's luck, in reliefs: its deviation off a limb and off a leader, and its most. Then how much is inherited.
@@ -173,6 +174,23 @@ def _sweep(points: Array, species: Species) -> Array:
     return vectors(x, y, np.zeros(len(points)))
 
 
+@lru_cache(maxsize=64)
+def _meander_waves(seed: int) -> tuple[Array, Array, Array]:
+    """Each wave's vector (waves, 3) in radians per wavelength, its phase (waves, 1), and its unit push (waves, 3)."""
+    lineage = chance.descend(chance.founder(seed).repeat(len(_MEANDER_RATES)), np.arange(len(_MEANDER_RATES)))
+    across, push = (unit(chance.scatter(lineage, trait)) for trait in ("meander", "meander's push"))
+    return 2 * np.pi * _MEANDER_RATES[:, None] * across, 2 * np.pi * chance.uniform(lineage, "bend")[:, None], push
+
+
+def _meander(points: Array, species: Species) -> Array:
+    """The curvature (n, 3) in radians a meter of limbs at these points. Neighbors bend alike, so they seldom cross."""
+    waves, phases, push = _meander_waves(species.seed)
+    wavelength = _MEANDER_LENGTH * species.crown.height
+    ripples = np.sin(np.einsum("wc,nc->wn", waves, points) / wavelength + phases)
+    strength = math.radians(species.scaffold.meander) * 2 * np.pi / wavelength * (2 / len(waves)) ** 0.5
+    return strength * np.einsum("wn,wc->nc", ripples, push)
+
+
 def hold_course(born: Buds, points: Array, apex: Array, species: Species, year: int) -> None:
     """Turn each limb's and leader's course a little, and its shoot, which starts at `points`, toward that."""
     gravity, scaffold, rows = species.gravity, species.scaffold, rows_of(born.rank != Rank.TWIG)
@@ -194,6 +212,8 @@ def hold_course(born: Buds, points: Array, apex: Array, species: Species, year: 
         leaders = rows_of(~limb)
         goal[leaders] += math.radians(scaffold.sweep) * _sweep(pick(points, rows.take(leaders)), species)
     course += np.where(limb, gravity.limb_pull, gravity.leader_pull)[:, None] * (goal - course)
+    if scaffold.meander:
+        course += _meander(pick(points, rows), species) * (born.length.take(rows) * limb)[:, None]
     if species.light.enabled:
         departure = (pick(born.toward_light, rows) - OPEN_SKY * UP) * vectors(limb, limb, 0.4 * limb)
         course += _TO_LIGHT * species.light.phototropism * departure

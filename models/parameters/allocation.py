@@ -63,4 +63,5 @@ class Scaffold(Group):
         when="scaffold.stem_forks",
     )
     sweep: float = declare(0.0, "Sweep", "Angle by which the stems sway to and fro as they rise", 0, 30, "°")
+    meander: float = declare(0.0, "Meander", "Angle by which the limbs wind to and fro as they reach out", 0, 45, "°")
     lean: float = declare(0.0, "Lean to Gaps", "Mean lean of a forest tree; one in the open has about half", 0, 20, "°")
