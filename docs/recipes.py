@@ -28,6 +28,7 @@ def add(species, location=(0, 0, 0), **options):
 
 
 def shot(studio, size):
+    studio.meter("side")
     studio.frame("side", tuple(side * 3 // 2 for side in size))
     with tempfile.TemporaryDirectory() as folder:
         studio.expose(Path(folder, "shot.png"))

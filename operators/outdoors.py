@@ -60,9 +60,10 @@ def _add_outdoors(scene: bpy.types.Scene, trees: list[bpy.types.Object]) -> None
         scene.world.use_fake_user = True  # it is replaced, and Blender would not save it
     before, render, device = set(scene.collection.objects), scene.render, scene.cycles.device
     # A studio is built around the origin, and then moved to the trees.
-    camera = Studio(scene, trees[0], _SAMPLES, around=[points]).camera
+    studio = Studio(scene, trees[0], _SAMPLES, around=[points])
+    studio.meter("side")
     aspect = render.resolution_x * render.pixel_aspect_x / (render.resolution_y * render.pixel_aspect_y)
-    frame_side(camera, points, _LEAF_ROOM, aspect, Stance(distance=_DISTANCE), 0)
+    frame_side(studio.camera, points, _LEAF_ROOM, aspect, Stance(distance=_DISTANCE), 0)
     scene.cycles.device = device
     collection = bpy.data.collections.new("Outdoors")
     scene.collection.children.link(collection)

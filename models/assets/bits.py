@@ -11,6 +11,8 @@ from .parts import Piece, frames_of
 from .source import Source
 from .texture import ALPHA, COLOR
 
+_ROUND = 1 / 4  # the deviation across a disc, in diameters
+
 
 @dataclass
 class Bits(Table):
@@ -27,7 +29,7 @@ class Bits(Table):
     @property
     def width(self) -> Array:
         """Of a twig, in meters."""
-        return 4 * self.spread[:, 0]
+        return self.spread[:, 0] / _ROUND
 
     def seen_along(self, direction: Array) -> Array:
         """The m² that each hides."""
@@ -62,7 +64,7 @@ def twig_bits(source: Source, rings: Array) -> Bits:
     return Bits(
         center=(start + end) / 2,
         frame=np.stack([across, along, cross(across, along)], axis=1),
-        spread=np.stack([width / 4, length / 12**0.5, width / 4], axis=1),
+        spread=np.stack([_ROUND * width, length / 12**0.5, _ROUND * width], axis=1),
         areas=np.stack([width * length, width * width / 4, width * length], axis=1) + 1e-12,
         color=colors[key[rings]],
         ring=rings,

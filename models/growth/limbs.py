@@ -1,19 +1,16 @@
-"""The scaffold of a tree that lives on its light: where limbs start and end, and the course that each holds."""
+"""The scaffold of a tree that lives on its light: where its limbs and stems start and end."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
 from ..numeric import chance
-from ..numeric.arrays import UP, Array, cell_keys, hypot, inclination, pick, put, rows_of, square_to, unit, vectors
+from ..numeric.arrays import Array, cell_keys, pick, put, rows_of, square_to, unit
 from ..parameters import Species
 from ..rules import limb_vigor, rule_of
 from ..rules.buds import Buds, Rank
 from ..tree.skeleton import VEGETATIVE
 from . import ranks, reach
-from .light import OPEN_SKY
-from .tropism import inclined
 
 _AHEAD = 0.9  # spacings at which a side shoot looks for room
 # The chance that a limb ends with this shoot, if one in its cell has so many times its supply.
@@ -24,14 +21,6 @@ _LESSER_STEM = 0.8, 0.17  # the share of the tree's height that a second stem ne
 _STEMS_HINDER = 1.6  # the power of their number
 _STEM_KINK, _LEADER_KINK = 0.5, 0.25  # of the stem angle where a stem forks off; of a limb's kink where a limb does
 _ACUTE = 0.42  # the weight of its bearer's course in that of a new limb
-_OUTWARD = 0.6  # beside its set angle, how strongly a limb's course turns away from the trunk
-_TO_LIGHT = 0.4  # the share of phototropism that changes a course
-_STEMS_WITHIN = 0.65  # of the crown's radius
-_OPEN_LEAN = 0.45
-_SWEEP_LENGTHS = np.array([[1.1], [2.6]])  # meters, times the root of the tree's height in meters
-_MEANDER_LENGTH, _MEANDER_RATES = 0.3, np.linspace(0.7, 1.6, 8)  # of the final height; waves in that length
-# The lowest aim at the browsing line, and the share of the height over which that limit eases.
-_LEVEL, _LEVELLING = math.radians(85), 0.4
 # A new limb's luck, in reliefs: its deviation off a limb and off a leader, and its most. Then how much is inherited.
 _LUCK_DEVIATION, _MOST_LUCK, _LUCK_INHERITED = np.array([0.15, 0.45]), 0.4, 0.8
 _LUCK_BY_CONTROL = 1.2  # what a side limb loses for each part of apical control over a half
@@ -155,69 +144,3 @@ def _kink(born: Buds, founded: Array, mother: Array, mothers: int, stems: Array,
     angle[np.isin(side, stems)] = _STEM_KINK * math.radians(species.scaffold.stem_angle)
     away = square_to(-pick(born.direction, side), course)
     put(born.course, rows, course * np.cos(angle)[:, None] + away * np.sin(angle)[:, None])
-
-
-@lru_cache(maxsize=64)
-def _gap(seed: int) -> Array:
-    """The level direction (3,) of the gap in the canopy over this tree, as long as its lean beside the mean one."""
-    toward, pull = (float(chance.uniform(chance.founder(seed), trait)[0]) for trait in ("gap", "gap's pull"))
-    return (0.2 + 1.6 * pull) * np.array([math.cos(2 * math.pi * toward), math.sin(2 * math.pi * toward), 0])
-
-
-def _sweep(points: Array, species: Species) -> Array:
-    """Level vectors (n, 3), of about unit length, that turn slowly with the height of these points."""
-    phases = chance.uniform(chance.descend(chance.founder(species.seed).repeat(4), np.arange(4)), "sweep").reshape(
-        2, 2, 1
-    )
-    turns = (points[:, 2] + points[:, 0]) / (_SWEEP_LENGTHS * math.sqrt(species.crown.height))
-    x, y = np.sin(2 * np.pi * (turns + phases)).sum(axis=1) / math.sqrt(2)
-    return vectors(x, y, np.zeros(len(points)))
-
-
-@lru_cache(maxsize=64)
-def _meander_waves(seed: int) -> tuple[Array, Array, Array]:
-    """Each wave's vector (waves, 3) in radians per wavelength, its phase (waves, 1), and its unit push (waves, 3)."""
-    lineage = chance.descend(chance.founder(seed).repeat(len(_MEANDER_RATES)), np.arange(len(_MEANDER_RATES)))
-    across, push = (unit(chance.scatter(lineage, trait)) for trait in ("meander", "meander's push"))
-    return 2 * np.pi * _MEANDER_RATES[:, None] * across, 2 * np.pi * chance.uniform(lineage, "bend")[:, None], push
-
-
-def _meander(points: Array, species: Species) -> Array:
-    """The curvature (n, 3) in radians a meter of limbs at these points. Neighbors bend alike, so they seldom cross."""
-    waves, phases, push = _meander_waves(species.seed)
-    wavelength = _MEANDER_LENGTH * species.crown.height
-    ripples = np.sin(np.einsum("wc,nc->wn", waves, points) / wavelength + phases)
-    strength = math.radians(species.scaffold.meander) * 2 * np.pi / wavelength * (2 / len(waves)) ** 0.5
-    return strength * np.einsum("wn,wc->nc", ripples, push)
-
-
-def hold_course(born: Buds, points: Array, apex: Array, species: Species, year: int) -> None:
-    """Turn each limb's and leader's course a little, and its shoot, which starts at `points`, toward that."""
-    gravity, scaffold, rows = species.gravity, species.scaffold, rows_of(born.rank != Rank.TWIG)
-    course, limb = pick(born.course, rows).astype(float), born.rank.take(rows) == Rank.LIMB
-    offset = pick(points, rows) - reach.heart(apex, species, year)
-    radial = unit(offset)
-    aim = born.aim.take(rows) + scaffold.fanning * limb * (inclination(radial) - born.aim.take(rows))
-    # A stem that leans draws itself up before it leaves the crown.
-    outness = hypot(offset[:, 0], offset[:, 1]) / (_STEMS_WITHIN * reach.radius(species, year))
-    aim *= np.where(limb, 1, np.maximum(1 - outness**2, 0))
-    # A low limb levels off before it meets the browsing line.
-    clear = (points[:, 2].take(rows) - gravity.clearance) / (_LEVELLING * reach.top(species, year))
-    aim = np.minimum(aim, _LEVEL + (np.pi - _LEVEL) * clear.clip(0, 1) ** 2) if gravity.ground else aim
-    level = (1, 1, 0)
-    bearing = unit(course * level + (_OUTWARD * limb)[:, None] * radial * level + 1e-6 * born.opening[rows])
-    lean = math.tan(math.radians(scaffold.lean)) * (_OPEN_LEAN + (1 - _OPEN_LEAN) * species.setting)
-    goal = inclined(bearing, aim) + lean * _gap(species.seed) + reach.leaning(species) * (1 + limb)[:, None]
-    if scaffold.sweep:
-        leaders = rows_of(~limb)
-        goal[leaders] += math.radians(scaffold.sweep) * _sweep(pick(points, rows.take(leaders)), species)
-    course += np.where(limb, gravity.limb_pull, gravity.leader_pull)[:, None] * (goal - course)
-    if scaffold.meander:
-        course += _meander(pick(points, rows), species) * (born.length.take(rows) * limb)[:, None]
-    if species.light.enabled:
-        departure = (pick(born.toward_light, rows) - OPEN_SKY * UP) * vectors(limb, limb, 0.4 * limb)
-        course += _TO_LIGHT * species.light.phototropism * departure
-    course = unit(course)
-    put(born.course, rows, course)
-    held = scaffold.straightness
-    put(born.direction, rows, unit(held * course + (1 - held) * pick(born.direction, rows)))

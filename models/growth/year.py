@@ -28,6 +28,7 @@ from . import (
     tropism,
     units,
 )
+from .course import hold_course
 from .findings import Findings
 from .light import open_sky, response
 from .samples import sample_stock
@@ -166,7 +167,7 @@ def steer(state: State, found: Findings) -> None:
     tropism.steer(found.born, found.mothers, found.mother, state.species)
     if state.species.allocates:
         points = pick(found.tips, found.forking.take(found.mother))
-        limbs.hold_course(found.born, points, state.apex, state.species, state.year)
+        hold_course(found.born, points, state.apex, state.species, state.year)
 
 
 def extend(state: State, found: Findings) -> None:

@@ -30,3 +30,8 @@ def another_release(folder):
     with (copy / "models" / "limits.py").open("a") as stream:
         stream.write("# changed\n")
     return folder
+
+
+def contents(job):
+    output = job.parent / "out"
+    return {path.relative_to(output): path.is_file() and path.read_bytes() for path in output.rglob("*")}

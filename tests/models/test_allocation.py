@@ -154,3 +154,30 @@ def test_several_stems_rise_from_one_first_shoot(name, age, count):
     assert np.median(clump.radius0[stems]) > 0.3 * clump.radius0[stems].max()
     # They stand all round the base.
     assert np.linalg.norm(clump.directions(stems)[:, :2].mean(axis=0)) < 0.25
+
+
+def curvatures(meander, seed):
+    """Degrees a meter between the shoots of limbs, and of leaders, that nothing else turns."""
+    still = dict.fromkeys(("scaffold.kink", "scaffold.sweep", "gravity.limb_pull", "light.phototropism"), 0)
+    still |= {"scaffold.straightness": 1, "scaffold.stem_forks": 0, "scaffold.lean": 0, "gravity.sag": False}
+    species = tree("quercus-serrata", age=20, seed=seed, crown__height=20, scaffold__meander=meander).updated(still)
+    shoots = plant_of(species).shoots
+    direction = (shoots.tip - shoots.start) / (length := np.linalg.norm(shoots.tip - shoots.start, axis=1))[:, None]
+    turn = np.degrees(np.linalg.norm(direction - direction[shoots.parent], axis=1)) / length
+    onward = (
+        shoots.follows
+        & (shoots.parent > 0)
+        & shoots.follows[shoots.parent]
+        & (shoots.rank == shoots.rank[shoots.parent])
+    )
+    return (turn[onward & (shoots.rank == rank)] for rank in (Rank.LIMB, Rank.LEADER))
+
+
+@pytest.mark.parametrize("meander", [0, 8, 20])
+def test_limbs_meander_by_the_angle_that_is_set(meander):
+    """A wave of amplitude A and length L turns by 2πA / L a meter, and two thirds of its square lie across a limb."""
+    limbs, leaders = map(np.concatenate, zip(*(curvatures(meander, seed) for seed in range(4)), strict=True))
+    assert min(len(limbs), 10 * len(leaders)) > 500
+    expected = 2 * np.pi * meander / (0.3 * 20) * (2 / 3) ** 0.5
+    assert np.sqrt(np.mean(limbs**2)) == pytest.approx(expected, rel=0.15, abs=0.1)
+    assert leaders.max() < 0.1

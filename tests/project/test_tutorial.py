@@ -103,6 +103,7 @@ def test_daylight_goes_to_trees_far_from_the_origin_and_keeps_what_was_there():
     assert tuple(scene.objects["Ground"].location) == pytest.approx((300, -200, 40))
     assert (scene.world != own, own.use_fake_user, scene.cycles.device) == (True, True, "GPU")
     assert not {tree, hidden} & set(bpy.data.collections["Outdoors"].objects)
+    assert scene.view_settings.exposure == pytest.approx(0.6)  # as `render` exposes a whole tree
 
 
 def test_daylight_needs_a_tree_and_is_added_once():

@@ -15,10 +15,8 @@ TRANSMISSION = (3.3, 2.5, 0.7)
 # A young or turned leaf reflects much more, but passes little more.
 PALE_TRANSMISSION = (1.2, 1.05, 0.6)
 PETAL_TRANSLUCENCY = 0.42
-_PALEST, _YELLOWEST = (
-    (0.38, 0.26, 0.05),
-    (0.5, 0.12, -0.12),
-)  # shares of its color that a leaf gains; and by `hue_range`
+# Shares of its color that the palest leaf gains; and what it gains besides at a `hue_range` of 1.
+_PALEST, _YELLOWEST = (0.38, 0.26, 0.05), (0.5, 0.12, -0.12)
 _YELLOWED, _BROWNED = (2.3, 1.45, 0.7), (0.13, 0.075, 0.025)  # a factor on a leaf's color; and a color
 _SCRAMBLING = 31 * math.pi  # radians of a sine over all tints, which leaves the typical one without blemishes
 _BLEMISH_REACH = -0.12, 0.105  # added to the pattern's shade on a clean leaf, and on the worst
