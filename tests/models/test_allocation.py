@@ -164,12 +164,7 @@ def curvatures(meander, seed):
     shoots = plant_of(species).shoots
     direction = (shoots.tip - shoots.start) / (length := np.linalg.norm(shoots.tip - shoots.start, axis=1))[:, None]
     turn = np.degrees(np.linalg.norm(direction - direction[shoots.parent], axis=1)) / length
-    onward = (
-        shoots.follows
-        & (shoots.parent > 0)
-        & shoots.follows[shoots.parent]
-        & (shoots.rank == shoots.rank[shoots.parent])
-    )
+    onward = shoots.alive & shoots.follows & (shoots.parent > 0) & shoots.follows[shoots.parent]
     return (turn[onward & (shoots.rank == rank)] for rank in (Rank.LIMB, Rank.LEADER))
 
 
