@@ -33,11 +33,11 @@ def add_daylight(scene: bpy.types.Scene) -> bpy.types.Object:
     return add_sun(scene)
 
 
-def brighten_tree(scene: bpy.types.Scene, stops: float) -> None:
+def brighten_tree(scene: bpy.types.Scene, meadow: bpy.types.Material, stops: float) -> None:
     """Expose for the crown, as a camera's meter does. The sky and meadow are dimmed, or they would burn out."""
     scene.view_settings.exposure = stops
     backdrop = 2 ** (-_HELD_BACK * max(stops, 0))
-    for owner in (scene.world, scene.objects[GROUND].active_material):
+    for owner in (scene.world, meadow):
         owner.node_tree.nodes[_BACKDROP].outputs[0].default_value = backdrop
 
 
@@ -71,8 +71,8 @@ def cloud_over(scene: bpy.types.Scene, sun: bpy.types.Object) -> None:
     lighting.inputs["Color"].default_value = (*_CLOUD_LIGHT, 1)
 
 
-def add_ground(scene: bpy.types.Scene, size: float, level: float, *, shadow_only: bool = False) -> None:
-    """A meadow at the height `level`, out to the horizon of a tree of `size`; both in meters."""
+def add_ground(scene: bpy.types.Scene, size: float, level: float, *, shadow_only: bool = False) -> bpy.types.Material:
+    """A meadow at the height `level`, out to the horizon of a tree of `size`; both in meters. Returns its material."""
     reach = 400 * max(size, 1)
     mesh = bpy.data.meshes.new(GROUND)
     mesh.from_pydata([(x * reach, y * reach, level) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))], [], [range(4)])
@@ -84,6 +84,7 @@ def add_ground(scene: bpy.types.Scene, size: float, level: float, *, shadow_only
         obj.visible_shadow = obj.visible_diffuse = part == mesh
         obj.is_shadow_catcher = shadow_only
         scene.collection.objects.link(obj)
+    return meadow
 
 
 def _grass(size: float, level: float) -> bpy.types.Mesh:

@@ -64,7 +64,7 @@ class Studio:
     def dress(self, size: float, level: float) -> None:
         """Light, and ground at the height `level` for a tree of `size` meters."""
         add_daylight(self.scene)
-        add_ground(self.scene, size, level)
+        self._meadow = add_ground(self.scene, size, level)
         self._in_meadow = level == 0
 
     def turn(self, degrees: float) -> None:
@@ -149,7 +149,8 @@ class Studio:
         """Set the exposure for this view."""
         if self._in_meadow:
             leafy_twig = view == "twig" and not self._species.has_fronds
-            brighten_tree(self.scene, _TWIG_STOPS * leafy_twig if view in _CLOSE_UPS else _CROWN_STOPS)
+            stops = _TWIG_STOPS * leafy_twig if view in _CLOSE_UPS else _CROWN_STOPS
+            brighten_tree(self.scene, self._meadow, stops)
 
     def photograph(self, path: Path, view: str, size: tuple[int, int], stance: Stance = _USUAL) -> None:
         """Write a PNG or JPEG of `size` pixels."""

@@ -115,3 +115,11 @@ def test_daylight_needs_a_tree_and_is_added_once():
         bpy.ops.budwood.add_outdoors()
     bpy.data.batch_remove(list(bpy.data.collections["Outdoors"].objects))
     assert bpy.ops.budwood.add_outdoors() == {"FINISHED"}
+
+
+def test_daylight_leaves_a_users_own_ground_alone():
+    own = bpy.data.objects.new("Ground", bpy.data.meshes.new("Ground"))
+    bpy.context.scene.collection.objects.link(own)
+    add()
+    assert bpy.ops.budwood.add_outdoors() == {"FINISHED"}
+    assert (own.name, own.active_material) == ("Ground", None)
