@@ -142,6 +142,7 @@ def _age(seen: Array, pictures: Array, ages: Array, scatter: Array) -> int:
     older = logs - logs.mean()
     weights = np.linalg.solve(scatter, older @ pictures)
     signs = pictures @ weights
-    slope = older.std() / (signs.std() + 1e-9)  # least squares would make every tree middle-aged
+    # The inverse of the signs' line on age. A line of age on the signs would make every tree middle-aged.
+    slope = (older @ older) / (older @ signs + 1e-9)
     age = np.exp(logs.mean() + slope * (seen @ weights - signs.mean()))
     return round(float(np.clip(age, ages.min(), ages.max())))

@@ -61,7 +61,7 @@ def test_they_stay_above_the_ground_and_inside_the_crown(age):
 
 
 def test_their_number_follows_the_setting_up_to_a_limit():
-    few, more, most = (len(first_rings(twigs_on(*spruce(30), dead_twigs=each)[1])) for each in (1.5, 4.5, 400))
+    few, more, most = (len(first_rings(twigs_on(*spruce(30), dead_twigs=each)[1])) for each in (1.2, 3.6, 400))
     assert more / few == pytest.approx(3, rel=0.2)
     assert more < most <= 1100
     assert twigs_on(*spruce(30), dead_twigs=1e-3)[1] is None
