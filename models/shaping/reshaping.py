@@ -56,10 +56,11 @@ def with_tips(wood: Skeleton, tips: Array, place: Array | None = None) -> Skelet
 
 
 def with_runs(wood: Skeleton, runs: Array) -> Skeleton:
-    """With these vectors (n, 3) from start to tip. What a shoot carries moves along."""
+    """With these vectors (n, 3) from start to tip. What a shoot carries moves along; the rest stays exactly."""
     changes = runs - (wood.tip - wood.start)
     start = wood.start + vectors(*(wood.accumulated(column) for column in changes.T))
-    return replace(wood, start=start, tip=start + runs)
+    moves = wood.beyond(rows_of(changes.any(axis=1)))[:, None]  # the sums leave rounding errors on later rows
+    return replace(wood, start=np.where(moves, start, wood.start), tip=np.where(moves, start + runs, wood.tip))
 
 
 def thickened(tree: Tree, factor: float, rows: slice = slice(None)) -> Tree:

@@ -54,6 +54,7 @@ def test_a_moved_limb_reaches_its_target_while_the_others_stay(name):
         assert np.linalg.norm(after.along(np.array([row]), np.array([0.9]))[0] - target) < 1e-3
         assert np.array_equal(after.lineage, before.lineage)
         assert_others_stay(before, after, base)
+        assert not shifts(before, after, np.flatnonzero(~before.beyond(np.array([base])))).any()
         # What the limb carries goes along, as it is.
         carried = before.beyond(np.array([base])) & (before.order > 1)
         np.testing.assert_allclose(after.length[carried], before.length[carried], rtol=1e-4)
