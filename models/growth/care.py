@@ -54,6 +54,7 @@ _CLIPPED = {
     "gravity.clearance": 0,
     "gravity.sag": False,
     "wood.taper": 0,
+    "twigs.cluster_tips": 4,  # larger clusters would not keep its tips evenly spread
 }
 
 

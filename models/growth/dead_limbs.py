@@ -27,10 +27,12 @@ def with_dead_wood(tree: Tree, state: State) -> Tree:
     if not state.dead or not len(dead := lasting(state.dead, state.species, state.year)):
         return tree
     wood, rivals = (tree.scaffold, tree.rivals) if isinstance(tree, ClusteredTree) else (tree, np.zeros(len(tree)))
-    # The stubs that growth keeps give way. Limbs that stand dead in an old top stay as they are.
+    # The stubs that growth keeps give way, as do those that their hosts have overgrown. Limbs that stand dead in an
+    # old top stay as they are.
     stubs = rows_of(wood.stubs)
     own = np.ones(len(wood), bool)
-    own[stubs[rows_by_lineage(dead.lineage, wood.lineage.take(stubs)) >= 0]] = False
+    overgrown = ~wood.follows.take(stubs) & (wood.length.take(stubs) <= wood.host_radius(stubs))
+    own[stubs[overgrown | (rows_by_lineage(dead.lineage, wood.lineage.take(stubs)) >= 0)]] = False
     shares = drawn_shares(wood, _ROUNDED, rivals)
     dead, mother = _attached(dead, wood, own)
     joined, row = in_order(Skeleton.join([wood, _as_shoots(dead, mother, wood, shares)]))
@@ -90,7 +92,7 @@ def _break_back(tree: Skeleton, rows: Array, dead: DeadShoots, state: State) -> 
     first = nearest(tree.parent, is_first | tree.alive).take(left)
     np.maximum.at(reach, first, norm(pick(tree.tip, left) - pick(tree.start, first)))
     host, direction = tree.parent.take(rows), tree.directions(rows)
-    girth = tree.radius0.take(host) + tree.place.take(rows) * (tree.radius1 - tree.radius0).take(host)
+    girth = tree.host_radius(rows)
     buried = girth / np.maximum(norm(cross(direction, tree.directions(host))), _STEEPEST)
     jut = dead.radius * (_STUB_RADII + _STUB_RANGE * chance.uniform(dead.lineage, "stub") ** 3)
     sawn = dead.kind == Kind.STUMP

@@ -21,6 +21,7 @@ _HARSH = 0.45  # the spread of log luminance among clumps that only the sun give
 _RIGHTWARD = 0.5, 0.8
 # and its height in degrees, for a crown that is no lighter on top, for each unit that it is, and at the extremes.
 _LEVEL_HEIGHT, _RISE, _HEIGHTS = 12, 40, (15, 65)
+_FULL_SIDE = 80.0  # degrees at full reach. Solving for the angle would magnify a crown's unevenness under a high sun.
 _UPPER = 0.5  # of the tree's height
 _MOST_STOPS = 2.0
 _LIT = 0.5, 0.95  # the quantiles of a tree's luminance between which its exposure is judged
@@ -47,7 +48,7 @@ def light_of(picture: Array, mask: Array) -> Light:
     rightward = float(np.clip(np.dot(_RIGHTWARD, (across, clumps_across)), -1, 1))
     # A sun that is far to one side cannot be high as well.
     height = float(np.clip(min(_LEVEL_HEIGHT + _RISE * up, np.degrees(np.arccos(abs(rightward)))), *_HEIGHTS))
-    side = float(np.degrees(np.arcsin(np.clip(rightward / np.cos(np.radians(height)), -1, 1))))
+    side = _FULL_SIDE * rightward
     if sky.mean() < _SOME_SKY:
         return Light(contrast < _HARSH, side, height, _GRAY_SKY if contrast < _HARSH else _BLUE_SKY)
     red, _, blue = (colors := picture[sky]).T

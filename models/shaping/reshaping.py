@@ -100,6 +100,5 @@ def with_stubs_as(wood: Skeleton, before: Skeleton, rows: Array) -> Skeleton:
 
 
 def _buried(wood: Skeleton, rows: Array) -> Array:
-    host = wood.parent.take(rows)
-    girth = wood.radius0.take(host) + wood.place.take(rows) * (wood.radius1.take(host) - wood.radius0.take(host))
-    return girth / np.maximum(norm(cross(wood.directions(rows), wood.directions(host))), _STEEPEST)
+    sine = norm(cross(wood.directions(rows), wood.directions(wood.parent.take(rows))))
+    return wood.host_radius(rows) / np.maximum(sine, _STEEPEST)

@@ -130,6 +130,11 @@ class Skeleton(Branchwork):
         counted = self.counted
         return counted & (self.carried(counted) == 1)
 
+    def host_radius(self, rows: Array) -> Array:
+        """Meters of each one's mother, at the place where it leaves her."""
+        host = self.parent.take(rows)
+        return self.radius0.take(host) + self.place.take(rows) * (self.radius1.take(host) - self.radius0.take(host))
+
     def leading_to(self, wanted: Array) -> tuple["Skeleton", Array]:
         """The tree cut down to the shoots in the mask `wanted` and all that carry them, and a mask of the rows kept."""
         kept = self.carried(wanted) > 0

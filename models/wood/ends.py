@@ -65,7 +65,7 @@ def ends(limbs: Limbs, years_dead: Array) -> Ends:
 
 
 def fit_scars(limbs: Limbs, reach: Array) -> Limbs:
-    """With each on its host's bark, where flutes and burrs have put that. Its `reach` is drawn out along the grain."""
+    """With each on its host's bark, which is at the `reach` (vertices,) that flutes and swellings have given it."""
     scars = rows_of(limbs.joints.end == End.SCAR)
     tip, seat = limbs.offsets.take(scars + 1) - 1, limbs.host_ring.take(scars)
     level = limbs.station.take(seat) + dot(
@@ -77,10 +77,14 @@ def fit_scars(limbs: Limbs, reach: Array) -> Limbs:
     below, above = (limbs.around(reach, each, np.arctan2(y, x)) for each in (ring, ring + 1))
     shift = np.zeros(len(limbs.joints), np.float32)
     shift[scars] = below + (above - below) * share - np.hypot(x, y)
-    _, vertex = limbs.vertices_of(rows_of(limbs.on_scar))
-    grain = pick(limbs.tangent, limbs.host_ring.take(limbs.line.take(limbs.ring.take(vertex))))
-    reach[vertex] *= np.interp(dot(pick(limbs.outward, vertex), grain) ** 2, (0, 1), _SCAR_SHAPE)
     # A shift changes nothing that the limbs have worked out and kept.
     moved = copy(limbs)
     moved.center = limbs.center + limbs.tangent * shift.take(limbs.line)[:, None]
     return moved
+
+
+def shape_scars(limbs: Limbs, reach: Array) -> None:
+    """Draw their `reach` (vertices,) out along the host's grain."""
+    _, vertex = limbs.vertices_of(rows_of(limbs.on_scar))
+    grain = pick(limbs.tangent, limbs.host_ring.take(limbs.line.take(limbs.ring.take(vertex))))
+    reach[vertex] *= np.interp(dot(pick(limbs.outward, vertex), grain) ** 2, (0, 1), _SCAR_SHAPE)

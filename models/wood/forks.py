@@ -18,6 +18,8 @@ _SCAR_FILLET, _UNDER_SCAR = 0.7, 0.25  # the second is how far its host sinks un
 _PARALLEL_FILLET = 0.22  # its share where the two run side by side, and would only bulge
 _THINNEST_NEIGHBOR, _MOST_NEIGHBORS = 0.03, 400  # meters of radius; limbs that also join those of nearby forks
 _BLEND = 0.85  # in the thinner's radii: how far apart two surfaces are where the bark of one has given way
+_NORMAL_BLEND = 1.5  # the same for their normals, which must turn over several of the host's large faces
+_THICKER_LEADS = 1.5  # the power of their radii by which each sets the normal of a seam; the thinner's faces are finer
 _RIDGE_WIDTH, _RIDGE_HEIGHT = 0.34, 0.13  # in the same; of the ridge of bark in a crotch
 FARTHEST_GAP = 1.6  # in the same; up to which a vertex counts as touching
 _DAMPING = 0.8  # of the steps toward the nearest point of a curved line
@@ -45,12 +47,11 @@ class Contacts(Table):
     offset: Array  # (n, 3) meters from that point, along the other's `across`, `ahead` and `tangent`
     normal: Array  # (n, 3) the same way, as a unit vector
     weight: Array  # of the other's bark, beside 1 for the vertex's own
+    normal_weight: Array  # the same for its normal
     swelling: Array  # meters that the vertex moves outward
     ridge: Array  # from 0 to 1, on the seam in a crotch
     gap: Array  # from the other's surface, in the thinner's radii
-    pressed: (
-        Array  # from 0 where the two surfaces face one way, to 1 where they meet at a right angle or face each other
-    )
+    pressed: Array  # from 0 where the two surfaces face one way, to 1 where they are square or face each other
 
 
 def contacts(limbs: Limbs, reach: Array, fusion: float) -> Contacts:
@@ -97,12 +98,14 @@ def contacts(limbs: Limbs, reach: Array, fusion: float) -> Contacts:
     under_scar = limbs.on_scar.take(ring)
     ridge *= ~(under_scar | limbs.on_scar.take(rings.take(on)))
     swelling -= _UNDER_SCAR * girth * under_scar * smoothstep(-0.1, -0.5, gap / girth)
-    theirs = np.minimum(smoothstep(_BLEND, -_BLEND, beyond), 0.9) * fading
+    shares = (np.minimum(smoothstep(each, -each, beyond), 0.9) * fading for each in (_BLEND, _NORMAL_BLEND))
+    weight, normal_weight = (each / (1 - each) for each in shares)
+    normal_weight *= (limbs.girth.take(ring) / limbs.girth.take(rings.take(on))) ** _THICKER_LEADS
     offset += np.array([dot(normal, each) for each in frame]).T * swelling[:, None]
     swelling += _RIDGE_HEIGHT * girth * ridge
     away = unit(apart + normal * swelling[:, None])
     pressed = smoothstep(1, 0.1, facing) * fading
-    return Contacts(vertex, ring, share, offset, away, theirs / (1 - theirs), swelling, ridge, gap / girth, pressed)
+    return Contacts(vertex, ring, share, offset, away, weight, normal_weight, swelling, ridge, gap / girth, pressed)
 
 
 def _union(beyond: Array) -> Array:

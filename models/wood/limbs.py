@@ -105,6 +105,11 @@ def fork_spans(joints: Joints, host_radius: Array) -> tuple[Array, Array, Array]
     return on_limb, girth * (2 + 2 * rise), 2 * girth + on_limb * rise
 
 
+def detail_by_height(height: Array) -> Array:
+    """The share of `wood.detail` for wood that starts so many meters up, further from a camera on the ground."""
+    return np.interp(height, _HEIGHTS, _DETAILS)
+
+
 def ringed(points: Points, joints: Joints, wood: Wood) -> Limbs:
     points, lines = in_order(points)
     # With both orders on one scale, as the stations are.
@@ -112,7 +117,7 @@ def ringed(points: Points, joints: Joints, wood: Wood) -> Limbs:
     scale, host, every = points.order + spacing * points.limb, np.maximum(joints.host, 0), np.arange(len(joints))
     fork = np.interp(joints.fork + spacing * every, scale, lines.station)
     seat = np.interp(joints.on_host + spacing * host, scale, lines.station).clip(lines.start[host], lines.end[host])
-    detail = wood.detail * np.interp(lines.center[lines.offsets[:-1], 2], _HEIGHTS, _DETAILS)
+    detail = wood.detail * detail_by_height(lines.center[lines.offsets[:-1], 2])
     detail[joints.root] *= _ROOT_DETAIL
     station, offsets = _stations(lines, joints, fork, seat, detail)
     limb = every.repeat(np.diff(offsets))

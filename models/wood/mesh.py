@@ -13,6 +13,7 @@ from .axes import Axes
 from .courses import fused_axes
 from .dead_twigs import YEARS_DEAD, dead_twigs
 from .grain import drifted
+from .limbs import detail_by_height
 from .lines import between
 from .skin import build_skin, trace_limbs, years_dead
 from .surface import SurfacePart
@@ -45,8 +46,8 @@ def beside_skin(wood: Wood) -> Wood:
     return replace(wood, flare=0.0, fluting=0.0, buttresses=0.0, burrs=0.0)
 
 
-def plain_wood(axes: Axes, species: Species) -> WoodMesh:
-    tubes = build_tubes(axes, species)
+def plain_wood(axes: Axes, species: Species, shares: Array | float = 1.0) -> WoodMesh:
+    tubes = build_tubes(axes, species, shares)
     rings = np.concatenate([each.vertex_rings for each in tubes])
     return WoodMesh([*tubes], rings, np.zeros(len(rings), np.float32), {"wood_radius": axes.radius.take(rings)})
 
@@ -84,7 +85,8 @@ def fused_wood(axes: Axes, skeleton: Skeleton, species: Species, past: Array | N
 
 def _tubes_on(thin: Axes, species: Species, ring: Array, share: Array, dead: Array) -> WoodMesh:
     """For each ring of the `thin` axes: its place on the tree's axes, and the years that it has been dead."""
-    tubes = plain_wood(thin, replace(species, wood=beside_skin(species.wood)))
+    shares = detail_by_height(thin.center[thin.offsets[:-1], 2])
+    tubes = plain_wood(thin, replace(species, wood=beside_skin(species.wood)), shares)
     marks = np.zeros((len(tubes.ring), 3), np.float32, "F")
     marks[:, 0] = dead.take(tubes.ring)
     return WoodMesh(tubes.pieces, ring.take(tubes.ring), share.take(tubes.ring), tubes.attributes | {MARKS: marks})

@@ -20,7 +20,7 @@ _RIDGES, _WINDING, _WEIGHT, _BUTTRESS = np.array(
 ).T[:, :, None]
 
 
-def side_count(radius: Array, detail: float) -> Array:
+def side_count(radius: Array, detail: Array | float) -> Array:
     """Vertices around an axis: 3 on a twig, about 32 on an old trunk."""
     sides = np.clip(np.rint(4 * detail * (radius / 0.003) ** 0.44), 3, 64).astype(np.int32)
     return np.where(sides > 12, sides // 4 * 4, sides)

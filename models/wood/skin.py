@@ -12,7 +12,7 @@ from ..tree.skeleton import Skeleton
 from . import swellings
 from .axes import Axes
 from .courses import End, courses
-from .ends import Ends, ends, fit_scars
+from .ends import Ends, ends, fit_scars, shape_scars
 from .faces import skin_surface
 from .forks import FARTHEST_GAP, Contacts, contacts
 from .grain import Grain, bark_scale
@@ -22,7 +22,7 @@ from .roots import settled, with_roots
 from .surface import Surface
 
 _TIGHTEST_BEND = 0.85  # the share of the way to the center of its curve that the inside of a bend may reach
-_SHARED_NORMAL = 0.4  # the weight of other limbs at which a vertex has none but the normal of their seam
+_SHARED_NORMAL = 0.25  # the weight of other limbs at which a vertex has none but the normal of their seam
 # In the limb's radii: how far living wood creeps along a dead limb, and how thick; and the collar of a thin limb.
 _CALLUS_REACH, _CALLUS_LIP, _COLLAR = (1.2, 0.6), 0.4, 1.05
 _COLLARED = 2.0, 5.0  # how much thicker its host is when a limb begins to have a collar, and has a full one
@@ -76,8 +76,12 @@ def build_skin(limbs: Limbs, axes: Axes, skeleton: Skeleton, species: Species, g
         rotted = swellings.hollows(limbs, wood)
         reach = reach * (1 - rotted)
     limbs = fit_scars(limbs, reach)
+    shape_scars(limbs, reach)
     touching, tips = contacts(limbs, reach, wood.fusion), ends(limbs, dead)
     marks = _swell_at_forks(reach, limbs, touching, dead, wood.collar)
+    # A fork nearby has swollen the host, and would bury the scar.
+    by_scars = np.bincount(touching.vertex, touching.swelling * limbs.on_scar.take(touching.ring), len(reach))
+    limbs = fit_scars(limbs, reach - by_scars)
     if wood.hollows:
         marks[:, 0] = np.maximum(marks[:, 0], _HEARTWOOD_YEARS * smoothstep(*_BARE_HOLLOW, rotted))
         marks[:, 2] -= _HOLLOW_STAIN * rotted
@@ -153,11 +157,11 @@ def _across_seams(
     grain, other, share = Grain.of(limbs, radius, twist), touching.ring, touching.share
     values = np.array([limbs.each(radius), *grain.on_vertices(limbs, reach, lift)], np.float32)
     theirs = [between(radius, other, share), *grain.at(other, share, touching.offset)]
-    weight = np.bincount(touching.vertex, touching.weight, len(reach))
     # A scar is under its host's bark. Its own grain would run to its middle, as spokes.
     bark = np.where(limbs.on_scar.take(limbs.ring.take(touching.vertex)), _HOST_ON_SCAR, touching.weight)
     bark *= ~limbs.on_scar.take(other)
-    shared = rows_of(np.bincount(touching.vertex, touching.weight + bark, len(reach)) > 0)
+    weight = np.bincount(touching.vertex, touching.normal_weight, len(reach))
+    shared = rows_of(weight + np.bincount(touching.vertex, bark, len(reach)) > 0)
 
     def summed(weights: Array, columns: list[Array]) -> Array:
         return np.array([np.bincount(touching.vertex, weights * each, len(reach)).take(shared) for each in columns])
@@ -166,7 +170,8 @@ def _across_seams(
     _close_over_scars(values, limbs, tips)
     seam = np.zeros((len(reach), 3), np.float32, "F")
     holding = smoothstep(0, _SHARED_NORMAL, weight.take(shared))[:, None]
-    put(seam, shared, unit(pick(limbs.outward, shared) + summed(touching.weight, list(touching.normal.T)).T) * holding)
+    normals = summed(touching.normal_weight, list(touching.normal.T)).T
+    put(seam, shared, unit(pick(limbs.outward, shared) + normals) * holding)
     seam[tips.vertex[limbs.end_ring.take(limbs.ring.take(tips.vertex)) > 1]] = 0
     values[4:, tips.vertex[tips.bare > 0]] *= tips.width[tips.bare > 0]
     return values[0], values[1:4].T, values[4:].T, seam

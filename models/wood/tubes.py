@@ -75,8 +75,8 @@ class Tubes:
         room.face_sizes[: bands * sides], room.face_sizes[bands * sides :] = 4, sides
 
 
-def build_tubes(axes: Axes, species: Species) -> list[Tubes]:
-    """The wood as pieces of a surface."""
+def build_tubes(axes: Axes, species: Species, shares: Array | float = 1.0) -> list[Tubes]:
+    """The wood as pieces of a surface. Each axis has sides for one of the `shares` of `wood.detail`."""
     per_ring = axes.is_tip, *axes.mapping(species.bark.tile)
-    blocks = ring_blocks(axes, species.wood, side_count(axes.girth, species.wood.detail))
+    blocks = ring_blocks(axes, species.wood, side_count(axes.girth, species.wood.detail * shares))
     return [Tubes(rings, vertices, *(each.take(rings) for each in per_ring)) for rings, vertices in blocks]

@@ -97,7 +97,7 @@ def test_every_shoot_of_the_skeleton_is_on_the_wood_that_shows(tree):
 
 
 def test_the_exported_skeletons_twigs_are_on_the_rendered_mask(cli, tmp_path):
-    (tmp_path / "oak.toml").write_text(preset_text(small(twigs__density=0.3, crown__spacing=2.5)), encoding="utf-8")
+    (tmp_path / "oak.toml").write_text(preset_text(small(twigs__density=0.2, crown__spacing=3.2)), encoding="utf-8")
     job = 'output = "out"\nspecies = ["oak.toml"]\nseeds = [3]\nseasons = ["winter"]\nassets = ["csv"]\n'
     (tmp_path / "job.toml").write_text(job + 'views = ["twig"]\npasses = ["mask"]\nsize = [400, 400]\n')
     budwood.unregister()

@@ -101,8 +101,9 @@ def test_snags_stand_on_dead_wood_at_any_height_and_go_by_its_girth():
 
 def test_snags_follow_their_setting_and_have_sound_faces():
     tree, species = oak(0.5)
-    few, more = (len(first_rings(twigs_on(tree, species, snags=each)[1])) for each in (0.25, 0.75))
+    few, more, most = (len(first_rings(twigs_on(tree, species, snags=each)[1])) for each in (0.1, 0.3, 1))
     assert more / few == pytest.approx(3, rel=0.2)
+    assert more < most <= 2_600  # past about 2,500 they are spaced out
     assert twigs_on(tree, species, snags=0)[1] is None
     surface = Surface.join(fused_wood(tree.axes(species.wood), tree.scaffold, species, None, None).pieces[1:])
     a, b, c = surface.vertices.astype(float)[triangles_of(surface)[0].T]

@@ -200,8 +200,9 @@ def test_a_saw_leaves_flat_end_grain_and_a_break_splinters():
     assert all(unevenness > 0.5 and np.all(marks[:, 0] > 0) and np.all(marks[:, 1] < 0) for unevenness, marks in broken)
 
 
-def test_a_scar_lies_on_the_bark_and_closes_over_the_years():
-    tree, species = grown("quercus-robur", 30, 1)
+@pytest.mark.parametrize("seed", [1, 2, 3, 4])
+def test_a_scar_lies_on_the_bark_and_closes_over_the_years(seed):
+    tree, species = grown("quercus-robur", 30, seed)
     fresh, old = (skin_on(tree, species.updated({"age": age})) for age in (30, 90))
     scars = np.flatnonzero(fresh.limbs.joints.end == End.SCAR)
     assert len(scars) >= 3

@@ -112,9 +112,11 @@ def test_every_species_takes_every_care(name):
             assert ends.max(axis=0) == pytest.approx(np.add(low, (1.4, 0.7, 1.2)), abs=0.12)
 
 
+@pytest.mark.parametrize("seed", [3, 5])
 @pytest.mark.parametrize("name", ["quercus-robur", "acer-palmatum", "betula-pendula"])
-def test_a_hedge_has_a_dense_face_and_grows_out_between_clippings(name):
-    species = tree_of(name, seed=5, age=14, care__kind="hedge", care__first_year=4, care__length=1.6, care__height=1.6)
+def test_a_hedge_has_a_dense_face_and_grows_out_between_clippings(name, seed):
+    hedge = {"care__kind": "hedge", "care__first_year": 4, "care__length": 1.6, "care__height": 1.6}
+    species = tree_of(name, seed=seed, age=14, **hedge)
     tree = grow(species)
     organs = all_organs(tree, trace_axes(tree, species.wood), species)
     leaves = organs.take((organs.part == Part.LEAF) & (organs.position[:, 1] < -0.2))
