@@ -10,10 +10,12 @@ from mathutils.interpolate import poly_3d_calc
 from skins import faults, grown, outside_hosts, searchable, skin_on, triangles_of
 
 from budwood import grow, measure
+from budwood.models.foliage.clusters.tree import drawn
 from budwood.models.parameters.cuts import Cut
 from budwood.models.site.ground import Ground
 from budwood.models.wood.courses import End
 from budwood.models.wood.grain import bark_scale
+from budwood.models.wood.mesh import fused_wood
 
 TREES = [
     ("quercus-robur", 30, 0),
@@ -96,6 +98,17 @@ def test_each_limb_begins_inside_its_host(name, age):
     skin = skin_on(*grown(name, age, 1))
     assert len(skin.limbs.joints) > 50
     assert not outside_hosts(skin, skin.surface.vertices)
+
+
+def test_thin_wood_high_in_the_crown_has_fewer_sides():
+    tree, species = grown("quercus-robur", 30, 1)
+    tree = drawn(tree)
+    axes = tree.axes(species.wood)
+    mesh = fused_wood(axes, tree.scaffold, species, None, None)
+    sides = np.bincount(mesh.ring[mesh.pieces[0].counts.vertices :], minlength=len(axes.radius))[axes.offsets[:-1]]
+    alike, height = (axes.girth > 0.01) & (axes.girth < 0.018) & (sides > 0), axes.center[axes.offsets[:-1], 2]
+    assert np.median(sides[alike & (height < 4.5)]) >= 7
+    assert 3 <= np.median(sides[alike & (height > 7.5)]) <= 5
 
 
 def underside(skin, spots):
