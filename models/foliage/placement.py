@@ -32,6 +32,8 @@ from ..wood.axes import Axes
 from .leaflets import axils, has_fronds, leaflets
 from .table import ALL_YEAR, MEAN_TINT, WITHERED, Foliage, Part
 
+_BRANCH_TINT, _LEAF_TINT = 0.11, 0.15  # deviations
+_SUN_EXPLAINS = 0.55  # the share of the first that a full `leaves.sun_tint` replaces; with both, a crown looks patched
 _HALF_SHADE, _SUN_RANGE = 0.2, 0.35  # shares of full daylight: that leaves the tint as it is; over which it changes
 _OLD_FROND, _YELLOWING = (0.6, 0.35), 3.0  # shares of daylight between which it yellows; by so many deviations
 _AT_ONCE = 16_000  # leaves; few enough for their arrays to stay in the processor's cache
@@ -224,7 +226,8 @@ def leaf_year(species: Species, branch: Array, light: Array, early: Array, shade
         return np.full(len(branch), ALL_YEAR) if calendar.evergreen else time - appears - np.floor(time - appears)
 
     sun = species.leaves.sun_tint * _SUN_RANGE * np.tanh((light - _HALF_SHADE) / _SUN_RANGE)
-    tint = (MEAN_TINT + 0.11 * branch + 0.15 * shade + sun).clip(0.0, 1.0)
+    between = _BRANCH_TINT * (1 - _SUN_EXPLAINS * species.leaves.sun_tint)
+    tint = (MEAN_TINT + between * branch + _LEAF_TINT * shade + sun).clip(0.0, 1.0)
     return {"tint": tint, "appears": appears, "lasts": after_appearing(falls), "turns": after_appearing(turns)}
 
 

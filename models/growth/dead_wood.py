@@ -17,6 +17,7 @@ _USUAL_RADIUS = 0.01  # meters; that of the limb which `shedding.dead_years` and
 _ROT_POWER, _SCAR_POWER = 0.9, 0.7  # of its radius, with which dead wood lasts and its scar shows
 _LEAST_LUCK, _MOST_LUCK = 0.5, 1.5  # factors on how long a shoot lasts
 _ON_LIMB = 0.12  # the share of its years that dead wood lasts on a limb, which shakes it off, beside that on a stem
+_TENDED = 0.01  # and that it lasts on a stem below `shedding.tended_height`
 _FOREST_SHELTER = 3.0  # times its years that it gains in a forest
 _LEVER = 1.0  # meters from its limb's base at which a shoot lasts half as long
 _STUB_LIFE = 2.0  # times that of the limb
@@ -39,10 +40,10 @@ class DeadShoots(Table):
     radius: Array
     host_radius: Array  # its mother's when it died
     first: Array  # whether its mother outlived it
-    on_stem: Array  # whether a leader bore its limb, above `shedding.tended_height`
+    shelter: Array  # the factor on its years, by where its limb stood
 
     @classmethod
-    def of(cls, shoots: Shoots, rows: Array, base: Array, on_stem: Array, species: Species, year: int) -> "DeadShoots":
+    def of(cls, shoots: Shoots, rows: Array, base: Array, shelter: Array, species: Species, year: int) -> "DeadShoots":
         """These rows, which die in this year with the limbs that start at the rows `base`."""
         mother, start = shoots.parent.take(rows), pick(shoots.start, rows)
         return cls(
@@ -58,7 +59,7 @@ class DeadShoots(Table):
             radius=radius(shoots.pipes.take(rows), species.wood),
             host_radius=radius(shoots.pipes.take(mother), species.wood),
             first=rows == base,
-            on_stem=on_stem,
+            shelter=shelter,
         )
 
     def years_dead(self, year: int) -> Array:
@@ -68,7 +69,7 @@ class DeadShoots(Table):
     def lives(self, species: Species) -> tuple[Array, Array, Array]:
         """Years from its death until each shoot falls, its stub is gone, and its scar has closed."""
         size, luck = (self.radius / _USUAL_RADIUS).astype(np.float32), chance.uniform(self.lineage, "rot")
-        standing = _usual_life(species) * size**_ROT_POWER * np.where(self.on_stem, 1, _ON_LIMB)
+        standing = _usual_life(species) * size**_ROT_POWER * self.shelter
         standing *= (_LEAST_LUCK + (_MOST_LUCK - _LEAST_LUCK) * luck) / (1 + self.out / _LEVER)
         stub, scar = _STUB_LIFE * standing, species.shedding.scar_years * size**_SCAR_POWER
         scarring = (self.radius >= _THINNEST_SCARRING) & (self.host_radius >= THINNEST_SCARRED) & (scar > 0)
@@ -93,11 +94,12 @@ def record(lots: list[DeadShoots], shoots: Shoots, living: Array, species: Speci
     limb = np.maximum.accumulate(living.take(mother) * np.arange(len(rows)))
     base = rows.take(limb)
     on_stem = shoots.rank.take(mother.take(limb)) == Rank.LEADER
-    on_stem &= shoots.start[:, 2].take(base) >= species.shedding.tended_height * (1 - species.setting)
+    tended = shoots.start[:, 2].take(base) < species.shedding.tended_height * (1 - species.setting)
+    shelter = np.where(on_stem, np.where(tended, _TENDED, 1), _ON_LIMB).astype(np.float32)
     # Most of what dies is too thin to last.
-    least = np.where(on_stem, _least_pipes(species, 1), _least_pipes(species, _ON_LIMB))
+    least = np.where(on_stem & ~tended, _least_pipes(species, 1), _least_pipes(species, _ON_LIMB))
     if len(kept := rows_of(shoots.pipes.take(rows) > least)):
-        lots.append(DeadShoots.of(shoots, rows.take(kept), base.take(kept), on_stem.take(kept), species, year))
+        lots.append(DeadShoots.of(shoots, rows.take(kept), base.take(kept), shelter.take(kept), species, year))
     if len(lots) > _MOST_LOTS:
         lots[:] = [lasting(lots, species, year)]
 

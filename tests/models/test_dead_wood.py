@@ -111,6 +111,22 @@ def test_a_tended_trunk_has_scars_in_place_of_dead_limbs_but_not_in_a_forest():
     assert jutting(2, setting=1) == jutting(0, setting=1)
 
 
+def test_a_stout_dead_limb_is_soon_taken_off_a_young_oak_too():
+    def standing(height):
+        trees = [
+            grown(OAK.updated({"age": 14, "seed": seed, "shedding.tended_height": height})) for seed in range(20, 28)
+        ]
+        count = 0
+        for tree in (each.scaffold for each in trees):
+            rows, girth = bases(tree)
+            on_trunk = (tree.order[tree.parent[rows]] == 0) & (tree.start[rows, 2] < 3) & (tree.died[rows] < 13)
+            count += np.count_nonzero(on_trunk & (tree.length[rows] > girth) & (tree.radius0[rows] > 0.01))
+        return count
+
+    assert standing(0) > 5
+    assert standing(3.5) == 0
+
+
 def test_scars_are_of_stout_limbs_on_thick_wood():
     tree = grown(OAK).scaffold
     rows, girth = bases(tree)

@@ -9,6 +9,8 @@ import pytest
 from budwood.models.foliage import organs
 from budwood.models.foliage.organs.paint import Marks, leaf_relief, paint_leaf
 from budwood.models.foliage.organs.patches import BODY_BAND
+from budwood.models.foliage.placement import leaf_year
+from budwood.models.parameters import Species
 from budwood.models.parameters.organs import Blade, Flower, Fruit
 from budwood.models.shading import ArrayShading
 from budwood.scene.materials.organs import flower_material, fruit_material, leaf_material
@@ -237,6 +239,17 @@ def test_the_hue_range_parts_pale_leaves_from_dark_ones_and_keeps_the_typical_le
     assert varied[1] == pytest.approx(Blade().color, rel=1e-5)
     plain_redness, redness = (each[:, 0] / each[:, 1] for each in (plain, varied))
     assert 0 < redness[0] < plain_redness[0] < plain_redness[2] < redness[2]
+
+
+def test_the_suns_tint_takes_the_place_of_some_of_the_chance_between_branches():
+    def tints(sun_tint):
+        """Of a usual branch and a pale one in half shade, and of a usual one in the sun."""
+        species = Species().updated({"leaves.sun_tint": sun_tint})
+        return leaf_year(species, np.array([0, 1, 0]), np.array([0.2, 0.2, 1]), np.zeros((3, 3)), np.zeros(3))["tint"]
+
+    assert tints(0) == pytest.approx([0.5, 0.61, 0.5])  # as in the first release
+    usual, pale, sunny = tints(0.8)
+    assert usual == 0.5 < pale < 0.58 < 0.7 < sunny
 
 
 def test_blades_with_the_same_key_have_the_same_pattern():
