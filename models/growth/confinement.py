@@ -18,6 +18,7 @@ _OPAQUE = 6.0
 _OBSTACLE_GAPS = np.array([FARTHEST, FARTHEST, FARTHEST - 1])  # by Rank
 _HULL_GAPS = np.array([FARTHEST, FARTHEST, 2])
 _CREEP = 2e-4  # meters a year
+_STRAYED = 4  # cells outside a hull
 _SIDES = 12
 _CELLS = 200  # of the obstacles' grid, along the tree's full size
 _TEXTBOOK_SIZE = 12  # first shoots, for a tree without a crown's size
@@ -60,6 +61,7 @@ class Confinement:
             overhead = inside[np.abs(inside[:, :2]).max(axis=1) < self._hull.cell]
             inside = overhead if len(overhead) else inside
             self._entrance = inside[inside[:, 2] <= np.quantile(inside[:, 2], _ENTRANCE)].mean(axis=0)
+        self._turns_back = species.allocates  # other trees grow as they did in the first release
         self._tended, self._walls = species.care.clips, _NOTHING
         if self._obstacles and species.light.enabled:
             points, area = self._obstacles.walls()
@@ -155,7 +157,10 @@ class Confinement:
         if self._shears:
             outside = self._shears.at(start) == 0
             rising = np.flatnonzero(outside & born.follows)
-            _point(born, rising, born.direction[rising] + unit(self._entrance - start[rising]))
+            inward = unit(self._entrance - start[rising])
+            # One that has only crept out turns straight back, or it would run on outside until it next sags.
+            strayed = self._turns_back & (self._shears.at(start[rising] + _STRAYED * self._shears.cell * inward) > 0)
+            _point(born, rising, born.direction[rising] * ~strayed[:, None] + inward)
             free[outside & ~born.follows] = 0
             if self._tended:  # only a stem under a panel has any business outside
                 free[outside & (start[:, 2] > self._entrance[2])] = 0

@@ -69,7 +69,7 @@ class DeadShoots(Table):
     def lives(self, species: Species) -> tuple[Array, Array, Array]:
         """Years from its death until each shoot falls, its stub is gone, and its scar has closed."""
         size, luck = (self.radius / _USUAL_RADIUS).astype(np.float32), chance.uniform(self.lineage, "rot")
-        standing = _usual_life(species) * size**_ROT_POWER * self.shelter
+        standing: Array = _usual_life(species) * size**_ROT_POWER * self.shelter
         standing *= (_LEAST_LUCK + (_MOST_LUCK - _LEAST_LUCK) * luck) / (1 + self.out / _LEVER)
         stub, scar = _STUB_LIFE * standing, species.shedding.scar_years * size**_SCAR_POWER
         scarring = (self.radius >= _THINNEST_SCARRING) & (self.host_radius >= THINNEST_SCARRED) & (scar > 0)

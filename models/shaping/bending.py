@@ -38,6 +38,7 @@ def bent(tree: Tree, base: int, last: int, turn: Array, stretch: float) -> Tree:
     if shift.any():
         put(shift, limb, rotations.applied(own, pick(shift, limb)) - pick(shift, limb))
         shift = np.array([wood.inherited(column) for column in shift.T]).T
+        shift[wood.end[base] :] = 0  # the sums leave rounding errors on later rows
         moved = replace(moved, start=moved.start + shift, tip=moved.tip + shift)
     if isinstance(tree, ClusteredTree):
         clusters = replace(tree.clusters, rotation=tree.clusters.rotation.copy("K"))

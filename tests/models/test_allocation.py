@@ -93,11 +93,13 @@ def test_the_gap_of_a_lost_bough_refills(seed):
     share = whole.carried(whole.terminal) / whole.terminal.sum()
     row = np.argmin(np.abs(share - 0.2) + whole.follows)
     lost = whole.tip[row : whole.end[row]][whole.terminal[row : whole.end[row]]]
-    center, radius = lost.mean(axis=0), np.linalg.norm(lost.std(axis=0))
+
+    def cubic_meters(points):
+        return np.floor(points) @ (1, 1e3, 1e6)
 
     def in_the_gap(age, cuts):
         grown = grow(replace(species, age=age, cuts=cuts))
-        return np.count_nonzero(np.linalg.norm(grown.tip[grown.terminal] - center, axis=1) < radius)
+        return np.count_nonzero(np.isin(cubic_meters(grown.tip[grown.terminal]), cubic_meters(lost)))
 
     cut = (Cut(int(whole.lineage[row]), 35),)
     assert in_the_gap(35, cut) < 0.5 * in_the_gap(35, ())

@@ -226,6 +226,13 @@ def test_a_trunk_finds_a_mesh_to_one_side_and_the_crown_stays_in_it(name, age):
     assert ((tips > low) & (tips < high)).all()
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_limb_that_has_crept_out_of_the_mesh_turns_back(seed):
+    low, high = (0.5, -1, 1.5), (3, 1, 4)
+    tree = grown(species_at("magnolia-denudata", 23, seed=seed), hull=box(low, high))
+    assert ((tree.tip > low) & (tree.tip < high))[tree.terminal].all()
+
+
 def test_a_flat_mesh_is_refused_as_a_crown():
     with pytest.raises(BudwoodError, match="encloses no room"):
         grown(species_at("h-model", 2), hull=box((-2, -2, 3), (2, 2, 3)))
