@@ -10,6 +10,7 @@ from sound import assert_sound
 from budwood import grow, load_species
 from budwood.formats.presets import parse_preset
 from budwood.models.growth import allocation, grow_years
+from budwood.models.numeric.arrays import cell_keys
 from budwood.models.parameters.cuts import Cut
 from budwood.models.rules.buds import Rank
 
@@ -93,13 +94,11 @@ def test_the_gap_of_a_lost_bough_refills(seed):
     share = whole.carried(whole.terminal) / whole.terminal.sum()
     row = np.argmin(np.abs(share - 0.2) + whole.follows)
     lost = whole.tip[row : whole.end[row]][whole.terminal[row : whole.end[row]]]
-
-    def cubic_meters(points):
-        return np.floor(points) @ (1, 1e3, 1e6)
+    gap = cell_keys(lost, 1, 0)
 
     def in_the_gap(age, cuts):
         grown = grow(replace(species, age=age, cuts=cuts))
-        return np.count_nonzero(np.isin(cubic_meters(grown.tip[grown.terminal]), cubic_meters(lost)))
+        return np.count_nonzero(np.isin(cell_keys(grown.tip[grown.terminal], 1, 0), gap))
 
     cut = (Cut(int(whole.lineage[row]), 35),)
     assert in_the_gap(35, cut) < 0.5 * in_the_gap(35, ())
