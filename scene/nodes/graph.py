@@ -83,6 +83,16 @@ class Graph:
         interpolation = "SMOOTHSTEP" if smooth else "LINEAR"
         return self.output(self.add("ShaderNodeMapRange", inputs, interpolation_type=interpolation))
 
+    def ramp(self, value: Any, colors: Mapping[float, tuple[float, ...]]) -> NodeSocket:
+        """Between the RGB `colors` at their positions from 0 to 1."""
+        node = self.add("ShaderNodeValToRGB", {0: value})
+        stops = node.color_ramp.elements
+        stops.remove(stops[1])
+        stops[0].position = min(colors)
+        for number, (position, color) in enumerate(sorted(colors.items())):
+            (stops.new(position) if number else stops[0]).color = (*color, 1)
+        return self.output(node)
+
     def arrange(self) -> None:
         """Lay the nodes out in columns, each node to the left of all that it feeds."""
         links = [(link.from_node, link.to_node) for link in self.tree.links]

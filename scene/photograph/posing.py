@@ -12,7 +12,7 @@ from ...models.photograph.matching import OutlineMatcher, with_room
 from ...models.photograph.pixels import resampled, to_linear
 from ...models.photograph.scores import TreeMask
 from ...models.photograph.subject import Subject
-from ..render.outdoors import GRASS, SUN_STRENGTH, aim_sun, cloud_over
+from ..render.outdoors import SUN_STRENGTH, aim_sun, cloud_over
 from ..render.passes import trace
 from ..render.studio import Studio
 from ..tree.settings import read_species
@@ -36,7 +36,7 @@ class Posed(NamedTuple):
 def photograph_like(
     scene: bpy.types.Scene, tree: bpy.types.Object, subject: Subject, turn: float | None, samples: int
 ) -> Posed:
-    studio, species = Studio(scene, tree, samples), read_species(tree.data)
+    studio, species = Studio(scene, tree, samples, bare=True), read_species(tree.data)
     pose = OutlineMatcher(subject.figure).match(studio.skeleton, species, () if turn is None else (turn,)).pose
     light = light_of(subject.picture, subject.figure.mask)
     subject = with_room(subject, studio.skeleton, species, pose.turn)
@@ -45,9 +45,6 @@ def photograph_like(
     studio.turn(pose.turn)
     match_camera(scene, studio.camera, photo, pose, tree.matrix_basis)
     _light_like(scene, light)
-    for obj in scene.objects:
-        # Grass would hide the foot of the trunk, and bring its green into the photograph.
-        obj.hide_render = obj.name == GRASS
     pixels, passes = studio.pixels()[::-1], trace(scene, tree, fineness=2)
     cover = resampled(passes.part > 0, (photo.mask.shape[0], photo.mask.shape[1]))
     figure, colors = TreeMask(cover >= 0.49), to_linear(pixels[..., :3]) * 2**_HEADROOM

@@ -24,8 +24,10 @@ from .camera import Stance
 from .device import choose_device
 from .outdoors import SUN_AZIMUTH, SUN_ELEVATION, SUN_STRENGTH, add_daylight, add_ground, add_sun, aim_sun
 from .own_stage import ANCHOR, open_own_stage
+from .scenery import Scenery
 from .studio import Studio
 
+_SMALLEST_IN_GRASS = 3.0  # meters; grass would hide part of a smaller tree
 _STEEPEST = 1.0  # the rise of a stage's ground over its run, up to which trees find it
 
 
@@ -98,11 +100,16 @@ class BatchStudio(Studio):
             self._sun = add_sun(scene)
         if not job.settings["transparent"]:
             add_ground(scene, size, level, shadow_only=bool(job.hdris))
+            if size > _SMALLEST_IN_GRASS and not (job.hdris or level):
+                # Far woods would be trees without labels.
+                self.scenery = Scenery(scene, size, 0.5, self._species.seed, woods=False)
 
     def pose(self, times_of_year: Sequence[float], view: str, values: Mapping[str, float], hdri: Path | None) -> None:
         """`values` are an item's draws from the job's [sun] and [camera]."""
         for tree, time_of_year in zip(self.trees, times_of_year, strict=True):
             set_input(find_modifier(tree), TIME_OF_YEAR, time_of_year)
+        if self.scenery:
+            self.scenery.time_of_year.default_value = times_of_year[0]
         if hdri and hdri != self._hdri:
             if self._hdri:
                 _remove(self.scene.world)

@@ -24,6 +24,9 @@ def animate(studio: Studio, animation: str, frames: int) -> None:
             key_input(modifier, SHOWN_AGE, tree.data.budwood.age * number / (frames - 1), 1 + number)
         elif animation == "seasons":
             key_input(modifier, TIME_OF_YEAR, number / frames, 1 + number)
+            if studio.scenery:
+                studio.scenery.time_of_year.default_value = number / frames
+                studio.scenery.time_of_year.keyframe_insert("default_value", frame=1 + number)
         elif animation == "turntable":
             tree.rotation_euler.z = turn + math.tau * number / frames
             tree.keyframe_insert("rotation_euler", index=2, frame=1 + number)

@@ -25,8 +25,9 @@ from ..tree.settings import read_species
 from . import camera as framing
 from .camera import Stance
 from .close_ups import WOOD_VIEWS, add_fill_light, adjust_fill_light, aim_fill_light, frame_wood, in_the_way
-from .floor import add_floor
-from .outdoors import GRASS, add_daylight, add_ground, brighten_tree
+from .floor import add_floor, floor_reach
+from .outdoors import add_daylight, add_ground, brighten_tree
+from .scenery import Scenery
 
 # Between the two pictures of a stereo pair, as in Honda et al. 1982.
 _STEREO_DEGREES = 3.0
@@ -34,6 +35,7 @@ _USUAL = Stance()
 _CLOSE_UPS, _ENOUGH_SAMPLES = (*WOOD_VIEWS, "twig"), 8
 _CLOSE_RELIEF, _HELD_ASIDE = 3, 1e-3  # the second is the scale of such foliage
 _FINEST_RELIEF = 0.015  # meters to a pixel, past which ridges do not show in an outline
+_CLEARED = 0.6  # the share of the floor's reach from which the meadow's tall grass is kept
 _TRIAL_PIXELS = 40
 _TWIG_STOPS = -0.45  # a camera's meter stops down on a frame full of sunlit leaves
 _CROWN_STOPS = 0.6  # and opens up on a whole crown, most of which is in its own shade
@@ -44,9 +46,15 @@ class Studio:
     """A tree that stands alone at the origin, under sun and sky, with a camera."""
 
     def __init__(
-        self, scene: bpy.types.Scene, tree: bpy.types.Object, samples: int, around: Sequence[Array] = ()
+        self,
+        scene: bpy.types.Scene,
+        tree: bpy.types.Object,
+        samples: int,
+        around: Sequence[Array] = (),
+        *,
+        bare: bool = False,
     ) -> None:
-        """The whole views also frame the points (n, 3) that are `around` it."""
+        """The whole views also frame the points (n, 3) that are `around` it. A `bare` studio has no scenery."""
         skeleton = required_skeleton(tree)
         species = read_species(tree.data)
         self.scene, self.tree, self.skeleton = scene, tree, skeleton
@@ -57,13 +65,17 @@ class Studio:
         self._padding = max(self._leaf_length, float(skeleton.radius0[0]))
         # A textbook branch may hang below its own base.
         lowest = float(self.points[:, 2].min())
-        self.dress(float(np.ptp(self.points, axis=0).max()), lowest - self._padding if lowest < 0 else 0)
+        size = float(np.ptp(self.points, axis=0).max())
+        self.scenery: Scenery | None = None
+        self.dress(size, lowest - self._padding if lowest < 0 else 0)
+        if self._in_meadow and not bare:
+            self.scenery = Scenery(scene, size, species.time_of_year, species.seed)
         _set_up_cycles(scene, samples)
         self.camera = framing.add_camera(scene)
 
     def dress(self, size: float, level: float) -> None:
         """Light, and ground at the height `level` for a tree of `size` meters."""
-        add_daylight(self.scene)
+        add_daylight(self.scene, self._species.seed)
         self._meadow = add_ground(self.scene, size, level)
         self._in_meadow = level == 0
 
@@ -127,8 +139,8 @@ class Studio:
             self._part_foliage(close)
         for obj in self._near:
             obj.hide_render = not close
-        if self._near and (coarse := self.scene.objects.get(GRASS)):
-            coarse.hide_render = close
+        if self._near and self.scenery:
+            self.scenery.sward.clear(close * _CLEARED * floor_reach(float(self.skeleton.radius0[0])))
 
     def _part_foliage(self, close: bool) -> None:
         """As a photographer holds twigs aside. Without that, a spruce shows only needles."""
@@ -150,7 +162,9 @@ class Studio:
         if self._in_meadow:
             leafy_twig = view == "twig" and not self._species.has_fronds
             stops = _TWIG_STOPS * leafy_twig if view in _CLOSE_UPS else _CROWN_STOPS
-            brighten_tree(self.scene, self._meadow, stops)
+            backdrop = brighten_tree(self.scene, self._meadow, stops)
+            if self.scenery:
+                self.scenery.brightness.default_value = backdrop
 
     def photograph(self, path: Path, view: str, size: tuple[int, int], stance: Stance = _USUAL) -> None:
         """Write a PNG or JPEG of `size` pixels."""
