@@ -1,6 +1,6 @@
 """Fit trees to photographs: python benchmarks/photographs.py FOLDER OUTPUT tuned|held-out [OPTIONS OF FIT ...]
 
-Or only choose their species: python benchmarks/photographs.py --choose FOLDER [tuned | held-out]
+Or only choose their species: python benchmarks/photographs.py --choose FOLDER [tuned | held-out] [--recognize]
 
 The photographs are other people's, and not in the project; docs/photographs.md names them.
 """
@@ -17,6 +17,7 @@ from budwood import grow
 from budwood.formats.names import species_names
 from budwood.formats.presets import load_species
 from budwood.headless.blender import empty_scene
+from budwood.headless.image_model import load_network
 from budwood.models.photograph.choosing import genus_of, habit_of, ranked
 from budwood.models.photograph.subject import Subject, tree_mask
 
@@ -110,7 +111,8 @@ def subject_of(folder, photo):
     return Subject.of(picture, tree_mask(picture, None, photo.box))
 
 
-def choose(folder, *parts):
+def choose(folder, *options):
+    parts, network = [each for each in options if each in PARTS], load_network() if "--recognize" in options else None
     kinds, totals = list(map(load_species, species_names())), []
     print("| Photograph | Part | Candidates | Age | Season | Habit | Place of its genus | Its unlikeness | Seconds |")
     print("|---|---|---|--:|---|---|--:|--:|--:|")
@@ -119,7 +121,7 @@ def choose(folder, *parts):
         for photo in PARTS[part]:
             subject = subject_of(folder, photo)
             start = time.perf_counter()
-            found = ranked(subject.picture, subject.figure, kinds)
+            found = ranked(subject.picture, subject.figure, kinds, network)
             seconds, best = time.perf_counter() - start, found[0]
             place, habit = [genus_of(each.species) for each in found].index(photo.genus), habit_of(best.species)
             marks.append((habit == photo.habit, place == 0, place < 3, (best.season == "winter") == photo.bare))

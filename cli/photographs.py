@@ -42,7 +42,9 @@ def add_commands(command: Callable[..., ArgumentParser]) -> None:
         )
         sub.add_argument("--box", type=_box, metavar="X0,Y0,X1,Y1", help="around the tree, in pixels from the top left")
     comparing.add_argument("--turn", type=option_types.number(-360, 360), metavar="DEGREES", help="(default: the best)")
-    fitting.add_argument("--species", metavar="NAME", help="a preset or TOML file (default: the likely ones)")
+    kind = fitting.add_mutually_exclusive_group()
+    kind.add_argument("--species", metavar="NAME", help="a preset or TOML file (default: the likely ones)")
+    kind.add_argument("--recognize", action="store_true", help="choose the species with a pretrained image model")
     fitting.add_argument("--season", type=option_types.one_of("season", SEASONS), metavar="|".join(SEASONS))
     fitting.add_argument(
         "--height", type=option_types.number(0.5, 100), default=0, metavar="METERS", help="of the real tree"
@@ -71,6 +73,7 @@ def compare(options: Namespace) -> None:
 
 def fit(options: Namespace) -> None:
     """search for the tree that is most like a photograph; Ctrl+C keeps the best so far"""
+    from ..headless.image_model import load_network
     from ..models.photograph.fitting import Fit, FitOptions
 
     began = time.monotonic()
@@ -84,7 +87,9 @@ def fit(options: Namespace) -> None:
     check_writable(options.output / "tree.toml")
     with empty_scene() as scene:
         subject, wood = _subject(options)
-        search = Fit(subject.picture, subject.figure, species, fit_options, wood)
+        search = Fit(
+            subject.picture, subject.figure, species, fit_options, wood, load_network() if options.recognize else None
+        )
         with Meter("Fitting") as meter, _stoppable() as stopped:
             for share, label in search.search():
                 meter.show(share, label)

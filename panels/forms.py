@@ -17,7 +17,7 @@ _LABEL_SHARE = 0.6
 _PIXELS_PER_LETTER, _LETTERS_PER_ICON = 8, 3
 # Those on the first panel, in its order. The others have a panel by their section.
 FIRST_KEYS = (
-    *(f"adjust.{name}" for name in ("height", "width", "girth", "density", "gnarl", "clear_trunk")),
+    *(f"adjust.{name}" for name in ("height", "width", "girth", "density", "gnarl", "clear_trunk", "bulges")),
     *("stem.count", "light.setting", "condition.dieback"),
 )
 

@@ -15,6 +15,14 @@ class Adjust(Group):
     clear_trunk: float = declare(
         0.0, "Clear Trunk", "Lift the crown until there is only trunk under this height", 0, 100, "m"
     )
+    bulges: str = declare(
+        "",
+        "Stretches",
+        "Pairs of a direction as seen from -Y, in degrees up from +X, and a stretch of the grown crown, 0.65 to 1.5",
+        -360,
+        360,
+        when="adjust.bulges",
+    )
 
 
 class Keep(Group):

@@ -16,6 +16,8 @@ from ..growth import reach
 from ..numeric.arrays import Array, Table
 from ..parameters import SEASONS, Species
 from .looks import looks
+from .network import Network
+from .recognizing import resemblances
 from .scores import TreeMask
 
 HABITS = ("conifer", "weeping", "columnar", "palm", "spreading")
@@ -26,6 +28,7 @@ _OWN_SCATTER = 0.3  # how far a species' scatter is taken from its own few pictu
 _UNFORESEEN = 1.5  # times each measure's variance is added to it, for all in which real trees differ from a preset
 _FAR = 2  # standard deviations past which a measure counts for less, as it may well be a fault of the mask
 _TAILS = 8  # degrees of freedom of Student's t, which forgives a photograph that is like no picture
+_TRUST = 3  # log odds for each standard deviation of resemblance that a network sees
 _CLEARLY = np.log(20)  # the odds against a species that is clearly worse
 
 
@@ -71,12 +74,20 @@ def likenesses() -> Likenesses:
         return Likenesses(**columns)
 
 
-def ranked(picture: Array, figure: TreeMask, kinds: Sequence[Species]) -> list[Candidate]:
+def ranked(
+    picture: Array, figure: TreeMask, kinds: Sequence[Species], network: Network | None = None
+) -> list[Candidate]:
     """All `kinds`, the most like the tree in these sRGB pixels (rows, columns, 3) first.
 
-    One that has no pictures of its own is judged by those of its habit, and keeps its age.
+    One that has no pictures of its own is judged by those of its habit, and keeps its age. What a `network` sees counts
+    beside the measures.
     """
     matches = _matches(np.array(list(looks(picture, figure).values())))
+    if network:
+        seen = resemblances(network, picture, figure)
+        matches = [
+            each._replace(score=each.score + _TRUST * seen.get((each.species, each.season), 0)) for each in matches
+        ]
     found = [_candidate(kind, matches) for kind in kinds]
     # A preset stands for its genus, so the best of each gets what speaks for any.
     own, genera = np.array([score for score, _ in found]), np.array([genus_of(kind) for kind in kinds])

@@ -2,7 +2,7 @@
 
 The species is chosen by its looks, and drafted with the wood that shows. It is grown many times, with its envelope
 corrected in between, first as a whole and then by direction. Given time, CMA-ES then moves its traits. Competition is
-chaotic, so every trial is also a new individual.
+chaotic, so every trial is also a new individual. At last the best one is stretched toward the outline.
 """
 
 import time
@@ -13,26 +13,34 @@ from importlib.util import find_spec
 import numpy as np
 
 from ..errors import BudwoodError, LimitError
+from ..foliage.clusters.tree import Tree
 from ..growth import grow_years, reach
 from ..numeric.arrays import Array
 from ..parameters import Species
 from ..steps import Progress, Steps
+from ..tree.showing import shown_skeleton
+from ..tree.skeleton import Skeleton
 from . import FIT_SECONDS, traits
 from .choosing import Candidate, ranked
 from .colors import colored, crown_colors
+from .detail_scores import limbs_met
 from .drafting import Draft, drafting
 from .envelope import SECTORS, Envelope
+from .girth import meshed_width
 from .matching import OutlineMatch, OutlineMatcher, gap_fraction
+from .network import Network
 from .scores import TreeMask
 from .steering import steered
+from .stretching import stretchings
 
 _CANDIDATES = 5
 _FEWEST_ROWS = 9  # of a mask that can be judged
 _CORRECTIONS, _AS_A_WHOLE = 60, 2  # trials at most, and the first of them
-_CORRECTING = 38  # seconds at most. Little is gained after that, so a search goes on only if it is given extra time.
+_CORRECTING = 34  # seconds at most. Little is gained after that, so a search goes on only if it is given extra time.
 _GAIN, _HALVING = 0.9, 6  # of the corrections, and the trials in which it halves; later ones mostly answer chance
 _ROOMY = np.array([1.1, 0.8, 1.3, 1.15, 0.4])  # factors on the envelope of a steered tree
 _TOLERATED = 0.015  # an error of height
+_LIMBS_KEPT = 0.9  # the share of the traced limbs that a stretch must leave in place
 _SIGMA, _POPULATION = 0.6, 6
 # The search starts from a crown that fills its envelope more evenly than the preset's does.
 _FILLING = traits.steps(
@@ -60,15 +68,25 @@ class Trial:
     top: float  # meters
     start: Species  # and the steps from it to `species`
     steps: Array
+    grown: Tree
 
 
 class Fit:
     """Run `search` for as long as you like, then take `result`."""
 
     def __init__(
-        self, picture: Array, photo: TreeMask, kinds: Sequence[Species], options: FitOptions, wood: Array | None = None
+        self,
+        picture: Array,
+        photo: TreeMask,
+        kinds: Sequence[Species],
+        options: FitOptions,
+        wood: Array | None = None,
+        network: Network | None = None,
     ) -> None:
-        """`wood` masks the trunk and limbs in the picture, in place of those that would be traced."""
+        """`wood` masks the trunk and limbs in the picture, in place of those that would be traced.
+
+        A `network` helps to choose among the `kinds`.
+        """
         if not find_spec("cmaes"):
             raise BudwoodError("fitting needs the package cmaes; build the extension with `python3 run.py zip`")
         self._began = time.monotonic()
@@ -76,14 +94,17 @@ class Fit:
         if wood is not None and np.count_nonzero(wood.any(axis=1)) < _FEWEST_ROWS:
             raise BudwoodError("the limbs that are marked are only a few pixels tall; mark more, or none")
         self._options, self._matcher = options, OutlineMatcher(photo)
-        self.candidates = ranked(picture, photo, kinds)[:_CANDIDATES]
+        self.candidates = ranked(picture, photo, kinds, network)[:_CANDIDATES]
         self._draft: Draft | None = None
         self.trials = 0
         self.best: Trial | None = None
+        self._finished: Species | None = None
 
     def result(self) -> Species:
         if self.best is None:
             raise BudwoodError("the search ended before any tree had been grown")
+        if self._finished:
+            return self._finished
         species = traits.denser(self.best.species, self.best.density)
         return species.clamped({"adjust.girth": species.adjust.girth * self.best.girth})
 
@@ -92,7 +113,38 @@ class Fit:
             best = f"{self.best.species.name}, IoU {self.best.match.overlap:.2f}" if self.best else "Growing"
             yield Progress(min(self._spent, 1), best)
             if self._spent >= 1 and self.best:
-                return
+                break
+        for _ in self._finish():
+            yield Progress(1, "Stretching the crown")
+
+    def _finish(self) -> Iterator[None]:
+        """What is corrected on the best tree as it stands: its trunk's width, and then its outline."""
+        assert self.best
+        assert self._draft
+        species, limbs, least = self.result(), self._draft.limbs, np.inf
+        if (trunk := self._draft.trunk) and species.stem.count == 1:
+            skeleton = shown_skeleton(self.best.grown, species)
+            width = meshed_width(trunk, skeleton, species, self._shown_height(self.best.match))
+            self._finished = species = species.clamped({"adjust.girth": species.adjust.girth * trunk.width / width})
+        if species.has_fronds:  # a frond would bend across its length
+            return
+        height = (
+            self._shown_height(self.best.match) if self._options.height else self._draft.height * species.has_given_wood
+        )
+        for each, skeleton, match in stretchings(self.best.grown, species, self._photo, height):
+            loss = 1 - match.overlap + self._misfit_in_height(each, skeleton, match)
+            if limbs is not None and limbs.radius.any():
+                loss += max(_LIMBS_KEPT - (limbs_met(limbs, self._photo, skeleton, match.pose) or 0), 0)
+            if loss < least:
+                self._finished, least = each, loss
+            yield
+
+    def _misfit_in_height(self, species: Species, skeleton: Skeleton, match: OutlineMatch) -> float:
+        assert self._draft
+        ratios = [skeleton.tip[:, 2].max() / self._options.height] if self._options.height else []
+        if species.has_given_wood:  # at another height, its limbs would not lie on the photograph's
+            ratios.append(self._shown_height(match) / self._draft.height)
+        return float(np.maximum(np.abs(np.log(ratios)) - _TOLERATED, 0).sum())
 
     @property
     def _spent(self) -> float:
@@ -169,11 +221,11 @@ class Fit:
 
     def _try(self, start: Species, steps: Array) -> Generator[None, None, Trial | None]:
         """None for a tree that passes a limit, or comes to nothing."""
-        species, options = traits.stepped(start, steps), self._options
+        species = traits.stepped(start, steps)
         try:
             for plant in grow_years(species):  # noqa: B007
                 yield
-            skeleton = plant.skeleton()
+            skeleton = shown_skeleton(grown := plant.drawn(), species)
             match = self._matcher.match(skeleton, species, (0,))
         except LimitError:
             match = None
@@ -187,16 +239,13 @@ class Fit:
 
         density = min(_DENSITIES, key=misfit)
         loss = 1 - match.overlap + misfit(density) + 0.0002 * float(steps @ steps)
+        loss += self._misfit_in_height(species, skeleton, match)
         top = float(skeleton.tip[:, 2].max())
-        if options.height:
-            loss += max(abs(np.log(top / options.height)) - _TOLERATED, 0)
         assert self._draft
-        if species.has_given_wood:  # at another height, its limbs would not lie on the photograph's
-            loss += max(abs(np.log(self._shown_height(match) / self._draft.height)) - _TOLERATED, 0)
         girth, trunk = 1.0, self._draft.trunk
         if trunk and species.stem.count == 1:
             girth = trunk.width / trunk.width_of(skeleton, self._shown_height(match))
-        trial = Trial(loss, species, match, density, girth, top, start, steps)
+        trial = Trial(loss, species, match, density, girth, top, start, steps, grown)
         if self.best is None or loss < self.best.loss:
             self.best = trial
         return trial

@@ -30,6 +30,7 @@ class Trunk:
     fork: float  # the height of the first fork or limb, or at which the crown hides it, in heights of the tree
     middles: Array  # its column in each row, from the base up
     widths: Array  # in pixels
+    measured: tuple[float, float]  # the levels between which `width` is the median, in heights of the tree
 
     def width_of(self, skeleton: Skeleton, height: float) -> float:
         """That of a tree of so many meters, at the level at which this one was measured, in the same unit."""
@@ -59,14 +60,15 @@ def trunk_of(figure: TreeMask) -> Trunk | None:
         return None
     clear = rows_of(widths[rows] <= np.maximum(widest[rows], np.median(widths[rows])))
     middles, widths = (np.interp(rows, clear, each[clear]) for each in (middles, widths))
-    width = float(np.median(widths[min(foot, len(rows) // 2) :][: max(int(_MEASURED * figure.height), 1)]))
+    part = rows[min(foot, len(rows) // 2) :][: max(int(_MEASURED * figure.height), 1)]
+    width, measured = float(np.median(widths[part])), (part[0] / figure.height, part[-1] / figure.height)
     slope = np.polyfit(rows, middles, 1)[0]
     share = width / (figure.box[2] - figure.box[0])
     if abs(slope) > _STEEPEST or not _SHARES[0] <= share <= _SHARES[1] or width > 2 * THICKEST * figure.height:
         return None
     # A bare tree's limbs may be too thin to widen its trunk, but they widen its outline.
     fork = min(len(rows) / figure.height, end(spans) / figure.height + _SKIRT)
-    return Trunk(width / figure.height, float(np.degrees(np.arctan(slope))), fork, middles, widths)
+    return Trunk(width / figure.height, float(np.degrees(np.arctan(slope))), fork, middles, widths, measured)
 
 
 def _runs(mask: Array, figure: TreeMask) -> Array:

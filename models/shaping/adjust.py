@@ -11,6 +11,7 @@ from ..numeric.arrays import rows_of
 from ..parameters import Species
 from ..parameters.shaping import Adjust
 from ..tree.skeleton import Skeleton
+from .bulging import bulged
 from .density import with_density
 from .gnarl import gnarled
 from .reshaping import thickened, with_stubs_as, with_wood
@@ -25,8 +26,11 @@ _SMALLER_CROWN = 0.7  # a power of the change in surface
 
 def adjusted(grown: Tree, species: Species) -> tuple[Tree, float]:
     """Also returns the factor on the leaves of each shoot, which only a tree without clusters needs."""
+    if species.adjust.bulges:  # first, so that the height and the width still come out as asked
+        grown = with_wood(grown, bulged(wood_of(grown), species.adjust.bulges))
+        grown = above(grown, 0) if species.gravity.ground else grown
     adjust, tree, several = species.adjust, grown, species.stem.count > 1
-    if adjust == Adjust():
+    if adjust == Adjust(bulges=adjust.bulges):
         return grown, 1.0
     before = Outline.of(grown).size
     size, level = Size(adjust.height or before.height, adjust.width or before.width), adjust.clear_trunk

@@ -74,6 +74,7 @@ def test_imports_run_one_way_and_need_only_what_blender_ships():
         part = path.parts[0]
         outside = {*sys.stdlib_module_names, "numpy", "cmaes", "charset_normalizer", "tqdm"}
         outside |= {"distributed"} if path.name == "pools.py" else set()  # an extra
+        outside |= {"huggingface_hub", "safetensors"} if path.name == "image_model.py" else set()  # another
         if part not in WITHOUT_BLENDER:
             outside |= {"bpy", "mathutils", "_cycles", "bpy_extras", "gpu", "gpu_extras", "OpenImageIO", "pxr"}
         for name in imports(path):
