@@ -44,9 +44,9 @@ def watching_renders(report: Callable[[int, float | None], None]) -> Iterator[No
             hours, minutes, seconds = map(float, found.groups("0"))
             report(finished, 3600 * hours + 60 * minutes + seconds)
 
-    def on_picture(*_: object) -> None:
+    def on_picture(scene: bpy.types.Scene, *_: object) -> None:
         nonlocal finished
-        finished += 1
+        finished += scene.render.resolution_percentage >= 100  # a smaller one only meters the light
         report(finished, None)
 
     handlers = (bpy.app.handlers.render_stats, on_status), (bpy.app.handlers.render_post, on_picture)

@@ -13,6 +13,7 @@ from ...formats.files import temporary_folder
 from ...models.errors import BudwoodError
 from ...models.foliage.table import Part, organ_model
 from ...models.numeric.arrays import Array, transformed
+from ...models.photograph.pixels import to_linear
 from ...models.tree.geometry import CLUSTER_SITE
 from ...models.tree.skeleton import Skeleton
 from ..materials.images import read_pixels
@@ -39,6 +40,8 @@ _CLEARED = 0.6  # the share of the floor's reach from which the meadow's tall gr
 _TRIAL_PIXELS = 40
 _TWIG_STOPS = -0.45  # a camera's meter stops down on a frame full of sunlit leaves
 _CROWN_STOPS = 0.6  # and opens up on a whole crown, most of which is in its own shade
+_HIGHLIGHTS, _HIGHLIGHT = 0.015, 0.6  # the share of a trial's pixels that count as such, and how bright they may be
+_TRIAL_HEADROOM = 1.5  # stops
 _FINE_LEAF = 3.0  # pixels of width
 
 
@@ -158,13 +161,34 @@ class Studio:
         data.update_tag()
 
     def meter(self, view: str) -> None:
-        """Set the exposure for this view."""
+        """Set the usual exposure for this view."""
+        leafy_twig = view == "twig" and not self._species.has_fronds
+        self._set_exposure(_TWIG_STOPS * leafy_twig if view in _CLOSE_UPS else _CROWN_STOPS)
+
+    def _set_exposure(self, stops: float) -> None:
         if self._in_meadow:
-            leafy_twig = view == "twig" and not self._species.has_fronds
-            stops = _TWIG_STOPS * leafy_twig if view in _CLOSE_UPS else _CROWN_STOPS
             backdrop = brighten_tree(self.scene, self._meadow, stops)
             if self.scenery:
                 self.scenery.brightness.default_value = backdrop
+
+    def _spare_highlights(self) -> None:
+        """Stop down on a crown in blossom or autumn color, which the exposure for green leaves would burn out."""
+        render, self.scene.view_settings.exposure = self.scene.render, -_TRIAL_HEADROOM
+        render.film_transparent = True
+        pixels = self._trial()
+        render.film_transparent = False
+        lit = to_linear(pixels[..., :3].max(axis=2)) * (pixels[..., 3] > 0.9) * 2**_TRIAL_HEADROOM
+        stops = math.log2(_HIGHLIGHT / max(float(np.quantile(lit, 1 - _HIGHLIGHTS)), 1e-3))
+        self._set_exposure(float(np.clip(stops, 0, _CROWN_STOPS)))  # with less, the sky would turn murky
+
+    def _trial(self) -> Array:
+        """The `pixels` of a tiny render."""
+        render = self.scene.render
+        least = min(render.resolution_x, render.resolution_y)
+        render.resolution_percentage = min(math.ceil(100 * _TRIAL_PIXELS / least), 100)
+        pixels = self.pixels()
+        render.resolution_percentage = 100
+        return pixels
 
     def photograph(self, path: Path, view: str, size: tuple[int, int], stance: Stance = _USUAL) -> None:
         """Write a PNG or JPEG of `size` pixels."""
@@ -172,10 +196,9 @@ class Studio:
         if view != "stereo":
             self.frame(view, size, stance)
             if view in WOOD_VIEWS and self._near:
-                render = self.scene.render
-                render.resolution_percentage = min(math.ceil(100 * _TRIAL_PIXELS / min(size)), 100)
-                adjust_fill_light(self._near[-1], self.pixels(), self._species.bark)
-                render.resolution_percentage = 100
+                adjust_fill_light(self._near[-1], self._trial(), self._species.bark)
+            elif view not in _CLOSE_UPS and self._in_meadow:
+                self._spare_highlights()
             self.expose(path)
             return
         halves = []

@@ -81,3 +81,11 @@ def test_tall_grass_makes_way_for_a_close_view_and_comes_back():
 def test_a_bare_studio_has_no_other_plants():
     studio = studio_of(bare=True)
     assert {obj.name for obj in studio.scene.objects} == {studio.tree.name, "Camera", "Ground", "Sun"}
+
+
+@pytest.mark.parametrize(("season", "stops"), [("summer", 0.6), ("spring", 0)])
+def test_blossom_is_exposed_for_less_than_leaves(season, stops, tmp_path):
+    studio = studio_of("prunus-serrulata", season=season)
+    studio.photograph(tmp_path / "tree.png", "side", (48, 48))
+    assert studio.scene.view_settings.exposure == pytest.approx(stops, abs=0.1)
+    assert not studio.scene.render.film_transparent
