@@ -247,5 +247,5 @@ class Fit:
             girth = trunk.width / trunk.width_of(skeleton, self._shown_height(match))
         trial = Trial(loss, species, match, density, girth, top, start, steps, grown)
         if self.best is None or loss < self.best.loss:
-            self.best = trial
+            self.best, self._finished = trial, None
         return trial

@@ -32,9 +32,8 @@ def stretchings(
             _reaches(outline, matcher.frame.base, meters / matcher.frame.height, crown, count)
             for outline in (matcher.outline, match.outline)
         )
-        factors = (factors * (wanted / got * (height or meters) / meters) ** (_GAIN / (1 + step / _HALVING))).clip(
-            *STRETCHES
-        )
+        lacking = wanted / got * (height or meters) / meters
+        factors = (factors * lacking ** (_GAIN / (1 + step / _HALVING))).clip(*STRETCHES)
         pairs = (f"{360 * number / count:g} {factor:.3f}" for number, factor in enumerate(factors.tolist()))
         species = species.updated({"adjust.bulges": ", ".join(pairs)})
 

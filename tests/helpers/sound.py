@@ -16,7 +16,8 @@ GIVEN_WOOD = (
 OUTLINES = ("", "-2 1, 2 1, 0 5", "0 0, 200 200, -200 200", "1 1, 1 1, 1 1", "0 -9, 9 -9, 9 0.2", "0 1, 2 3, 2 1, 0 3")
 
 
-def assert_sound(skeleton):
+def assert_sound(skeleton, given=False):
+    """Shoots in the mask `given` keep a measured radius, which may be more than their mothers'."""
     rows = np.arange(len(skeleton))
     mother = skeleton.parent[1:]
     assert skeleton.parent[0] == -1
@@ -32,7 +33,7 @@ def assert_sound(skeleton):
     on_mother = skeleton.start[mother] * (1 - place) + skeleton.tip[mother] * place
     np.testing.assert_allclose(skeleton.start[1:], on_mother, atol=1e-7)
     assert np.all((skeleton.radius1 > 0) & (skeleton.radius1 <= skeleton.radius0))
-    assert np.all(skeleton.radius0[1:] <= skeleton.radius1[mother] * (1 + 1e-9))
+    assert np.all(((skeleton.radius0 <= skeleton.radius1[skeleton.parent] * (1 + 1e-9)) | given)[1:])
 
 
 def limits_of(declared):

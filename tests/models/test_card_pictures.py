@@ -16,9 +16,10 @@ from budwood.models.assets.texture import ALPHA, COLOR, CUTOFF
 
 
 @cache
-def cluster_of(name, reach):
+def cluster_of(name, reach, **twigs):
     """The organs within so many meters of a place in a young crown."""
     species = budwood.load_species(name).updated({"age": 14, "season": "summer"})
+    species = species.updated({f"twigs.{key}": value for key, value in twigs.items()})
     source = Source.of(species, budwood.grow(species))
     bits = organ_bits(source)
     typical = bits.center[np.argsort(bits.center[:, 0])[len(bits) // 4]]
@@ -46,7 +47,7 @@ def test_shade_gives_broad_leaves_contrast_and_keeps_their_brightness():
 
 
 def test_a_spruces_nearest_level_has_gaps_where_the_others_have_a_mat():
-    source, bits = cluster_of("picea-abies", 0.7)
+    source, bits = cluster_of("picea-abies", 0.7, density=1.6)
 
     def in_mats(shown):
         """The share of the picture that is in solid blocks, each of a sixteenth of its side."""

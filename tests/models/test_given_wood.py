@@ -176,3 +176,10 @@ def test_a_real_scan_has_the_leaf_area_of_a_grown_tree_of_its_girth(scan, name):
     radius = alive["trunk_diameter"] / 2
     plant = next(each for each in grow_years(like) if each.simulated().radius0[0] > radius)
     assert 0.5 < alive["leaf_area"] / dimensions(plant.skeleton(), like)["leaf_area"] < 2
+
+
+def test_a_piece_that_is_thicker_than_its_mother_leaves_her_as_given():
+    """Scans have many such pieces."""
+    given = {"given.wood": "-1 0 0 0 1 0.1, 0 1 0 0 2 0.2", "given.year": 6, "age": 6}
+    tree = grow(load_species("fraxinus-excelsior").updated(given))
+    assert (tree.radius0[0], tree.radius0.max()) == pytest.approx((0.1, 0.2), rel=0.01)

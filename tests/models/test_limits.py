@@ -12,6 +12,7 @@ from budwood import BudwoodError, grow, load_species, measure
 from budwood.formats.names import preset_names
 from budwood.formats.presets import parse_preset, preset_text
 from budwood.models.errors import LimitError
+from budwood.models.growth import given_wood
 from budwood.models.parameters import PARAMETERS, SECTIONS, applies
 from budwood.models.tree.geometry import build_geometry
 
@@ -27,7 +28,8 @@ def assert_sound_or_refused(species):
     except BudwoodError as error:
         assert isinstance(error, LimitError) or "shape.outline" in str(error)  # noqa: PT017
         return
-    assert_sound(skeleton)
+    given = given_wood._plan(species).shoots.lineage if species.holds_given_wood(species.age) else []
+    assert_sound(skeleton, np.isin(skeleton.lineage, given))
     assert all(np.isfinite(values).all() for values in geometry.attributes.values())
     assert species.wood.output == "curves" or np.isfinite(geometry.surface.vertices).all()
     assert np.isfinite([value for value in measures.values() if isinstance(value, float)]).all()
