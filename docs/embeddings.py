@@ -7,7 +7,7 @@ import sys
 import zlib
 
 import numpy as np
-from likenesses import INDIVIDUALS, individual, times
+from likenesses import INDIVIDUALS, individual, renewed, times
 
 from budwood.formats.names import is_textbook, preset_names
 from budwood.formats.presets import load_species
@@ -55,16 +55,8 @@ def described(name, network):
 
 
 def main(names):
-    network, parts = load_network(), []
-    for name in preset_names():
-        if is_textbook(name):
-            continue
-        if name in names or not names:
-            parts.append(described(name, network))
-            print(name, flush=True)
-        else:
-            parts.append(embeddings().take(embeddings().species == load_species(name).name))
-    np.savez_compressed(EMBEDDINGS, **Embeddings.join(parts).columns())
+    network, presets = load_network(), [name for name in preset_names() if not is_textbook(name)]
+    np.savez_compressed(EMBEDDINGS, **renewed(embeddings, presets, names, lambda name: described(name, network)))
 
 
 if __name__ == "__main__":

@@ -157,15 +157,23 @@ def measured(name, pictures):
     )
 
 
-def main(names):
+def renewed(stored, presets, names, rows_of):
+    """The columns of a table of the `presets`: `rows_of(name)` for the `names`, or all if none; else as `stored()`."""
     parts = []
-    for name in preset_names():
+    for name in presets:
         if name in names or not names:
-            parts.append(measured(name, [each for number in range(len(INDIVIDUALS)) for each in cutouts(name, number)]))
+            parts.append(rows_of(name))
             print(name, flush=True)
         else:
-            parts.append(likenesses().take(likenesses().species == load_species(name).name))
-    np.savez_compressed(LIKENESSES, **Likenesses.join(parts).columns())
+            parts.append(stored().take(stored().species == load_species(name).name))
+    return type(parts[0]).join(parts).columns()
+
+
+def main(names):
+    def rows_of(name):
+        return measured(name, [each for number in range(len(INDIVIDUALS)) for each in cutouts(name, number)])
+
+    np.savez_compressed(LIKENESSES, **renewed(likenesses, preset_names(), names, rows_of))
 
 
 if __name__ == "__main__":

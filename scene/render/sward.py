@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 
-from ...models.numeric.arrays import Array, smoothstep
+from ...models.numeric.arrays import GOLDEN_ANGLE, Array, smoothstep
 from ..nodes.graph import fresh_graph
 from ..tree.geometry import write_attribute
 from .pieces import Colors, Piece, bearings, in_season, instance_color, joined, patches, points, scattered, shades
@@ -38,7 +38,7 @@ class Sward:
         number, near = np.arange(_MATS), _EVEN_WITHIN * size
         distance = near * np.sqrt(np.expm1((number + 0.5) / _MATS * np.log1p((reach / near) ** 2)))
         room = np.sqrt(np.gradient(distance**2))
-        spot = distance * np.exp(1j * np.pi * (3 - np.sqrt(5)) * number) + 0.4 * room * bearings(random, _MATS)
+        spot = distance * np.exp(1j * GOLDEN_ANGLE * number) + 0.4 * room * bearings(random, _MATS)
         # Patches too are larger far away, where small ones would even out.
         drawn = spot / size / (1 + distance / (4 * size)) ** 0.7
         rank, draw = patches(drawn, 2.2, 1.5), random.normal(0, 0.6, _MATS)
